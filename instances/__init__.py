@@ -1,0 +1,1 @@
+"""The problem: shops, schedules, the checker, lower bounds, file formats and named benchmarks."""

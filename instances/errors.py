@@ -1,0 +1,49 @@
+"""The error that bad input raises, and ways to word it."""
+
+import difflib
+from collections.abc import Iterable
+
+_MOST_FAULTS_LISTED = 20
+_LONGEST_QUOTE = 60
+
+
+class InputError(ValueError):
+    """A file, name, setting or option cannot be used. The message names the place and the cause."""
+
+
+class Faults:
+    """Collects the faults of one file, so that the user can mend them all in one go."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._listed: list[str] = []
+
+    def add(self, place: str, cause: str) -> None:
+        self.count += 1
+        if self.count <= _MOST_FAULTS_LISTED:
+            self._listed.append(f"{place}: {cause}")
+
+    def raise_if_any(self) -> None:
+        if self.count == 1:
+            raise InputError(self._listed[0])
+        if self.count:
+            unlisted = self.count - len(self._listed)
+            lines = [f"{self.count} faults", *self._listed, *([f"and {unlisted} more"] if unlisted else [])]
+            raise InputError("\n  ".join(lines))
+
+
+def quote(value: object) -> str:
+    """A user's value as it is shown in a message: in quotes, on one line, and short."""
+    text = str(value)
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the closest choices, with a leading space; empty if none is close."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(word.lower(), by_lower_case, n=3, cutoff=0.6)
+    return f" Did you mean {' or '.join(by_lower_case[match] for match in close)}?" if close else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,165 @@
+"""A job shop: jobs, each a fixed route of operations over machines."""
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from instances.errors import Faults, InputError, counted, quote
+from instances.frozen import Frozen, plain_errors
+from instances.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, Time, exact, from_ticks
+
+Label = int | str
+MOST_OPERATIONS = 2_000_000
+
+
+class Shop(Frozen):
+    """Make one with `load` or `Shop.from_jobs`. Shops are equal when they hold the same jobs.
+
+    Operations are numbered job by job: job j owns those from `job_offsets[j]` up to `job_offsets[j + 1]`.
+    Operation o runs on `machine_names[machine_of[o]]` for `ticks[o] / scale` units of time.
+    """
+
+    name: str = "shop"
+    job_names: tuple[Label, ...] = Field(repr=False, min_length=1)
+    machine_names: tuple[Label, ...] = Field(repr=False)
+    job_offsets: tuple[int, ...] = Field(repr=False)
+    machine_of: tuple[int, ...] = Field(repr=False, max_length=MOST_OPERATIONS)
+    ticks: tuple[int, ...] = Field(repr=False)
+    scale: int = Field(default=1, ge=1, repr=False)
+    benchmark: bool = Field(default=False, repr=False)
+    """Whether `name` is that of a public benchmark, whose best-known makespan reports may show."""
+    read_as: str = ""
+    """How the file was read, in one line."""
+    notes: tuple[str, ...] = Field(default=(), repr=False)
+    """Choices made in reading that the user should know of."""
+
+    @classmethod
+    def from_jobs(
+        cls,
+        jobs: Iterable[Iterable[tuple[Label, object]]] | Mapping[Label, Iterable[tuple[Label, object]]],
+        name: str = "shop",
+    ) -> "Shop":
+        """Build a shop from routes of `(machine, duration)` pairs, in a list or in a dict by job name."""
+        faults = Faults()
+        routes: dict[Label, list[tuple[Label, Exact]]] = {}
+        for job, route in jobs.items() if isinstance(jobs, Mapping) else enumerate(jobs):
+            steps = routes[_label(job)] = []
+            if not isinstance(route, Iterable):
+                raise InputError(f"job {job}: {quote(route)} is not a list of (machine, duration) pairs")
+            for position, step in enumerate(route):
+                try:
+                    steps.append(_operation(step))
+                except InputError as error:
+                    faults.add(f"job {job}, operation {position}", str(error))
+        faults.raise_if_any()
+        return build_shop(routes).model_copy(update={"name": name})
+
+    @property
+    def num_jobs(self) -> int:
+        return len(self.job_names)
+
+    @property
+    def num_machines(self) -> int:
+        return len(self.machine_names)
+
+    @property
+    def num_operations(self) -> int:
+        return len(self.ticks)
+
+    def routes(self) -> dict[Label, list[tuple[Label, Time]]]:
+        """Each job's `(machine, duration)` pairs, as `from_jobs` takes them."""
+        steps = [
+            (self.machine_names[machine], from_ticks(ticks, self.scale))
+            for machine, ticks in zip(self.machine_of, self.ticks, strict=True)
+        ]
+        spans = zip(self.job_names, pairwise(self.job_offsets), strict=True)
+        return {job: steps[first:stop] for job, (first, stop) in spans}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Shop) and list(self.routes().items()) == list(other.routes().items())
+
+    def __hash__(self) -> int:
+        return hash((self.job_names, self.job_offsets))
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        offsets = self.job_offsets
+        if len(offsets) != self.num_jobs + 1 or offsets[0] != 0 or offsets[-1] != self.num_operations:
+            raise ValueError("job_offsets does not match the jobs and operations")
+        for job, (first, stop) in zip(self.job_names, pairwise(offsets), strict=True):
+            if stop <= first:
+                raise ValueError(f"job {quote(job)} has no operations")
+        if len(self.machine_of) != self.num_operations:
+            raise ValueError("machine_of and ticks differ in length")
+        if min(self.machine_of) < 0 or max(self.machine_of) >= self.num_machines:
+            raise ValueError("machine_of points outside machine_names")
+        for kind, names in (("jobs", self.job_names), ("machines", self.machine_names)):
+            if len(set(map(str, names))) != len(names):
+                raise ValueError(f"two {kind} have the same name, such as 1 and '1'")
+        if min(self.ticks) < 0:
+            raise ValueError("a duration is negative")
+        if self.scale == 1 and sum(self.ticks) > MOST_TICKS:
+            raise ValueError("the durations add up to more than 2^60; use a larger unit")
+        if self.scale > 1 and max(sum(self.ticks), self.scale) > MOST_DECIMAL_TICKS:
+            raise ValueError("the durations need more than 15 digits to add up exactly; round them")
+        return self
+
+
+def build_shop(routes: Mapping[Label, Sequence[tuple[Label, Exact]]]) -> Shop:
+    """Flatten routes whose values are already known to be names and exact numbers."""
+    if not routes:
+        raise InputError("there are no jobs")
+    offsets = [0]
+    for route in routes.values():
+        offsets.append(offsets[-1] + len(route))
+    refuse_too_many(offsets[-1])
+    names = list(dict.fromkeys(machine for route in routes.values() for machine, _ in route))
+    if all(isinstance(name, int) for name in names):
+        names.sort()
+    index = {name: position for position, name in enumerate(names)}
+    durations = [duration for route in routes.values() for _, duration in route]
+    scale = 1
+    for denominator in {duration.denominator for duration in durations}:
+        # Past the limit the shop is refused anyway, and the multiple could grow without bound.
+        scale = math.lcm(scale, denominator) if scale <= MOST_DECIMAL_TICKS else scale
+    with plain_errors():
+        return Shop(
+            job_names=tuple(routes),
+            machine_names=tuple(names),
+            job_offsets=tuple(offsets),
+            machine_of=tuple(index[machine] for route in routes.values() for machine, _ in route),
+            ticks=tuple(time.numerator * (scale // time.denominator) for time in durations),
+            scale=scale,
+        )
+
+
+def refuse_too_many(operations: int) -> None:
+    if operations > MOST_OPERATIONS:
+        raise InputError(f"the shop has more than {MOST_OPERATIONS:,} operations, which is the limit")
+
+
+def size_of(shop: Shop) -> str:
+    sizes = {"job": shop.num_jobs, "machine": shop.num_machines, "operation": shop.num_operations}
+    return ", ".join(counted(count, noun) for noun, count in sizes.items())
+
+
+def _label(value: object) -> Label:
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, str) and value.strip():
+        return value
+    raise InputError(f"{quote(value)} is not a name or a whole number")
+
+
+def _operation(step: object) -> tuple[Label, Exact]:
+    pair = tuple(step) if isinstance(step, Iterable) and not isinstance(step, str) else ()
+    if len(pair) != 2:
+        raise InputError(f"{quote(step)} is not a (machine, duration) pair")
+    duration = exact(pair[1])
+    if duration < 0:
+        raise InputError(f"the duration {pair[1]} is negative")
+    return _label(pair[0]), duration
