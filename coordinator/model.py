@@ -1,0 +1,37 @@
+"""A model: the islands of a ring and how they exchange individuals."""
+
+from typing import Any
+
+from pydantic import Field
+
+from instances.frozen import Settings
+from islands.settings import IslandSettings, Probability
+
+MOST_ISLANDS = 4096
+
+
+class Model(Settings):
+    name: str = "custom"
+    generations: int = Field(default=1000, ge=0)
+    """The budget of a run that is given none."""
+    migration_interval: int = Field(default=50, ge=1)
+    migration_share: Probability = 0.1
+    """The part of each island that is copied to its successor; 0 turns migration off."""
+    islands: tuple[IslandSettings, ...] = Field(max_length=MOST_ISLANDS)
+    """In the order of the ring."""
+
+    def model_post_init(self, context: object) -> None:
+        # As a constraint on the field, this would be reported beside every fault in a lone island.
+        if not self.islands:
+            raise ValueError("islands is empty; a model needs at least one")
+
+    def replace_islands(self, **changes: Any) -> "Model":
+        """A copy in which these fields are changed on every island."""
+        return self.replace(islands=[island.replace(**changes) for island in self.islands])
+
+    def to_toml(self) -> str:
+        import tomli_w
+
+        fields = self.model_dump(mode="json", exclude_none=True)
+        islands = fields.pop("islands")
+        return "\n[[islands]]\n".join(tomli_w.dumps(table) for table in (fields, *islands))

@@ -1,0 +1,72 @@
+"""The built-in models, and models from TOML files."""
+
+import os
+import tomllib
+from pathlib import Path
+
+from coordinator.model import Model
+from instances.errors import InputError, suggestion
+from instances.frozen import plain_errors
+from islands.settings import GeneticIsland
+
+DEFAULT_MODEL = "M3"
+
+
+def _island(size: int, initial: str, crossover: int, elite: int, seed_pool: int = 0) -> GeneticIsland:
+    # The paper uses the same two rates with a given crossover in every model.
+    rates = {
+        "crossover_rate": 0.8 if crossover == 4 else 0.7,
+        "tournament_k": 0.7 if crossover == 1 else 0.75,
+    }
+    selection = {"selection": "seed", "seed_pool": seed_pool} if seed_pool else {}
+    fields = {"size": size, "initial": initial, "crossover": crossover, "elite": elite}
+    return GeneticIsland.model_validate(fields | rates | selection)
+
+
+def _presets() -> dict[str, Model]:
+    four = (
+        _island(50, "active-prime", crossover=1, elite=2, seed_pool=10),
+        _island(50, "non-delay", crossover=2, elite=2),
+        _island(50, "active", crossover=3, elite=3, seed_pool=20),
+        _island(50, "random", crossover=4, elite=2),
+    )
+    rings = {
+        "M1": (
+            _island(100, "active-prime", crossover=1, elite=5, seed_pool=20),
+            _island(100, "non-delay", crossover=4, elite=5),
+        ),
+        "M2": (
+            _island(100, "active-prime", crossover=2, elite=5),
+            _island(100, "active-prime", crossover=3, elite=10, seed_pool=30),
+        ),
+        "M3": four,
+        "M4": tuple(island.replace(initial="active-prime") for island in four),
+    }
+    for crossover, elite, seed_pool in ((1, 10, 40), (2, 10, 40), (3, 20, 60), (4, 10, 30)):
+        single = _island(200, "active-prime", crossover, elite, seed_pool)
+        rings[f"sga-{crossover}t"] = (single.replace(selection="tournament"),)
+        rings[f"sga-{crossover}s"] = (single,)
+    return {name: Model(name=name, islands=islands) for name, islands in rings.items()}
+
+
+PRESETS = _presets()
+
+
+def load_model(source: str | os.PathLike[str]) -> Model:
+    """A preset by its name, or the model in a TOML file."""
+    for name, model in PRESETS.items():
+        if name.lower() == str(source).lower():
+            return model
+    path = Path(source)
+    if not path.suffix and not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on long names)
+        raise InputError(
+            f"{source}: there is no such model.{suggestion(str(source), PRESETS)} "
+            f"The presets are {', '.join(PRESETS)}."
+        )
+    try:
+        with plain_errors():
+            return Model.model_validate({"name": path.stem} | tomllib.loads(path.read_text("utf-8-sig")))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,71 @@
+"""An island that runs the paper's genetic algorithm."""
+
+import numpy as np
+
+from islands.messages import Charter, Migrants, Order
+from islands.settings import GeneticIsland
+from islands.subpopulation import Subpopulation
+from operators.arrays import FlatShop
+from operators.decoding import new_scratch
+from operators.generation import Breeding, Population, evolve
+from operators.initial import METHODS, create
+from operators.selection import ranking
+
+# Some tens of milliseconds of breeding, so that the island notices in time that it should pause.
+_GENES_PER_CALL = 1_000_000
+
+
+class GeneticSubpopulation(Subpopulation):
+    def __init__(self, shop: FlatShop, charter: Charter, settings: GeneticIsland) -> None:
+        super().__init__(shop, charter)
+        self.settings = settings
+        shape = (settings.size, len(shop.duration))
+        self.population, self._children = (
+            Population(np.zeros(shape, np.uint32), np.zeros(settings.size, np.int64)) for _ in range(2)
+        )
+        self.created = 0
+        self._scratch = new_scratch(shop)
+        self._rules = Breeding(
+            crossover=settings.crossover,
+            crossover_rate=settings.crossover_rate,
+            mutation_rate=settings.mutation_rate,
+            improving_mutation=settings.improving_mutation,
+            tournament_k=settings.tournament_k,
+            seed_pool=settings.seed_pool if settings.selection == "seed" else 0,
+            seed_rate=settings.seed_rate,
+            elite=settings.elite,
+        )
+
+    @property
+    def populated(self) -> bool:
+        return self.created == self.settings.size
+
+    def work(self, order: Order) -> None:
+        genes, makespans = self.population
+        if self.populated:
+            count = min(order.until_generation - self.generation, max(1, _GENES_PER_CALL // genes.size))
+            self.generation += evolve(
+                self.shop,
+                self._rules,
+                self.population,
+                self._children,
+                count,
+                self.best_makespan,
+                self.rng,
+                self._scratch,
+            )
+        else:
+            method = METHODS[self.settings.initial[self.created % len(self.settings.initial)]]
+            makespans[self.created] = create(self.shop, method, genes[self.created], self.rng, self._scratch)
+            self.created += 1
+        best = makespans[: self.created].argmin()
+        self.record(genes[best], makespans[best])
+
+    def members(self) -> Migrants:
+        ranked = ranking(self.population.makespans)
+        return Migrants(genes=self.population.genes[ranked], makespans=self.population.makespans[ranked])
+
+    def admit(self, immigrants: Migrants) -> None:
+        worst = ranking(self.population.makespans)[::-1][: len(immigrants.makespans)]
+        self.population.genes[worst] = immigrants.genes[: len(worst)]
+        self.population.makespans[worst] = immigrants.makespans[: len(worst)]

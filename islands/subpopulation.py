@@ -1,0 +1,91 @@
+"""What every kind of island does: follow orders, keep its record, and exchange individuals."""
+
+import math
+import os
+import socket
+import time
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from islands.messages import Charter, Improvement, Migrants, Order, Report
+from operators.arrays import Array, FlatShop
+from operators.decoding import start_times
+from operators.kernel import NEVER
+from operators.rng import new_stream
+
+
+class Subpopulation(ABC):
+    """Plain state and the steps that advance it. Generation 0 is the initial population."""
+
+    def __init__(self, shop: FlatShop, charter: Charter) -> None:
+        self.shop = shop.writable()
+        self.target = charter.target
+        self.rng = new_stream(charter.seed, charter.index)
+        self.generation = 0
+        self.best_makespan = NEVER
+        self.best_genes = np.empty(0, np.uint32)
+        self._improvements: list[Improvement] = []
+        self._search_began = 0.0
+
+    @property
+    @abstractmethod
+    def populated(self) -> bool:
+        """Whether the initial population is complete."""
+
+    @abstractmethod
+    def work(self, order: Order) -> None:
+        """Search for a moment: a small part of a second, whatever the size of the shop."""
+
+    @abstractmethod
+    def members(self) -> Migrants:
+        """Everyone, the best first."""
+
+    @abstractmethod
+    def admit(self, immigrants: Migrants) -> None:
+        """Take in individuals from the predecessor in the ring."""
+
+    def advance(self, order: Order) -> Report:
+        self._search_began = time.perf_counter() - order.elapsed
+        if order.immigrants is not None:
+            self.admit(order.immigrants)
+            self.record(order.immigrants.genes[0], order.immigrants.makespans[0])
+        while not self._has_finished(order):
+            self.work(order)
+            if self.best_makespan < NEVER and self.elapsed() >= order.elapsed + order.seconds:
+                break
+        improvements, self._improvements = tuple(self._improvements), []
+        return Report(
+            generation=self.generation,
+            finished=self._has_finished(order),
+            improvements=improvements,
+            best_starts=start_times(self.shop, self.best_genes) if improvements else None,
+            emigrants=self._emigrants(order.emigrant_share),
+            pid=os.getpid(),
+            node=socket.gethostname(),
+        )
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._search_began
+
+    def record(self, genes: Array, makespan: int) -> None:
+        """Remember an individual if it is the best that this island has held."""
+        if makespan >= self.best_makespan:
+            return
+        self.best_genes, self.best_makespan = genes.copy(), int(makespan)
+        if self._improvements and self._improvements[-1].generation == self.generation:
+            self._improvements.pop()
+        self._improvements.append(
+            Improvement(generation=self.generation, seconds=self.elapsed(), makespan=self.best_makespan)
+        )
+
+    def _has_finished(self, order: Order) -> bool:
+        at_barrier = self.populated and self.generation >= order.until_generation
+        return at_barrier or self.best_makespan <= self.target
+
+    def _emigrants(self, share: float) -> Migrants | None:
+        if share == 0 or not self.populated:
+            return None
+        members = self.members()
+        count = max(1, math.floor(share * len(members.makespans) + 0.5))
+        return Migrants(genes=members.genes[:count], makespans=members.makespans[:count])
