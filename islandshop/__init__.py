@@ -1,0 +1,31 @@
+"""A job-shop scheduler: an island-model genetic algorithm on Ray. Only the names listed here are public."""
+
+from islandshop import _shadowing  # noqa: F401
+
+# isort: split
+
+from coordinator.model import Model
+from coordinator.presets import load_model
+from instances.errors import InputError
+from instances.schedule import ScheduledOperation
+from instances.shop import Shop
+from islands.settings import GeneticIsland
+from islandshop.api import Interrupted, load, solve, warm_ray
+from islandshop.result import VERSION as __version__
+from islandshop.result import Progress, Result
+
+__all__ = [
+    "GeneticIsland",
+    "InputError",
+    "Interrupted",
+    "Model",
+    "Progress",
+    "Result",
+    "ScheduledOperation",
+    "Shop",
+    "__version__",
+    "load",
+    "load_model",
+    "solve",
+    "warm_ray",
+]

@@ -1,0 +1,3 @@
+from islandshop.cli import main
+
+main()

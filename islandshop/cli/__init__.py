@@ -1,0 +1,42 @@
+"""The `islandshop` command."""
+
+import os
+import sys
+
+import typer
+
+from instances.errors import InputError
+from islandshop.cli import listings, solving
+from islandshop.cli.terminal import say
+from islandshop.result import VERSION
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command()(solving.solve)
+app.command()(listings.models)
+app.command()(listings.instances)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"islandshop {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
+) -> None:
+    """Schedule a job shop with an island-model genetic algorithm."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="islandshop")
+    except InputError as error:
+        say(f"Error: {error}")
+        sys.exit(2)
+    except Exception as error:
+        if os.environ.get("ISLANDSHOP_DEBUG"):
+            raise
+        say(f"Error: {str(error) or type(error).__name__}\nSet ISLANDSHOP_DEBUG=1 for a traceback.")
+        sys.exit(1)

@@ -1,0 +1,86 @@
+"""Translates between a user's shop and the ring, which knows only numbers and ticks."""
+
+import math
+
+from coordinator.model import Model
+from coordinator.plan import Limits, Plan
+from coordinator.ring import Outcome, Status
+from instances.bounds import lower_bound
+from instances.catalog import find_benchmark
+from instances.checker import violations
+from instances.frozen import plain_errors
+from instances.schedule import schedule_from_starts
+from instances.shop import Shop
+from instances.times import MOST_TICKS, Time, exact, from_ticks
+from islandshop.result import HistoryPoint, IslandResult, Migration, Progress, Result
+
+
+class Run:
+    def __init__(self, shop: Shop, model: Model, seed: int, limits: Limits) -> None:
+        self.shop = shop
+        self._lower_bound = lower_bound(shop)
+        target = -1 if limits.target is None else math.floor(exact(limits.target) * shop.scale)
+        with plain_errors():
+            self.plan = Plan(
+                model=model,
+                seed=seed,
+                limits=limits.or_budget_of(model),
+                target_ticks=min(target, MOST_TICKS),
+            )
+
+    def progress(self, status: Status) -> Progress:
+        limits = self.plan.limits
+        budgets = ((status.generation, limits.generations), (status.seconds, limits.time_limit))
+        fractions = [min(1, spent / budget) for spent, budget in budgets if budget]
+        return Progress(
+            generation=status.generation,
+            seconds=status.seconds,
+            fraction=1 if status.stop_reason else max(fractions, default=None),
+            migrations=status.migrations,
+            makespan=self._time(min(status.island_bests)),
+            lower_bound=self._time(self._lower_bound),
+            island_bests=tuple(map(self._time, status.island_bests)),
+        )
+
+    def result(self, outcome: Outcome, startup_seconds: float) -> Result:
+        status = outcome.status
+        schedule = schedule_from_starts(self.shop, outcome.starts.tolist())
+        makespan = max(entry.end for entry in schedule)
+        faults = violations(self.shop, schedule)
+        if makespan != self._time(min(history[-1].makespan for history in outcome.histories)):
+            faults.append(f"it ends at {makespan}, which is not the makespan that the search reported")
+        if faults:
+            raise RuntimeError(
+                f"the checker rejected the schedule, which is a bug in Islandshop: {faults[0]}"
+            )
+        benchmark = find_benchmark(self.shop.name) if self.shop.benchmark else None
+        return Result(
+            makespan=makespan,
+            lower_bound=self._time(self._lower_bound),
+            best_known=benchmark.best_known if benchmark else None,
+            seed=self.plan.seed,
+            generations=status.generation,
+            migrations=status.migrations,
+            stop_reason=status.stop_reason or "interrupted",
+            search_seconds=status.seconds,
+            startup_seconds=startup_seconds,
+            model=self.plan.model,
+            limits=self.plan.limits,
+            islands=self._islands(outcome),
+            migration_log=tuple(Migration(generation=at, seconds=when) for at, when in outcome.migration_log),
+            schedule=schedule,
+            shop=self.shop,
+        )
+
+    def _islands(self, outcome: Outcome) -> tuple[IslandResult, ...]:
+        islands = []
+        for (pid, node), improvements in zip(outcome.places, outcome.histories, strict=True):
+            history = tuple(
+                HistoryPoint(generation=step.generation, seconds=step.seconds, best=self._time(step.makespan))
+                for step in improvements
+            )
+            islands.append(IslandResult(pid=pid, node=node, best=history[-1].best, history=history))
+        return tuple(islands)
+
+    def _time(self, ticks: int) -> Time:
+        return from_ticks(ticks, self.shop.scale)
