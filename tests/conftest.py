@@ -1,0 +1,41 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import islandshop
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+# Set even when the folder is absent, so that nothing tries to download.
+LIBRARY = Path(os.environ.get("ISLANDSHOP_LIBRARY") or Path(__file__).parents[2] / "shared/library").resolve()
+os.environ["ISLANDSHOP_LIBRARY"] = str(LIBRARY)
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("ISLANDSHOP_NO_SKIPS") and reporter.stats.get("skipped"):
+        reporter.write_line("\nTests were skipped, and ISLANDSHOP_NO_SKIPS is set.")
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session")
+def library():
+    if not (LIBRARY / "bounds.csv").is_file():
+        pytest.skip(f"needs the benchmark library in {LIBRARY}; set ISLANDSHOP_LIBRARY")
+    return LIBRARY
+
+
+@pytest.fixture(scope="module")
+def warm_ray():
+    with islandshop.warm_ray():
+        yield

@@ -1,0 +1,17 @@
+import sys
+
+import pytest
+from helpers import ROOT, run
+
+EXPECTED = {
+    "paper_models.py": "M4: makespan",
+    "custom_model.py": "three-islands: makespan",
+    "many_seeds.py": "mean",
+}
+
+
+@pytest.mark.parametrize("script", sorted(path.name for path in (ROOT / "examples").glob("*.py")))
+def test_example(script, tmp_path):
+    done = run(sys.executable, ROOT / "examples" / script, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert EXPECTED[script] in done.stdout

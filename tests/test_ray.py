@@ -1,0 +1,84 @@
+"""The ring on real Ray actors."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+import ray
+from helpers import random_shop
+
+import islandshop
+from coordinator.actor import ActorFleet
+from coordinator.on_ray import actor_pool
+from coordinator.plan import Limits, Plan
+from coordinator.ring import Ring
+from islandshop import GeneticIsland, Model
+from operators.arrays import flatten
+
+pytestmark = pytest.mark.usefixtures("warm_ray")
+SHOP = random_shop(10, 10)
+
+
+def test_m3_runs_in_distinct_processes_that_stay_warm():
+    result = islandshop.solve(SHOP, "M3", seed=1)
+    pids = {island.pid for island in result.islands}
+    assert (len(pids - {os.getpid()}), result.generations, result.migrations) == (4, 1000, 19)
+    assert {island.pid for island in islandshop.solve(SHOP, "M3", generations=1).islands} == pids
+    classes = [actor["ActorClassName"] for actor in ray._private.state.actors().values()]
+    assert sorted(classes) == ["Coordinator", "Island", "Island", "Island", "Island"]
+
+
+@pytest.mark.parametrize("model", ["M1", "M2", "M3", "M4"])
+def test_both_backends_give_the_same_schedule(model):
+    on_ray, inline = (islandshop.solve(SHOP, model, seed=7, backend=backend) for backend in ("ray", "inline"))
+    assert on_ray.schedule == inline.schedule
+    assert [island.best for island in on_ray.islands] == [island.best for island in inline.islands]
+
+
+class WatchedFleet(ActorFleet):
+    """Looks at every population just before immigrants arrive and just after."""
+
+    def __init__(self, actors):
+        super().__init__(actors)
+        self.actors, self.migrations = actors, []
+
+    def populations(self):
+        members = ray.get([actor.members.remote() for actor in self.actors])
+        return [list(zip(each.makespans.tolist(), each.genes.tolist(), strict=True)) for each in members]
+
+    def advance(self, orders):
+        if orders[0].immigrants is None:
+            return super().advance(orders)
+        before = self.populations()
+        super().advance([order.model_copy(update={"until_generation": 0}) for order in orders])
+        self.migrations.append((before, self.populations()))
+        return super().advance([order.model_copy(update={"immigrants": None}) for order in orders])
+
+
+def test_the_best_tenth_is_copied_over_the_successors_worst():
+    model = Model(islands=[GeneticIsland(size=size) for size in (50, 30, 100)])
+    plan = Plan(model=model, seed=3, limits=Limits(generations=1000))
+    with actor_pool(None) as pool, pool.ring(flatten(SHOP), plan) as remote:
+        fleet = WatchedFleet(remote.island_actors)
+        ring = Ring(fleet, flatten(SHOP), plan)
+        while not ring.step().stop_reason:
+            pass
+    assert len(fleet.migrations) == 19
+    for before, after in fleet.migrations:
+        for index, arriving in enumerate((10, 5, 3)):
+            assert sorted(after[index]) == sorted(before[index][:-arriving] + before[index - 1][:arriving])
+        assert all([m for m, _ in island] == sorted(m for m, _ in island) for island in before)
+
+
+def test_threads_do_not_share_actors():
+    def schedule(seed, backend="ray"):
+        return islandshop.solve(SHOP, "M1", seed=seed, generations=300, backend=backend).schedule
+
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(schedule, (1, 2))) == [schedule(1, "inline"), schedule(2, "inline")]
+
+
+def test_a_failing_callback_does_not_spoil_the_next_run():
+    with pytest.raises(ZeroDivisionError):
+        islandshop.solve(SHOP, "sga-1t", progress=lambda _: 1 / 0)
+    assert islandshop.solve(SHOP, "sga-1t", generations=5).generations == 5
