@@ -16,10 +16,11 @@ class Scratch(NamedTuple):
     """Working memory of the paper's operators. A clock holds a time for each job, then for each machine."""
 
     clock: Array
-    clock_before: Array
-    clock_after: Array
+    clocks_before: Array
+    clocks_after: Array
     next_operation: Array
-    first_in_span: Array
+    next_operations: Array
+    previous_operations: Array
     candidates: Array
     taken: Array
     mask: Array
@@ -32,10 +33,11 @@ def new_scratch(shop: FlatShop) -> Scratch:
     operations, resources = len(shop.duration), shop.num_jobs + shop.num_machines
     return Scratch(
         clock=np.zeros(resources, np.int64),
-        clock_before=np.zeros(resources, np.int64),
-        clock_after=np.zeros(resources, np.int64),
+        clocks_before=np.zeros((4, resources), np.int64),
+        clocks_after=np.zeros((4, resources), np.int64),
         next_operation=np.zeros(shop.num_jobs, np.uint32),
-        first_in_span=np.zeros(shop.num_jobs, np.uint32),
+        next_operations=np.zeros((4, shop.num_jobs), np.uint32),
+        previous_operations=np.zeros((4, shop.num_jobs), np.uint32),
         candidates=np.zeros(shop.num_jobs, np.uint32),
         taken=np.zeros(operations, np.uint8),
         mask=np.zeros(operations, np.uint8),
@@ -82,10 +84,10 @@ def place_all(shop: FlatShop, genes: Array, clock: Array) -> None:
 
 
 @inlined
-def place_next(shop: FlatShop, job: int, next_operation: Array, clock: Array) -> int:
-    """Place a job's next operation, and return which one that was."""
+def place_next(shop: FlatShop, job: int, step: int, next_operation: Array, clock: Array) -> int:
+    """Place a job's next operation, and return which one that was. A step of -1 goes backward in time."""
     operation: int = next_operation[job]
-    next_operation[job] += 1
+    next_operation[job] += step
     _place_in_job(shop, job, operation, clock)
     return operation
 
@@ -98,7 +100,7 @@ def evaluate(shop: FlatShop, genes: Array, scratch: Scratch) -> int:
     copy_into(scratch.next_operation, shop.job_offsets[:-1])
     for position in range(len(genes)):
         job = shop.job_of[genes[unsigned(position)]]
-        genes[unsigned(position)] = place_next(shop, job, scratch.next_operation, clock)
+        genes[unsigned(position)] = place_next(shop, job, 1, scratch.next_operation, clock)
     makespan = 0
     for job in range(shop.num_jobs):
         makespan = max(makespan, clock[unsigned(job)])

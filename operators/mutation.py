@@ -1,7 +1,7 @@
 """The paper's mutation: try the five other arrangements of three genes."""
 
 from operators.arrays import Array, FlatShop
-from operators.decoding import Scratch, copy_into, place, place_all, place_next, renumber
+from operators.decoding import Scratch, copy_into, place_next, renumber
 from operators.kernel import NEVER, inlined, kernel, unsigned
 from operators.rng import below
 
@@ -13,12 +13,13 @@ _ARRANGEMENTS = ((1, 0, 2), (1, 2, 0), (2, 1, 0), (2, 0, 1), (0, 2, 1))
 
 @kernel
 def mutate(shop: FlatShop, genes: Array, makespan: int, forced: bool, rng: Array, scratch: Scratch) -> int:
-    """Mutate in place and return the new makespan. Unless forced, only a shorter one is accepted."""
+    """Mutate in place and return the new makespan. Unless forced, a longer one is not accepted."""
     if len(genes) < 3:
         return makespan
-    return best_arrangement(
-        shop, genes, draw_positions(shop, genes, rng), NEVER if forced else makespan, scratch
-    )
+    positions = draw_positions(shop, genes, rng)
+    if forced:
+        return best_arrangement(shop, genes, positions, NEVER, scratch)
+    return min(makespan, best_arrangement(shop, genes, positions, makespan + 1, scratch))
 
 
 @kernel
@@ -43,39 +44,76 @@ def _clash(shop: FlatShop, genes: Array, one: int, other: int, by_job: bool) -> 
 def best_arrangement(shop: FlatShop, genes: Array, positions: Triple, to_beat: int, scratch: Scratch) -> int:
     """Apply the best of the five arrangements if it is below `to_beat`, and return the lower of the two.
 
-    Only the span from the first position to the last differs between them. What comes before it is decoded
-    once, and what comes after it once, backwards, which gives the time each job and machine still needs.
+    An arrangement's makespan follows from when each job and machine is free before the middle position, and
+    how long each is needed after it. The first depends only on the gene at the first position, and the
+    second on the gene at the last. So three passes from each side replace five whole ones.
     """
     low, middle, high = positions
-    span = genes[low : high + 1]
-    before, after, clock = scratch.clock_before, scratch.clock_after, scratch.clock
-    before[:] = 0
-    after[:] = 0
-    place_all(shop, genes[:low], before)
-    for position in range(len(genes) - 1, high, -1):
-        place(shop, genes[unsigned(position)], after)
-    for position in range(high, low - 1, -1):
-        gene = genes[unsigned(position)]
-        scratch.first_in_span[shop.job_of[gene]] = gene
+    chosen = (genes[low], genes[middle], genes[high])
+    free, next_operation = scratch.clocks_before, scratch.next_operations
+    needed, previous_operation = scratch.clocks_after, scratch.previous_operations
+    free[3], needed[3] = 0, 0
+    for job in range(shop.num_jobs):
+        next_operation[3, job], previous_operation[3, job] = (
+            shop.job_offsets[job],
+            shop.job_offsets[job + 1] - 1,
+        )
+    _place_jobs(shop, genes, -1, low, 1, next_operation[3], free[3])
+    _place_jobs(shop, genes, len(genes), high, -1, previous_operation[3], needed[3])
+    for index in range(3):
+        _branch(shop, genes, chosen[index], low, middle, 1, index, next_operation, free)
+        _branch(shop, genes, chosen[index], high, middle, -1, index, previous_operation, needed)
 
-    chosen, best = (genes[low], genes[middle], genes[high]), -1
+    best = -1
     for arrangement in range(5):
-        arrange(genes, positions, chosen, arrangement)
-        copy_into(scratch.next_operation, scratch.first_in_span)
-        copy_into(clock, before)
-        for position in range(len(span)):
-            place_next(shop, shop.job_of[span[unsigned(position)]], scratch.next_operation, clock)
-        makespan = 0
-        for index in range(len(clock)):
-            makespan = max(makespan, clock[unsigned(index)] + after[unsigned(index)])
+        first, second, third = _ARRANGEMENTS[arrangement]
+        operation = next_operation[first, shop.job_of[chosen[second]]]
+        makespan = _joined(shop, free[first], operation, needed[third])
         if makespan < to_beat:
             to_beat, best = makespan, arrangement
-    if best < 0:
-        genes[low], genes[middle], genes[high] = chosen
-    else:
+    if best >= 0:
         arrange(genes, positions, chosen, best)
-        renumber(shop, span, scratch.first_in_span)
+        renumber(shop, genes[low : high + 1], next_operation[3])
     return to_beat
+
+
+@inlined
+def _place_jobs(
+    shop: FlatShop, genes: Array, after: int, stop: int, step: int, operation_of: Array, clock: Array
+) -> None:
+    for position in range(after + step, stop, step):
+        place_next(shop, shop.job_of[genes[unsigned(position)]], step, operation_of, clock)
+
+
+@inlined
+def _branch(
+    shop: FlatShop,
+    genes: Array,
+    gene: int,
+    at: int,
+    stop: int,
+    step: int,
+    row: int,
+    operations: Array,
+    clocks: Array,
+) -> None:
+    """Continue the pass in row 3 up to `stop`, in another row, as if `gene` stood at position `at`."""
+    copy_into(operations[row], operations[3])
+    copy_into(clocks[row], clocks[3])
+    place_next(shop, shop.job_of[gene], step, operations[row], clocks[row])
+    _place_jobs(shop, genes, at, stop, step, operations[row], clocks[row])
+
+
+@inlined
+def _joined(shop: FlatShop, free: Array, operation: int, needed: Array) -> int:
+    """The makespan with `operation` between a forward and a backward pass."""
+    job, machine = shop.job_of[operation], unsigned(shop.num_jobs) + shop.machine_of[operation]
+    makespan: int = (
+        max(free[job], free[machine]) + shop.duration[operation] + max(needed[job], needed[machine])
+    )
+    for index in range(len(free)):
+        makespan = max(makespan, free[unsigned(index)] + needed[unsigned(index)])
+    return makespan
 
 
 @inlined
