@@ -7,9 +7,7 @@ from operators.rng import below, random_bits
 
 
 @kernel
-def cross(
-    shop: FlatShop, kind: int, father: Array, mother: Array, child: Array, rng: Array, scratch: Scratch
-) -> int:
+def cross(shop: FlatShop, kind: int, father: Array, mother: Array, child: Array, rng: Array, scratch: Scratch) -> int:
     """Make both children, keep the better (the first on a tie) in `child`, and return its makespan."""
     sibling = scratch.sibling
     if kind == 1:
@@ -36,9 +34,7 @@ def _draw_mask(mask: Array, rng: Array) -> None:
 
 
 @kernel
-def merge_by_mask(
-    first: Array, second: Array, mask: Array, child: Array, sibling: Array, ranks: Array
-) -> None:
+def merge_by_mask(first: Array, second: Array, mask: Array, child: Array, sibling: Array, ranks: Array) -> None:
     """Crossover 1: each position takes the first unused gene of `first` (mask 0) or `second` (mask 1).
 
     The sibling has the parents swapped. Both are made in one loop, since each step waits for the one before.

@@ -43,9 +43,7 @@ def evolve(
     for generation in range(generations):
         ranked = ranking(parents.makespans)
         _breed(shop, rules, parents, ranked, children, rng, scratch)
-        keep_elite(
-            parents.genes, parents.makespans, ranked[: rules.elite], children.genes, children.makespans
-        )
+        keep_elite(parents.genes, parents.makespans, ranked[: rules.elite], children.genes, children.makespans)
         improved = False
         for index in range(len(ranked)):
             copy_into(parents.genes[index], children.genes[index])

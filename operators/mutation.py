@@ -108,9 +108,7 @@ def _branch(
 def _joined(shop: FlatShop, free: Array, operation: int, needed: Array) -> int:
     """The makespan with `operation` between a forward and a backward pass."""
     job, machine = shop.job_of[operation], unsigned(shop.num_jobs) + shop.machine_of[operation]
-    makespan: int = (
-        max(free[job], free[machine]) + shop.duration[operation] + max(needed[job], needed[machine])
-    )
+    makespan: int = max(free[job], free[machine]) + shop.duration[operation] + max(needed[job], needed[machine])
     for index in range(len(free)):
         makespan = max(makespan, free[unsigned(index)] + needed[unsigned(index)])
     return makespan

@@ -1,0 +1,74 @@
+"""Recombination for the memetic islands, and the distance between schedules."""
+
+import numpy as np
+
+from operators.arrays import Array, FlatShop
+from operators.decoding import start_times
+from operators.kernel import ONE, kernel, unsigned
+from operators.rng import random_bits, uniform
+
+
+def middle_times(shop: FlatShop, genes: Array, earliness: float = 0.5) -> Array:
+    """When each operation is half done, from its latest (0) to its earliest (1) time. The origin is arbitrary."""
+    heads, tails = start_times(shop, genes), start_times(shop, genes[::-1].copy())
+    times: Array = earliness * (heads + shop.duration / 2) - (1 - earliness) * (tails + shop.duration / 2)
+    return times
+
+
+def sorted_by(times: Array, genes: Array) -> Array:
+    """Ties keep their order, so times that never fall along a job give a valid chromosome."""
+    reordered: Array = genes[np.argsort(times[genes], kind="stable")]
+    return reordered
+
+
+def recombine(shop: FlatShop, father: Array, mother: Array, distance: int, rng: Array) -> Array:
+    """A child of two parents that are `distance` apart. The mix of three ways does better than any one."""
+    times = middle_times(shop, father), middle_times(shop, mother)
+    father, mother = sorted_by(times[0], father), sorted_by(times[1], mother)
+    way, share = uniform(rng), 0.3 + 0.4 * uniform(rng)
+    if way < 0.5:
+        return splice(father, mother, int((0.2 + 0.6 * uniform(rng)) * len(father)))
+    if way < 0.75:
+        relink(shop, father, np.argsort(mother).astype(np.uint32), int(share * distance), rng)
+        return father
+    timed_as_in_father = np.array([uniform(rng) < share for _ in range(shop.num_jobs)])
+    return sorted_by(np.where(timed_as_in_father[shop.job_of], *times), father)
+
+
+def splice(father: Array, mother: Array, cut: int) -> Array:
+    """The father's first `cut` operations, then the others in the mother's order."""
+    taken = np.zeros(len(father), np.bool_)
+    taken[father[:cut]] = True
+    return np.concatenate((father[:cut], mother[~taken[mother]]))
+
+
+@kernel
+def machine_ranks(shop: FlatShop, genes: Array, counts: Array, ranks: Array) -> None:
+    """Each operation's place in its machine's sequence."""
+    counts[:] = 0
+    for operation in genes:
+        ranks[operation] = counts[shop.machine_of[operation]]
+        counts[shop.machine_of[operation]] += 1
+
+
+@kernel
+def relink(shop: FlatShop, genes: Array, guide_position: Array, swaps: int, rng: Array) -> None:
+    """Walk towards a guide by random swaps of neighbouring genes, until `swaps` have changed a machine's order.
+
+    Only pairs that the guide has the other way round are swapped, so all that the two agree on is kept.
+    """
+    disagrees = True
+    while disagrees and swaps > 0:
+        disagrees, coins = False, unsigned(0)
+        for parity in range(2):
+            for position in range(parity, len(genes) - 1, 2):
+                if position & 127 < 2:
+                    coins = random_bits(rng)
+                left, right = genes[unsigned(position)], genes[unsigned(position + 1)]
+                reversed_in_guide = guide_position[left] > guide_position[right]
+                swap = reversed_in_guide & (coins & ONE == ONE)
+                genes[unsigned(position)] = right if swap else left
+                genes[unsigned(position + 1)] = left if swap else right
+                swaps -= swap & (shop.machine_of[left] == shop.machine_of[right])
+                disagrees |= reversed_in_guide
+                coins >>= ONE
