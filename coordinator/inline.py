@@ -28,8 +28,9 @@ class InlineFleet:
 
 @contextmanager
 def inline_ring(shop: FlatShop, plan: Plan) -> Iterator[Ring]:
-    # Against the clock, islands work side by side (the kernels release the GIL). Otherwise they take turns,
-    # which costs less CPU in all.
-    workers = 1 if plan.limits.time_limit is None else len(plan.model.islands)
+    # Islands work side by side, as the kernels release the GIL. The paper's short runs are the exception:
+    # they are made by the hundred, and taking turns costs a fifth less CPU.
+    take_turns = plan.limits.time_limit is None and not plan.model.has_local_search
+    workers = 1 if take_turns else len(plan.model.islands)
     with ThreadPoolExecutor(workers, thread_name_prefix="island") as threads:
         yield Ring(InlineFleet(threads), shop, plan)

@@ -1,5 +1,6 @@
 """A model: the islands of a ring and how they exchange individuals."""
 
+from itertools import cycle, islice
 from typing import Any
 
 from pydantic import Field
@@ -12,8 +13,11 @@ MOST_ISLANDS = 4096
 
 class Model(Settings):
     name: str = "custom"
-    generations: int = Field(default=1000, ge=0)
-    """The budget of a run that is given none."""
+    generations: int | None = Field(default=None, ge=0, le=2**60)
+    time_limit: float | None = Field(default=None, gt=0)
+    """The budget of a run that is given none. Without either: 10 s with local search, else 1000 generations."""
+    fill_cores: bool = False
+    """Repeat the islands around the ring until every core has one."""
     migration_interval: int = Field(default=50, ge=1)
     migration_share: Probability = 0.1
     """The part of each island that is copied to its successor; 0 turns migration off."""
@@ -25,6 +29,10 @@ class Model(Settings):
         if not self.islands:
             raise ValueError("islands is empty; a model needs at least one")
 
+    @property
+    def has_local_search(self) -> bool:
+        return any(island.local_search != "none" for island in self.islands)
+
     def replace_islands(self, **changes: Any) -> "Model":
         """A copy in which these fields are changed on every island."""
         return self.replace(islands=[island.replace(**changes) for island in self.islands])
@@ -35,3 +43,11 @@ class Model(Settings):
         fields = self.model_dump(mode="json", exclude_none=True)
         islands = fields.pop("islands")
         return "\n[[islands]]\n".join(tomli_w.dumps(table) for table in (fields, *islands))
+
+
+def sized_for(model: Model, cores: int) -> Model:
+    """The model with all its islands spelt out, so that it gives the same run on any computer."""
+    if not model.fill_cores:
+        return model
+    count = max(len(model.islands), min(cores, MOST_ISLANDS))
+    return model.replace(islands=list(islice(cycle(model.islands), count)), fill_cores=False)

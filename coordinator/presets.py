@@ -7,9 +7,9 @@ from pathlib import Path
 from coordinator.model import Model
 from instances.errors import InputError, suggestion
 from instances.frozen import plain_errors
-from islands.settings import GeneticIsland
+from islands.settings import GeneticIsland, MemeticIsland
 
-DEFAULT_MODEL = "M3"
+DEFAULT_MODEL = "memetic"
 
 
 def _island(size: int, initial: str, crossover: int, elite: int, seed_pool: int = 0) -> GeneticIsland:
@@ -46,7 +46,9 @@ def _presets() -> dict[str, Model]:
         single = _island(200, "active-prime", crossover, elite, seed_pool)
         rings[f"sga-{crossover}t"] = (single.replace(selection="tournament"),)
         rings[f"sga-{crossover}s"] = (single,)
-    return {name: Model(name=name, islands=islands) for name, islands in rings.items()}
+    memetic = Model(name="memetic", time_limit=10, fill_cores=True, migration_interval=10, islands=(MemeticIsland(),))
+    papers = {name: Model(name=name, generations=1000, islands=islands) for name, islands in rings.items()}
+    return {"memetic": memetic, **papers}
 
 
 PRESETS = _presets()
@@ -60,8 +62,7 @@ def load_model(source: str | os.PathLike[str]) -> Model:
     path = Path(source)
     if not path.suffix and not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on long names)
         raise InputError(
-            f"{source}: there is no such model.{suggestion(str(source), PRESETS)} "
-            f"The presets are {', '.join(PRESETS)}."
+            f"{source}: there is no such model.{suggestion(str(source), PRESETS)} The presets are {', '.join(PRESETS)}."
         )
     try:
         with plain_errors():

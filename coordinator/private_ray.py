@@ -107,9 +107,7 @@ def _stop() -> None:
 def _short_temporary_folder() -> tempfile.TemporaryDirectory[str]:
     # Ray's sockets go in here, and a socket's path may have only about 104 bytes.
     too_long = os.name == "posix" and len(tempfile.gettempdir()) > 20
-    return tempfile.TemporaryDirectory(
-        prefix="isl", dir="/tmp" if too_long else None, ignore_cleanup_errors=True
-    )
+    return tempfile.TemporaryDirectory(prefix="isl", dir="/tmp" if too_long else None, ignore_cleanup_errors=True)
 
 
 def _private_home(home: Path) -> dict[str, str]:

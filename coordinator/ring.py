@@ -1,16 +1,18 @@
 """The synchronous ring. The same code drives islands in this process and islands on Ray."""
 
+import math
 import time
 from collections.abc import Sequence
 from typing import Protocol
 
+from coordinator.pacing import pacing_for
 from coordinator.plan import Plan, StopReason
-from islands.messages import Charter, Improvement, Message, Migrants, Order, Report
+from islands.messages import Budget, Charter, Improvement, Message, Migrants, Order, Report
 from operators.arrays import Array, FlatShop
 
-# Islands report at least this often, so that progress shows and a stop is prompt.
-_SLICE_SECONDS = 0.25
-_NO_BARRIER = 2**62
+# Islands report this often, so that progress shows and a stop is prompt. Each report idles them for some
+# milliseconds, so the slices grow once it is clear that the run is not a short one.
+_SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 0.5
 
 
 class Fleet(Protocol):
@@ -51,23 +53,25 @@ class Ring:
         self._migration_log: list[tuple[int, float]] = []
         self._reports: list[Report] = []
         self._immigrants: list[Migrants | None] = [None] * len(model.islands)
-        self._barrier = 0
+        self._pacing = pacing_for(plan)
         self._status: Status | None = None
+        limits = plan.limits
+        generations = limits.stall if limits.generations is None and not limits.time_limit else limits.generations
+        budget = Budget(generations=generations, seconds=limits.time_limit)
+        target = max(plan.target_ticks, plan.optimal_ticks)
         charters = [
-            Charter(settings=settings, seed=plan.seed, index=index, target=plan.target_ticks)
+            Charter(settings=settings, seed=plan.seed, index=index, target=target, budget=budget, start=plan.start)
             for index, settings in enumerate(model.islands)
         ]
         fleet.found(shop, charters)
         self._began = time.perf_counter()
 
     def step(self) -> Status:
-        """Let every island work for one slice, and migrate if they have all reached the barrier."""
+        """Let every island work for one slice, and migrate if that ends an epoch."""
         self._absorb(self._fleet.advance(self._orders()))
         stop_reason = self._stop_reason()
-        if stop_reason is None and self._at_barrier():
-            if self._migration_is_next():
-                self._migrate()
-            self._barrier = self._next_barrier()
+        if stop_reason is None and self._pacing.go_on(self._reports, self._record()) and self._migrates:
+            self._migrate()
         self._status = Status(
             generation=self._generation(),
             seconds=self._elapsed(),
@@ -92,12 +96,13 @@ class Ring:
 
     def _orders(self) -> list[Order]:
         elapsed, time_limit = self._elapsed(), self._plan.limits.time_limit
-        seconds = _SLICE_SECONDS if time_limit is None else min(_SLICE_SECONDS, time_limit - elapsed)
-        share = self._plan.model.migration_share if self._migration_is_next() else 0
+        seconds = min(max(_SHORTEST_SLICE, elapsed / 4), _LONGEST_SLICE, (time_limit or math.inf) - elapsed)
+        share = self._plan.model.migration_share if self._migrates and self._pacing.epoch_may_end() else 0
         immigrants, self._immigrants = self._immigrants, [None] * len(self._immigrants)
         return [
             Order(
-                until_generation=self._barrier,
+                until_generation=self._pacing.barrier,
+                horizon=self._pacing.horizon,
                 seconds=seconds,
                 elapsed=elapsed,
                 immigrants=arriving,
@@ -118,42 +123,24 @@ class Ring:
         self._immigrants = [self._reports[index - 1].emigrants for index in range(len(self._reports))]
         self._migration_log.append((self._generation(), self._elapsed()))
 
-    def _migration_is_next(self) -> bool:
-        return (
-            self._migrates and self._barrier > 0 and self._barrier % self._plan.model.migration_interval == 0
-        )
-
-    def _next_barrier(self) -> int:
-        """Islands meet at each interval even without migration: that is where a target is noticed."""
-        interval, generations = self._plan.model.migration_interval, self._plan.limits.generations
-        epoch_end = (self._barrier // interval + 1) * interval
-        return min(epoch_end, _NO_BARRIER if generations is None else generations, self._stalls_at())
-
     def _stop_reason(self) -> StopReason | None:
-        limits = self._plan.limits
-        out_of_time = limits.time_limit is not None and self._elapsed() >= limits.time_limit
-        # Only the clock may stop a run between barriers; anything else would not repeat exactly.
-        if not (self._at_barrier() or out_of_time):
+        record, time_limit = self._record(), self._plan.limits.time_limit
+        out_of_time = time_limit is not None and self._elapsed() >= time_limit
+        may_stop = self._pacing.may_stop(self._reports)
+        if not (may_stop or out_of_time):
             return None
-        if self._record().makespan <= self._plan.target_ticks:
+        if record.makespan <= self._plan.optimal_ticks:
+            return "optimal"
+        if record.makespan <= self._plan.target_ticks:
             return "target"
-        if self._at_barrier() and self._barrier == limits.generations:
-            return "generations"
-        if self._at_barrier() and self._barrier >= self._stalls_at():
-            return "stall"
+        if may_stop and (reason := self._pacing.stop_reason(self._reports, record)):
+            return reason
         return "time_limit" if out_of_time else None
 
     def _record(self) -> Improvement:
         """The best makespan, where it first appeared."""
         latest = (history[-1] for history in self._histories)
         return min(latest, key=lambda improvement: (improvement.makespan, improvement.generation))
-
-    def _stalls_at(self) -> int:
-        stall = self._plan.limits.stall
-        return _NO_BARRIER if stall is None else self._record().generation + stall
-
-    def _at_barrier(self) -> bool:
-        return all(report.finished for report in self._reports)
 
     def _generation(self) -> int:
         return max(report.generation for report in self._reports)

@@ -1,10 +1,13 @@
 """The error that bad input raises, and ways to word it."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 _MOST_FAULTS_LISTED = 20
 _LONGEST_QUOTE = 60
+_MOST_NAMES_LISTED = 100
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 class InputError(ValueError):
@@ -47,3 +50,13 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Iterable[object]) -> str:
+    texts = [str(name)[:_LONGEST_QUOTE] for name in names if name != ""]
+    return ", ".join(texts[:_MOST_NAMES_LISTED]) + (", ..." if len(texts) > _MOST_NAMES_LISTED else "")
+
+
+def printable(text: str) -> str:
+    """Spell out control codes, so that a name cannot steer a terminal or break an image's XML."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)

@@ -5,8 +5,12 @@ from contextlib import contextmanager
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
 
 from instances.errors import Faults
+
+# pydantic puts these in a fault's path to say which member of a union it tried.
+_UNION_TAGS = ("none", "tabu", "int", "float", "str", "constrained-int", "constrained-float")
 
 
 class Frozen(BaseModel):
@@ -27,18 +31,26 @@ class Settings(Frozen):
 
 
 @contextmanager
-def plain_errors() -> Iterator[None]:
+def plain_errors(whole: str = "") -> Iterator[None]:
     """Turn pydantic's report into an `InputError` with one line for each field."""
     try:
         yield
     except ValidationError as error:
+        # A value that fits no member of a union has a fault for each; one will do.
+        causes = {_path(fault) or whole or error.title: _cause(fault) for fault in error.errors(include_url=False)}
         faults = Faults()
-        for fault in error.errors(include_url=False):
-            path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
-            cause = fault["msg"].removeprefix("Value error, ")
-            if fault["type"] == "extra_forbidden":
-                cause = "there is no such key"
-            elif isinstance(fault["input"], str | int | float) and fault["type"] != "json_invalid":
-                cause += f" (got {fault['input']!r:.60})"
-            faults.add(path.lstrip(".") or error.title, cause)
+        for path, cause in causes.items():
+            faults.add(path, cause)
         faults.raise_if_any()
+
+
+def _path(fault: ErrorDetails) -> str:
+    parts = (part for part in fault["loc"] if part not in _UNION_TAGS)
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
+
+
+def _cause(fault: ErrorDetails) -> str:
+    if fault["type"] == "extra_forbidden":
+        return "there is no such key"
+    cause = fault["msg"].removeprefix("Value error, ")
+    return f"{cause} (got {fault['input']!r:.60})" if isinstance(fault["input"], str | int | float) else cause

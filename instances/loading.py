@@ -1,24 +1,27 @@
 """From a benchmark's name or a file's path to a shop."""
 
 import os
-import zipfile
 from pathlib import Path
 
 from instances.catalog import Benchmark, benchmarks, find_benchmark
 from instances.errors import InputError, suggestion
-from instances.formats.text import read_text
+from instances.formats.options import Format, ReadOptions
+from instances.formats.reading import read_shop, refuse_options
+from instances.formats.unpacking import read_bytes
 from instances.library import benchmark_file
 from instances.shop import Shop, size_of
 from instances.taillard import taillard_shop
 
 
-def load_shop(source: str | os.PathLike[str]) -> Shop:
+def load_shop(source: str | os.PathLike[str], options: ReadOptions) -> Shop:
     path = Path(source)
-    if path.is_file():
-        shop = _read_file(path)
-        return shop.model_copy(update={"name": path.stem, "read_as": f"text, {size_of(shop)}"})
+    if os.path.exists(path) and not path.is_dir():  # noqa: PTH110 (Path.exists raises on long names)
+        return _read_file(path, options)
     if benchmark := find_benchmark(str(source)):
+        refuse_options(options, set(ReadOptions.model_fields), "a named benchmark")
         return _load_benchmark(benchmark)
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"{source}: this is a folder, not a file")
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"{source}: there is no such file")
     raise InputError(
@@ -31,18 +34,14 @@ def _load_benchmark(benchmark: Benchmark) -> Shop:
     if benchmark.time_seed and benchmark.machine_seed:
         shop = taillard_shop(benchmark.jobs, benchmark.machines, benchmark.time_seed, benchmark.machine_seed)
     else:
-        shop = _read_file(benchmark_file(benchmark), flexible=benchmark.path.startswith("flexible"))
+        layout: Format = "flexible" if benchmark.path.startswith("flexible") else "standard"
+        shop = _read_file(benchmark_file(benchmark), ReadOptions(format=layout))
     read_as = f"public benchmark, {size_of(shop)}"
     return shop.model_copy(update={"name": benchmark.name, "benchmark": True, "read_as": read_as})
 
 
-def _read_file(path: Path, flexible: bool = False) -> Shop:
+def _read_file(path: Path, options: ReadOptions) -> Shop:
     try:
-        if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                data = archive.read(archive.namelist()[0])
-        else:
-            data = path.read_bytes()
-        return read_text(data.decode("utf-8-sig"), flexible or path.suffix == ".fjs")
-    except (InputError, OSError, UnicodeError) as error:
+        return read_shop(read_bytes(path), path.name, options)
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None

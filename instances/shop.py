@@ -1,18 +1,22 @@
 """A job shop: jobs, each a fixed route of operations over machines."""
 
-import math
 import numbers
+import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
-from typing import Self
+from pathlib import Path
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
 from instances.errors import Faults, InputError, counted, quote
 from instances.frozen import Frozen, plain_errors
-from instances.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, Time, exact, from_ticks
+from instances.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, Time, exact, from_ticks, to_ticks
 
 Label = int | str
+Route = Iterable[tuple[Label, object]]
+Jobs = Iterable[Route] | Mapping[Any, Route]
 MOST_OPERATIONS = 2_000_000
 
 
@@ -30,6 +34,8 @@ class Shop(Frozen):
     machine_of: tuple[int, ...] = Field(repr=False, max_length=MOST_OPERATIONS)
     ticks: tuple[int, ...] = Field(repr=False)
     scale: int = Field(default=1, ge=1, repr=False)
+    step_names: tuple[str, ...] = Field(default=(), repr=False)
+    """What the file calls each operation, if anything."""
     benchmark: bool = Field(default=False, repr=False)
     """Whether `name` is that of a public benchmark, whose best-known makespan reports may show."""
     read_as: str = ""
@@ -38,25 +44,12 @@ class Shop(Frozen):
     """Choices made in reading that the user should know of."""
 
     @classmethod
-    def from_jobs(
-        cls,
-        jobs: Iterable[Iterable[tuple[Label, object]]] | Mapping[Label, Iterable[tuple[Label, object]]],
-        name: str = "shop",
-    ) -> "Shop":
+    def from_jobs(cls, jobs: Jobs, name: str = "shop") -> "Shop":
         """Build a shop from routes of `(machine, duration)` pairs, in a list or in a dict by job name."""
-        faults = Faults()
-        routes: dict[Label, list[tuple[Label, Exact]]] = {}
-        for job, route in jobs.items() if isinstance(jobs, Mapping) else enumerate(jobs):
-            steps = routes[_label(job)] = []
-            if not isinstance(route, Iterable):
-                raise InputError(f"job {job}: {quote(route)} is not a list of (machine, duration) pairs")
-            for position, step in enumerate(route):
-                try:
-                    steps.append(_operation(step))
-                except InputError as error:
-                    faults.add(f"job {job}, operation {position}", str(error))
-        faults.raise_if_any()
-        return build_shop(routes).model_copy(update={"name": name})
+        shop = shop_from_routes(jobs)
+        for note in shop.notes:
+            warnings.warn(note, stacklevel=2)
+        return shop.model_copy(update={"name": name})
 
     @property
     def num_jobs(self) -> int:
@@ -79,11 +72,22 @@ class Shop(Frozen):
         spans = zip(self.job_names, pairwise(self.job_offsets), strict=True)
         return {job: steps[first:stop] for job, (first, stop) in spans}
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the shop as .txt, .fjs, .json, .csv, .tsv or .xlsx."""
+        from instances.formats.writing import write_shop
+
+        write_shop(self, Path(path))
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Shop) and list(self.routes().items()) == list(other.routes().items())
+        return isinstance(other, Shop) and self._content() == other._content()
 
     def __hash__(self) -> int:
-        return hash((self.job_names, self.job_offsets))
+        return hash(self._content())
+
+    def _content(self) -> tuple[object, ...]:
+        # A table does not say whether 7 is a number or a name.
+        machines = tuple(str(self.machine_names[machine]) for machine in self.machine_of)
+        return tuple(map(str, self.job_names)), self.job_offsets, machines, self.ticks, self.scale
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -93,8 +97,11 @@ class Shop(Frozen):
         for job, (first, stop) in zip(self.job_names, pairwise(offsets), strict=True):
             if stop <= first:
                 raise ValueError(f"job {quote(job)} has no operations")
-        if len(self.machine_of) != self.num_operations:
-            raise ValueError("machine_of and ticks differ in length")
+        if len(self.machine_of) != self.num_operations or len(self.step_names) not in (
+            0,
+            self.num_operations,
+        ):
+            raise ValueError("machine_of, ticks and step_names differ in length")
         if min(self.machine_of) < 0 or max(self.machine_of) >= self.num_machines:
             raise ValueError("machine_of points outside machine_names")
         for kind, names in (("jobs", self.job_names), ("machines", self.machine_names)):
@@ -105,8 +112,25 @@ class Shop(Frozen):
         if self.scale == 1 and sum(self.ticks) > MOST_TICKS:
             raise ValueError("the durations add up to more than 2^60; use a larger unit")
         if self.scale > 1 and max(sum(self.ticks), self.scale) > MOST_DECIMAL_TICKS:
-            raise ValueError("the durations need more than 15 digits to add up exactly; round them")
+            raise ValueError("the durations need more than 14 digits to add up exactly; round them")
         return self
+
+
+def shop_from_routes(jobs: Jobs) -> Shop:
+    """Check every value of routes that come from Python or JSON."""
+    faults = Faults()
+    routes: dict[Label, list[tuple[Label, Exact]]] = {}
+    for job, route in jobs.items() if isinstance(jobs, Mapping) else enumerate(jobs):
+        steps = routes[_label(job)] = []
+        if not isinstance(route, Iterable):
+            raise InputError(f"job {job}: {quote(route)} is not a list of (machine, duration) pairs")
+        for position, step in enumerate(route):
+            try:
+                steps.append(_operation(step))
+            except InputError as error:
+                faults.add(f"job {job}, operation {position}", str(error))
+    faults.raise_if_any()
+    return build_shop(routes)
 
 
 def build_shop(routes: Mapping[Label, Sequence[tuple[Label, Exact]]]) -> Shop:
@@ -121,19 +145,16 @@ def build_shop(routes: Mapping[Label, Sequence[tuple[Label, Exact]]]) -> Shop:
     if all(isinstance(name, int) for name in names):
         names.sort()
     index = {name: position for position, name in enumerate(names)}
-    durations = [duration for route in routes.values() for _, duration in route]
-    scale = 1
-    for denominator in {duration.denominator for duration in durations}:
-        # Past the limit the shop is refused anyway, and the multiple could grow without bound.
-        scale = math.lcm(scale, denominator) if scale <= MOST_DECIMAL_TICKS else scale
-    with plain_errors():
+    ticks, scale, notes = to_ticks([duration for route in routes.values() for _, duration in route])
+    with plain_errors("the shop"):
         return Shop(
             job_names=tuple(routes),
             machine_names=tuple(names),
             job_offsets=tuple(offsets),
             machine_of=tuple(index[machine] for route in routes.values() for machine, _ in route),
-            ticks=tuple(time.numerator * (scale // time.denominator) for time in durations),
+            ticks=ticks,
             scale=scale,
+            notes=notes,
         )
 
 
@@ -149,6 +170,8 @@ def size_of(shop: Shop) -> str:
 
 def _label(value: object) -> Label:
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, float) and value.is_integer():  # from an array that also holds decimal durations
         return int(value)
     if isinstance(value, str) and value.strip():
         return value

@@ -2,16 +2,23 @@
 
 from functools import cache
 
+import numpy as np
+
 from instances.shop import Shop
 from islands.genetic import GeneticSubpopulation
-from islands.messages import Charter, Order
-from islands.settings import GeneticIsland
+from islands.local_search import LocalSearch
+from islands.memetic import MemeticSubpopulation
+from islands.messages import Budget, Charter, Order
+from islands.settings import GeneticIsland, MemeticIsland
 from islands.subpopulation import Subpopulation
 from operators.arrays import FlatShop, flatten
+from operators.relinking import relink
 from operators.rng import new_stream, uniform
 
 
 def found(shop: FlatShop, charter: Charter) -> Subpopulation:
+    if isinstance(charter.settings, MemeticIsland):
+        return MemeticSubpopulation(shop, charter, charter.settings)
     return GeneticSubpopulation(shop, charter, charter.settings)
 
 
@@ -24,5 +31,10 @@ def start_numba() -> None:
 def compile_kernels(local_search: str) -> None:
     """Compile or load the kernels of one kind of island, so that this does not count as search time."""
     shop = flatten(Shop.from_jobs([[(0, 2), (1, 1)], [(0, 1), (1, 2)], [(1, 1), (0, 1)]]))
-    charter = Charter(settings=GeneticIsland(size=2), seed=0, index=0, target=-1)
-    found(shop, charter).advance(Order(until_generation=1, seconds=3600, elapsed=0, emigrant_share=1))
+    settings = MemeticIsland(size=2, patience=5) if local_search == "tabu" else GeneticIsland(size=2)
+    genes = np.arange(len(shop.duration), dtype=np.uint32)
+    charter = Charter(settings=settings, seed=0, index=0, target=-1, budget=Budget(generations=1), start=genes)
+    found(shop, charter).advance(Order(until_generation=1, horizon=1, seconds=3600, elapsed=0, emigrant_share=1))
+    if local_search == "tabu":  # a short run on a small shop may never get to these
+        relink(shop, genes, genes, 0, new_stream(0, 0))
+        list(LocalSearch(shop, new_stream(0, 0), -1).reinsert_jobs(genes))

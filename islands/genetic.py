@@ -6,7 +6,7 @@ from islands.messages import Charter, Migrants, Order
 from islands.settings import GeneticIsland
 from islands.subpopulation import Subpopulation
 from operators.arrays import FlatShop
-from operators.decoding import new_scratch
+from operators.decoding import evaluate, new_scratch
 from operators.generation import Breeding, Population, evolve
 from operators.initial import METHODS, create
 from operators.selection import ranking
@@ -54,6 +54,10 @@ class GeneticSubpopulation(Subpopulation):
                 self.rng,
                 self._scratch,
             )
+        elif self.created == 0 and self.start is not None:
+            genes[0] = self.start
+            makespans[0] = evaluate(self.shop, genes[0], self._scratch)
+            self.created = 1
         else:
             method = METHODS[self.settings.initial[self.created % len(self.settings.initial)]]
             makespans[self.created] = create(self.shop, method, genes[self.created], self.rng, self._scratch)

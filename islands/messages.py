@@ -11,6 +11,13 @@ class Message(Frozen):
     model_config = ConfigDict(arbitrary_types_allowed=True)
 
 
+class Budget(Message):
+    """What a memetic island sizes and paces itself by. With generations given, it never reads the clock."""
+
+    generations: int | None = None
+    seconds: float | None = None
+
+
 class Charter(Message):
     """Founds an island."""
 
@@ -19,6 +26,9 @@ class Charter(Message):
     index: int
     target: int
     """The island rests once it has a makespan this short."""
+    budget: Budget
+    start: Array | None = None
+    """The genes of a schedule to start from."""
 
 
 class Migrants(Message):
@@ -32,6 +42,8 @@ class Order(Message):
     """One slice of work. The clock only pauses an island: the next order continues where it stopped."""
 
     until_generation: int
+    horizon: int
+    """The generation at which the run will end, as far as is known."""
     seconds: float
     elapsed: float
     """The run's search time so far."""

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from instances.frozen import Settings
 
@@ -46,4 +46,25 @@ class GeneticIsland(Settings):
         return self
 
 
-IslandSettings = GeneticIsland
+class MemeticIsland(Settings):
+    """A subpopulation whose every individual is improved by tabu search."""
+
+    local_search: Literal["tabu"] = "tabu"
+    size: int | None = Field(default=None, ge=1, le=1000)
+    """None follows the shop and the budget."""
+    patience: int | None = Field(default=None, ge=1, le=10**7)
+    """A tabu search ends after this many moves without improvement. None follows the shop and the budget."""
+
+
+def _local_search(island: object) -> object:
+    return island.get("local_search", "none") if isinstance(island, dict) else getattr(island, "local_search", None)
+
+
+IslandSettings = Annotated[
+    Annotated[GeneticIsland, Tag("none")] | Annotated[MemeticIsland, Tag("tabu")],
+    Discriminator(
+        _local_search,
+        custom_error_type="local_search",
+        custom_error_message="an island's local_search must be 'none' or 'tabu'",
+    ),
+]

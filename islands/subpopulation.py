@@ -21,6 +21,8 @@ class Subpopulation(ABC):
     def __init__(self, shop: FlatShop, charter: Charter) -> None:
         self.shop = shop.writable()
         self.target = charter.target
+        self.budget = charter.budget
+        self.start = None if charter.start is None else charter.start.copy()
         self.rng = new_stream(charter.seed, charter.index)
         self.generation = 0
         self.best_makespan = NEVER
@@ -32,6 +34,10 @@ class Subpopulation(ABC):
     @abstractmethod
     def populated(self) -> bool:
         """Whether the initial population is complete."""
+
+    @property
+    def between_generations(self) -> bool:
+        return self.populated
 
     @abstractmethod
     def work(self, order: Order) -> None:
@@ -80,7 +86,7 @@ class Subpopulation(ABC):
         )
 
     def _has_finished(self, order: Order) -> bool:
-        at_barrier = self.populated and self.generation >= order.until_generation
+        at_barrier = self.between_generations and self.generation >= order.until_generation
         return at_barrier or self.best_makespan <= self.target
 
     def _emigrants(self, share: float) -> Migrants | None:

@@ -3,16 +3,22 @@
 import os
 import secrets
 import time
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from coordinator.model import Model
 from coordinator.plan import Limits
 from coordinator.presets import DEFAULT_MODEL, load_model
+from instances.checker import violations
 from instances.errors import InputError
+from instances.formats.options import ReadOptions
+from instances.formats.schedules import read_schedule
 from instances.frozen import plain_errors
 from instances.loading import load_shop
+from instances.schedule import Schedule, ScheduledOperation
 from instances.shop import Shop
 from islandshop.result import Progress, Result
 from islandshop.run import Run
@@ -34,9 +40,26 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def load(source: Source) -> Shop:
-    """Read a shop from a file, or get a public benchmark by its name."""
-    return load_shop(source)
+def load(source: Source, **options: object) -> Shop:
+    """Read a shop from a file, or get a public benchmark by its name.
+
+    The options are for files that cannot be read by guessing: `format`, `encoding`, `instance`, `sheet`,
+    `machine_sheet`, `duration_sheet`, `job_column`, `operation_column`, `machine_column`, `duration_column`,
+    `route_column`, `decimal` and `ignore_case`. The shop's `read_as` says how the file was read, and a choice
+    that could have gone another way gives a warning.
+    """
+    with plain_errors():
+        parsed = ReadOptions.model_validate(options)
+    shop = load_shop(source, parsed)
+    _warn(shop.notes)
+    return shop
+
+
+def check(shop: Shop | Source, schedule: Result | Iterable[ScheduledOperation] | Source) -> list[str]:
+    """One sentence for each rule that a schedule breaks; none if it is feasible."""
+    shop = _as_shop(shop)
+    entries, disagreements = _as_schedule(schedule, shop)
+    return [*violations(shop, entries), *disagreements]
 
 
 def solve(
@@ -48,6 +71,7 @@ def solve(
     time_limit: float | None = None,
     target: float | None = None,
     stall: int | None = None,
+    start_from: Result | Iterable[ScheduledOperation] | Source | None = None,
     backend: Backend = "ray",
     address: str | None = None,
     progress: Callable[[Progress], object] | None = None,
@@ -62,6 +86,7 @@ def solve(
         time_limit: Stop after this many seconds of search. Start-up does not count.
         target: Stop at a makespan this short.
         stall: Stop after this many generations without a better makespan.
+        start_from: An earlier result or schedule, or its file. The new schedule is never longer.
         backend: "ray" gives each island a process; "inline" keeps them in this one.
         address: A Ray cluster to join. Without it, a running Ray is used or a private one is started.
         progress: Called a few times a second, and at the end.
@@ -75,12 +100,14 @@ def solve(
     with plain_errors():
         limits = Limits(generations=generations, time_limit=time_limit, target=target, stall=stall)
     model = model if isinstance(model, Model) else load_model(model)
-    if not isinstance(shop, Shop | str | os.PathLike):
-        raise InputError("shop: expected a Shop, a name or a path; Shop.from_jobs builds a shop from lists")
-    shop = shop if isinstance(shop, Shop) else load(shop)
+    shop = _as_shop(shop)
+    start = None
+    if start_from is not None:
+        start, disagreements = _as_schedule(start_from, shop)
+        _warn(disagreements)
 
     began = time.perf_counter()
-    run = Run(shop, model, secrets.randbelow(2**31) if seed is None else seed, limits)
+    run = Run(shop, model, secrets.randbelow(2**31) if seed is None else seed, limits, start)
     with _ring(run, backend, address) as ring:
         startup_seconds = time.perf_counter() - began
         interrupted = _search(ring, run, progress)
@@ -100,6 +127,28 @@ def warm_ray(address: str | None = None) -> Iterator[None]:
 
     with actor_pool(address):
         yield
+
+
+def _as_shop(shop: Shop | Source) -> Shop:
+    if not isinstance(shop, Shop | str | os.PathLike):
+        raise InputError("shop: expected a Shop, a name or a path; Shop.from_jobs builds a shop from lists")
+    return shop if isinstance(shop, Shop) else load(shop)
+
+
+def _as_schedule(given: Result | Iterable[ScheduledOperation] | Source, shop: Shop) -> tuple[Schedule, list[str]]:
+    if isinstance(given, Result):
+        return given.schedule, []
+    if isinstance(given, str | os.PathLike):
+        file = read_schedule(Path(given), shop, ReadOptions())
+        _warn(file.notes)
+        return file.schedule, file.disagreements
+    with plain_errors("schedule"):
+        return tuple(map(ScheduledOperation.model_validate, given)), []
+
+
+def _warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
 
 
 @contextmanager

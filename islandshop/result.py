@@ -1,16 +1,29 @@
 """What a run tells its caller, while it runs and when it ends. Times are in the shop's own unit."""
 
+import os
 from importlib.metadata import version
-from typing import Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
 from coordinator.model import Model
 from coordinator.plan import Limits, StopReason
-from instances.frozen import Frozen
+from instances.checker import violations
+from instances.errors import Faults, InputError, quote
+from instances.files import check_output, replace_file
+from instances.formats.encodings import decode_text
+from instances.formats.json_shop import parse_json
+from instances.formats.options import Reading, ReadOptions
+from instances.formats.unpacking import read_bytes
+from instances.frozen import Frozen, plain_errors
 from instances.schedule import Schedule
 from instances.shop import Shop
 from instances.times import Time
+from islandshop.outputs import RESULT_SUFFIXES, render
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 VERSION = version("islandshop")
 
@@ -41,7 +54,7 @@ class IslandResult(Frozen):
     pid: int
     node: str
     best: Time
-    history: tuple[HistoryPoint, ...] = Field(repr=False)
+    history: tuple[HistoryPoint, ...] = Field(repr=False, min_length=1)
     """A point for each improvement of the island's best."""
 
 
@@ -75,9 +88,53 @@ class Result(Frozen):
         """Percent above the lower bound."""
         return percent_above(self.makespan, self.lower_bound)
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result as .json, .csv, .xlsx, .png, .svg or .html. A file that is there is replaced whole."""
+        check_output(Path(path), RESULT_SUFFIXES)
+        replace_file(Path(path), render(self, Path(path).suffix))
+
+    def plot(self) -> "Figure":
+        """The Gantt chart as a matplotlib figure."""
+        from islandshop.outputs.chart import gantt_figure
+
+        return gantt_figure(self)
+
+    def _repr_png_(self) -> bytes:
+        return render(self, ".png")
+
     def __str__(self) -> str:
         return repr(self)
 
 
 def percent_above(value: Time, reference: Time) -> float:
     return 100 * (value - reference) / reference if reference else 0.0
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Read a result that was saved as JSON."""
+    try:
+        document = parse_json(decode_text(read_bytes(Path(path)), Reading(ReadOptions())))
+        if not isinstance(document, dict) or not {"format_version", "schedule"} <= document.keys():
+            raise InputError("this is not a saved result; `solve --out FILE.json` writes one")
+        if document["format_version"] != 1:
+            raise InputError(f"format version {quote(document['format_version'])} needs a newer Islandshop")
+        with plain_errors():
+            result = Result.model_validate(document)
+        _refuse_edited(result)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return result
+
+
+def _refuse_edited(result: Result) -> None:
+    """The outputs rely on a feasible schedule that lists the shop's operations in their order."""
+    faults = Faults()
+    for violation in violations(result.shop, result.schedule):
+        faults.add("schedule", violation)
+    faults.raise_if_any()
+    rank = {str(job): index for index, job in enumerate(result.shop.job_names)}
+    order = [(rank[str(entry.job)], entry.operation) for entry in result.schedule]
+    if order != sorted(order) or result.makespan != max(entry.end for entry in result.schedule):
+        raise InputError(
+            "the schedule was reordered or no longer matches the makespan; `islandshop check` reads such files"
+        )

@@ -2,30 +2,37 @@
 
 import math
 
-from coordinator.model import Model
+import numpy as np
+
+from coordinator.cores import available_cores
+from coordinator.model import Model, sized_for
 from coordinator.plan import Limits, Plan
 from coordinator.ring import Outcome, Status
 from instances.bounds import lower_bound
 from instances.catalog import find_benchmark
 from instances.checker import violations
+from instances.errors import Faults
 from instances.frozen import plain_errors
-from instances.schedule import schedule_from_starts
+from instances.schedule import Schedule, schedule_from_starts
 from instances.shop import Shop
 from instances.times import MOST_TICKS, Time, exact, from_ticks
 from islandshop.result import HistoryPoint, IslandResult, Migration, Progress, Result
+from operators.arrays import Array
 
 
 class Run:
-    def __init__(self, shop: Shop, model: Model, seed: int, limits: Limits) -> None:
+    def __init__(self, shop: Shop, model: Model, seed: int, limits: Limits, start: Schedule | None) -> None:
         self.shop = shop
         self._lower_bound = lower_bound(shop)
         target = -1 if limits.target is None else math.floor(exact(limits.target) * shop.scale)
         with plain_errors():
             self.plan = Plan(
-                model=model,
+                model=sized_for(model, available_cores()),
                 seed=seed,
                 limits=limits.or_budget_of(model),
                 target_ticks=min(target, MOST_TICKS),
+                optimal_ticks=self._lower_bound if model.has_local_search else -1,
+                start=None if start is None else self._genes_of(start),
             )
 
     def progress(self, status: Status) -> Progress:
@@ -50,9 +57,7 @@ class Run:
         if makespan != self._time(min(history[-1].makespan for history in outcome.histories)):
             faults.append(f"it ends at {makespan}, which is not the makespan that the search reported")
         if faults:
-            raise RuntimeError(
-                f"the checker rejected the schedule, which is a bug in Islandshop: {faults[0]}"
-            )
+            raise RuntimeError(f"the checker rejected the schedule, which is a bug in Islandshop: {faults[0]}")
         benchmark = find_benchmark(self.shop.name) if self.shop.benchmark else None
         return Result(
             makespan=makespan,
@@ -71,6 +76,16 @@ class Run:
             schedule=schedule,
             shop=self.shop,
         )
+
+    def _genes_of(self, schedule: Schedule) -> Array:
+        """The operations by start time. Decoding them starts none later than the schedule does."""
+        faults = Faults()
+        for violation in violations(self.shop, schedule):
+            faults.add("the schedule to start from does not fit this shop", violation)
+        faults.raise_if_any()
+        first_of = dict(zip(map(str, self.shop.job_names), self.shop.job_offsets, strict=False))
+        timed = sorted((entry.start, first_of[str(entry.job)] + entry.operation) for entry in schedule)
+        return np.array([operation for _, operation in timed], np.uint32)
 
     def _islands(self, outcome: Outcome) -> tuple[IslandResult, ...]:
         islands = []

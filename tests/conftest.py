@@ -1,4 +1,5 @@
 import os
+import warnings
 from pathlib import Path
 
 import pytest
@@ -39,3 +40,15 @@ def library():
 def warm_ray():
     with islandshop.warm_ray():
         yield
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Load text or bytes as a file. Notes are left on the shop, and do not warn."""
+
+    def load(content, name="shop.csv", **options):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        with warnings.catch_warnings(action="ignore"):
+            return islandshop.load(tmp_path / name, **options)
+
+    return load

@@ -9,9 +9,11 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
+import islandshop
 from islandshop import Shop
 
 ROOT = Path(__file__).parents[1]
+SAMPLES = ROOT / "tests" / "samples"
 COMMAND = str(Path(sys.executable).with_name("islandshop"))
 
 seeds = st.integers(0, 2**32)
@@ -69,9 +71,7 @@ def plain_starts(shop, genes):
 
 
 def plain_makespan(shop, genes):
-    return max(
-        start + duration for start, duration in zip(plain_starts(shop, genes), shop.ticks, strict=True)
-    )
+    return max(start + duration for start, duration in zip(plain_starts(shop, genes), shop.ticks, strict=True))
 
 
 def run(*command, **options):
@@ -80,3 +80,18 @@ def run(*command, **options):
 
 def islandshop_command(*arguments, **options):
     return run(COMMAND, *arguments, **options)
+
+
+HOSTILE_SHOP = Shop.from_jobs(
+    {
+        "=1+1": [("<b>", 4), ("schedule", 1 / 3), ("선반/1", 2)],
+        "$x^$": [("선반/1", 3.125), ("<b>", 3)],
+        "</script><img src=x onerror=alert(1)>": [("schedule", 5), ("<b>", 0)],
+        "\x1b[31m": [("선반/1", 2)],
+    },
+    name="<i>week</i>",
+)
+
+
+def quick_result(shop):
+    return islandshop.solve(shop, "M1", seed=1, generations=51, backend="inline")

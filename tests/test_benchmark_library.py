@@ -19,9 +19,7 @@ def published(library):
 
 
 def test_the_catalog_has_the_published_bounds(library):
-    expected = {
-        name: (int(row["lower_bound"]), int(row["best_known"])) for name, row in published(library).items()
-    }
+    expected = {name: (int(row["lower_bound"]), int(row["best_known"])) for name, row in published(library).items()}
     assert {name: (entry.lower_bound, entry.best_known) for name, entry in benchmarks().items()} == expected
 
 

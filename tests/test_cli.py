@@ -62,9 +62,7 @@ def test_json_is_the_only_thing_on_standard_output():
 def test_a_terminal_gets_a_bar_and_a_named_run_its_gap():
     screen, terminal = pty.openpty()
     environment = os.environ | {"TERM": "xterm", "PYTHONUTF8": "1"}
-    command = subprocess.Popen(
-        [COMMAND, "solve", "ta01", *QUICK], stdout=terminal, stderr=terminal, env=environment
-    )
+    command = subprocess.Popen([COMMAND, "solve", "ta01", *QUICK], stdout=terminal, stderr=terminal, env=environment)
     os.close(terminal)
     shown = b""
     with suppress(OSError):  # how Linux says that the other end has closed

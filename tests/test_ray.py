@@ -35,6 +35,12 @@ def test_both_backends_give_the_same_schedule(model):
     assert [island.best for island in on_ray.islands] == [island.best for island in inline.islands]
 
 
+def test_the_memetic_model_is_the_same_on_both_backends_and_keeps_a_warm_start():
+    on_ray, inline = (islandshop.solve(SHOP, seed=7, generations=25, backend=backend) for backend in ("ray", "inline"))
+    assert on_ray.schedule == inline.schedule
+    assert islandshop.solve(SHOP, time_limit=0.2, start_from=on_ray).makespan <= on_ray.makespan
+
+
 class WatchedFleet(ActorFleet):
     """Looks at every population just before immigrants arrive and just after."""
 

@@ -100,7 +100,9 @@ def test_a_notebook(tmp_path):
     code = "import islandshop\nislandshop.solve('ta01', 'M1', generations=51)"
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
     nbclient.execute(notebook, cwd=str(tmp_path), timeout=200)
-    assert "migrations=1" in notebook.cells[0].outputs[-1].data["text/plain"]
+    shown = notebook.cells[0].outputs[-1].data
+    assert "migrations=1" in shown["text/plain"]
+    assert "image/png" in shown
 
 
 def test_a_closed_address_is_reported():

@@ -31,7 +31,7 @@ def test_decimals_are_exact():
         ([[(None, 1)]], "not a name"),
         ([[(1, 1), ("1", 1)]], "two machines have the same name"),
         ([[(0, 2**62)]], "use a larger unit"),
-        ([[(0, 1e-12), (0, 10_000)]], "round them"),
+        ([[(0, 0.5), (0, 10**15)]], "round them"),
     ],
 )
 def test_bad_lists(jobs, message):

@@ -26,9 +26,7 @@ def test_nothing_migrates_after_the_last_generation(generations, migrations):
     result = solve(generations=generations)
     assert (result.migrations, result.stop_reason) == (migrations, "generations")
     assert result.generations == (1000 if generations is None else generations)
-    assert [migration.generation for migration in result.migration_log] == list(
-        range(50, 50 * migrations + 1, 50)
-    )
+    assert [migration.generation for migration in result.migration_log] == list(range(50, 50 * migrations + 1, 50))
 
 
 def test_one_island_and_a_share_of_zero_never_migrate():
@@ -49,7 +47,7 @@ def test_a_drawn_seed_repeats_the_run():
 
 def test_pausing_does_not_change_the_search(monkeypatch):
     expected = solve(generations=110)
-    monkeypatch.setattr("coordinator.ring._SLICE_SECONDS", 0)
+    monkeypatch.setattr("coordinator.ring._LONGEST_SLICE", 0)
     assert solve(generations=110).schedule == expected.schedule
 
 

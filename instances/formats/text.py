@@ -1,58 +1,74 @@
-"""The standard and the flexible text format: a line `jobs machines`, then a row of numbers for each job."""
+"""Finds the instances in a text file: past comments and descriptions, and by name in a collection."""
 
-from collections.abc import Callable
+import io
+import re
+from collections.abc import Iterable, Iterator
 
-from instances.errors import Faults, InputError, quote
-from instances.shop import Label, Shop, build_shop
+from instances.errors import InputError, listed, quote
+from instances.formats.options import Reading
+from instances.formats.text_layouts import Line, is_header, is_matrix_heading, read_instance
+from instances.shop import MOST_OPERATIONS, Shop, refuse_too_many
 
-Route = list[tuple[Label, int]]
-
-
-def read_text(text: str, flexible: bool) -> Shop:
-    lines = [(number, line.split()) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
-    if not lines:
-        raise InputError("the file is empty")
-    (header_line, header), *rows = lines
-    if len(header) not in (2, 3) or not all(word.isdecimal() for word in header[:2]):
-        raise InputError(f"line {header_line}: expected `jobs machines`, found {quote(' '.join(header))}")
-    jobs, machines = int(header[0]), int(header[1])
-    read_row: Callable[[list[int]], Route] = _flexible_row if flexible or len(header) == 3 else _standard_row
-    faults = Faults()
-    routes: dict[Label, Route] = {}
-    for job, (number, words) in enumerate(rows):
-        try:
-            routes[job] = read_row([_whole_number(word) for word in words])
-            for machine, duration in routes[job]:
-                if not 0 <= int(machine) <= machines:
-                    raise InputError(f"machine {machine} is not one of the {machines} announced")
-                if duration < 0:
-                    raise InputError(f"the duration {duration} is negative")
-        except InputError as error:
-            faults.add(f"line {number}", str(error))
-    if len(rows) != jobs:
-        faults.add(f"line {header_line}", f"{jobs} jobs were announced and {len(rows)} found")
-    faults.raise_if_any()
-    return build_shop(routes)
+_COMMENT = re.compile(r"#|//|%")
+_RULE = re.compile(r"\s*(\+\+\+|---|===|\*\*\*|EOF\s*$)")
+# The flexible format needs three numbers for an operation, and one more for its job.
+_MOST_WORDS = 4 * MOST_OPERATIONS + 10_000
 
 
-def _whole_number(word: str) -> int:
-    try:
-        return int(word)
-    except ValueError:
-        raise InputError(f"{quote(word)} is not a whole number") from None
+def text_lines(text: str) -> Iterator[Line]:
+    words_left = _MOST_WORDS
+    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+        if line.isspace() or _RULE.match(line):
+            continue
+        words = _COMMENT.split(line, maxsplit=1)[0].split(maxsplit=words_left)
+        words_left -= len(words)
+        if words_left < 0:
+            refuse_too_many(MOST_OPERATIONS + 1)
+        if words:
+            yield Line(number, words)
 
 
-def _standard_row(numbers: list[int]) -> Route:
-    if numbers[-2:] == [-1, -1]:
-        del numbers[-2:]
-    if len(numbers) % 2:
-        raise InputError(f"machine {numbers[-1]} has no duration")
-    return list(zip(numbers[::2], numbers[1::2], strict=True))
+def looks_like_instance(lines: Iterable[Line]) -> bool:
+    return any(is_header(line) or is_matrix_heading(line) or _instance_name(line) for line in lines)
 
 
-def _flexible_row(numbers: list[int]) -> Route:
-    if any(choices > 1 for choices in numbers[1::3]):
-        raise InputError("an operation has alternative machines, which Islandshop does not support")
-    if len(numbers) != 1 + 3 * numbers[0]:
-        raise InputError(f"{numbers[0]} operations were announced, but the row has {len(numbers)} numbers")
-    return list(zip(numbers[2::3], numbers[3::3], strict=True))
+def read_text(lines: list[Line], reading: Reading) -> Shop:
+    instances = _named_instances(lines) or _numbered_instances(lines)
+    wanted = reading.options.instance
+    if wanted is None and len(instances) > 1:
+        raise InputError(f"the file holds {len(instances)} instances; choose one with --instance: {listed(instances)}")
+    for name, own_lines in instances.items():
+        if wanted is None or name.lower() == wanted.lower():
+            reading.name = "" if name.isdecimal() else name
+            reading.facts.append(f"instance {name}")
+            return read_instance(own_lines, reading)
+    if wanted is not None:
+        raise InputError(f"there is no instance {quote(wanted)}; the file holds {listed(instances) or 'only one'}")
+    return read_instance(lines, reading)
+
+
+def _instance_name(line: Line) -> str:
+    return line.words[1] if len(line.words) == 2 and line.words[0].lower() == "instance" else ""
+
+
+def _named_instances(lines: list[Line]) -> dict[str, list[Line]]:
+    """OR-Library's way: each instance follows a line `instance NAME`."""
+    instances: dict[str, list[Line]] = {}
+    current: list[Line] = []
+    for line in lines:
+        if name := _instance_name(line):
+            if name in instances:
+                raise InputError(f"line {line.number}: a second instance is called {quote(name)}")
+            current = instances[name] = []
+        else:
+            current.append(line)
+    return instances
+
+
+def _numbered_instances(lines: list[Line]) -> dict[str, list[Line]]:
+    """Taillard's way: each instance starts with the heading `Nb of jobs, ...`."""
+    starts = [index for index, line in enumerate(lines) if " ".join(line.words[:3]).lower().startswith("nb of jobs")]
+    if len(starts) < 2:
+        return {}
+    spans = zip(starts, [*starts[1:], len(lines)], strict=True)
+    return {str(count): lines[start:stop] for count, (start, stop) in enumerate(spans, 1)}

@@ -2,16 +2,20 @@
 
 import os
 import sys
+import warnings
 
 import typer
 
 from instances.errors import InputError
-from islandshop.cli import listings, solving
+from islandshop.cli import listings, solving, tools
 from islandshop.cli.terminal import say
 from islandshop.result import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(solving.solve)
+app.command()(tools.check)
+app.command()(tools.convert)
+app.command()(tools.report)
 app.command()(listings.models)
 app.command()(listings.instances)
 
@@ -30,6 +34,7 @@ def _options(
 
 
 def main() -> None:
+    warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
     try:
         app(prog_name="islandshop")
     except InputError as error:

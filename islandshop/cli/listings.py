@@ -17,7 +17,7 @@ def models(name: Annotated[str | None, typer.Argument(help="A preset to print as
         write(load_model(name).to_toml().rstrip())
         return
     rows = [
-        ("" if index else model.name, index + 1, _describe(island))
+        ("" if index else model.name, "each core" if model.fill_cores else index + 1, _describe(island))
         for model in PRESETS.values()
         for index, island in enumerate(model.islands)
     ]
@@ -37,6 +37,8 @@ def instances(prefix: Annotated[str, typer.Argument(help="List only names that s
 
 
 def _describe(island: IslandSettings) -> str:
+    if island.local_search == "tabu":
+        return "tabu search on every individual, sized by the shop and the budget (the default)"
     return (
         f"{island.size} individuals, {' + '.join(island.initial)} start, "
         f"crossover {island.crossover}, {island.selection} selection"

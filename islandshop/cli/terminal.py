@@ -1,17 +1,12 @@
 """Prints text that may hold users' names: never as markup, and never as control codes."""
 
-import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
 from rich.cells import cell_len
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-
-
-def printable(text: str) -> str:
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+from instances.errors import printable
 
 
 def write(text: str, stream: TextIO | None = None) -> None:

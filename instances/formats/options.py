@@ -1,0 +1,55 @@
+"""What a user can say about a file when it cannot be guessed, and what a reader says back."""
+
+import codecs
+from dataclasses import dataclass, field
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from instances.frozen import Frozen
+
+Format = Literal["standard", "flexible", "taillard", "json", "csv", "xlsx"]
+DecimalMark = Literal["point", "comma"]
+
+
+class ReadOptions(Frozen):
+    format: Format | None = Field(default=None, description="The file's format, if it cannot be told from its content.")
+    encoding: str | None = Field(default=None, description="The text's encoding, such as cp1252 or cp949.")
+    instance: str | None = Field(default=None, description="Which instance of a collection, or file of an archive.")
+    sheet: str | None = Field(default=None, description="The sheet that holds the table.")
+    machine_sheet: str | None = Field(default=None, description="The sheet of machines, beside one of durations.")
+    duration_sheet: str | None = Field(default=None, description="The sheet of durations, beside one of machines.")
+    job_column: str | None = Field(default=None, description="The heading of the jobs' column.")
+    operation_column: str | None = Field(default=None, description="The heading of the column that orders the steps.")
+    machine_column: str | None = Field(default=None, description="The heading of the machines' column.")
+    duration_column: str | None = Field(default=None, description="The heading of the durations' column.")
+    route_column: str | None = Field(default=None, description="The heading of a column with whole routes.")
+    decimal: DecimalMark | None = Field(default=None, description="The decimal mark.")
+    ignore_case: bool = Field(default=False, description="Treat names such as Saw and saw as one.")
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_known(cls, encoding: str | None) -> str | None:
+        try:
+            if encoding is not None:
+                "".encode(codecs.lookup(encoding).name)
+        except (LookupError, ValueError):
+            raise ValueError("there is no such text encoding") from None
+        return encoding
+
+
+@dataclass
+class Reading:
+    """One file being read."""
+
+    options: ReadOptions
+    facts: list[str] = field(default_factory=list)
+    """How it was read, for the one-line summary."""
+    notes: list[str] = field(default_factory=list)
+    """Choices that could have gone another way."""
+    name: str = ""
+    """The shop's name, if the file gives one."""
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)

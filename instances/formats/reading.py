@@ -1,0 +1,63 @@
+"""From a file's bytes to a shop, by whichever format they turn out to have."""
+
+from itertools import islice
+from pathlib import PurePath
+
+from instances.errors import InputError
+from instances.formats.delimited import read_delimited
+from instances.formats.encodings import decode_text
+from instances.formats.json_shop import read_json
+from instances.formats.options import Reading, ReadOptions
+from instances.formats.tables import read_tables, shop_header_finder
+from instances.formats.text import looks_like_instance, read_text, text_lines
+from instances.formats.unpacking import unpack
+from instances.formats.workbook import read_workbook
+from instances.shop import Shop, size_of
+
+_SHEET_OPTIONS = {"sheet", "machine_sheet", "duration_sheet"}
+_TABLE_OPTIONS = {name for name in ReadOptions.model_fields if name.endswith("_column")} | {"ignore_case"}
+
+
+def read_shop(data: bytes, file_name: str, options: ReadOptions) -> Shop:
+    reading = Reading(options)
+    data, inner_name = unpack(data, file_name, reading)
+    shop = _read(data, PurePath(inner_name).suffix.lower(), reading)
+    read_as = "; ".join([reading.facts[0], size_of(shop), *reading.facts[1:]])
+    name = reading.name or PurePath(inner_name).stem
+    return shop.model_copy(update={"name": name, "read_as": read_as, "notes": (*reading.notes, *shop.notes)})
+
+
+def refuse_options(options: ReadOptions, names: set[str], kind: str) -> None:
+    for name in sorted(names & options.model_dump(exclude_defaults=True).keys()):
+        raise InputError(f"--{name.replace('_', '-')} does not apply to {kind}")
+
+
+def _read(data: bytes, suffix: str, reading: Reading) -> Shop:
+    options = reading.options
+    if options.format == "xlsx" or data.startswith(b"PK\x03\x04"):
+        refuse_options(options, {"instance", "encoding"}, "a workbook")
+        return read_tables(read_workbook(data, reading), reading)
+    text = decode_text(data, reading)
+    kind = options.format or _kind_of(text, suffix)
+    if kind == "json":
+        refuse_options(options, {"instance", "decimal", *_SHEET_OPTIONS, *_TABLE_OPTIONS}, "JSON")
+        return read_json(text, reading)
+    if kind == "csv":
+        refuse_options(options, {"instance", *_SHEET_OPTIONS}, "a CSV file")
+        return read_tables([read_delimited(text, shop_header_finder(options).score, reading)], reading)
+    refuse_options(options, _SHEET_OPTIONS | _TABLE_OPTIONS, "a file of numbers")
+    if suffix == ".fjs" and not options.format:
+        reading.options = options.model_copy(update={"format": "flexible"})
+    return read_text(list(text_lines(text)), reading)
+
+
+def _kind_of(text: str, suffix: str) -> str:
+    head = text[:1_000_000]
+    if suffix == ".json" or head.lstrip().startswith("{"):
+        return "json"
+    if suffix in (".csv", ".tsv"):
+        return "csv"
+    if looks_like_instance(islice(text_lines(head), 2000)):
+        return "text"
+    is_table = any(mark in head for mark in ",;|") or any(char.isalpha() for char in head[:200])
+    return "csv" if is_table and not head.lstrip().startswith("#") else "text"

@@ -1,0 +1,66 @@
+"""Tells which of the three shapes a table or workbook has."""
+
+from instances.errors import InputError, listed, quote
+from instances.formats.columns import Header, HeaderFinder
+from instances.formats.operation_rows import read_operation_rows
+from instances.formats.options import Reading, ReadOptions
+from instances.formats.route_rows import read_route_rows
+from instances.formats.sheet_pair import find_pair, read_sheet_pair
+from instances.formats.table import Table
+from instances.formats.text import read_text
+from instances.formats.text_layouts import Line, is_header
+from instances.shop import Shop
+
+_ROLES = ("job", "operation", "machine", "duration", "route")
+
+
+def shop_header_finder(options: ReadOptions) -> HeaderFinder:
+    return HeaderFinder(_ROLES, {role: getattr(options, f"{role}_column") for role in _ROLES})
+
+
+def read_tables(tables: list[Table], reading: Reading) -> Shop:
+    options, finder = reading.options, shop_header_finder(reading.options)
+    headers = [finder.find(table) for table in tables if table.rows]
+    if not headers:
+        raise InputError("the file is empty")
+    fitting = [header for header in headers if _has_operation_rows(header) or _has_route_rows(header)]
+    paired = options.machine_sheet or options.duration_sheet or (len(headers) > 1 and not fitting)
+    if paired and (pair := find_pair(tables, reading)):
+        _mention_unread(tables, pair, reading)
+        return read_sheet_pair(*pair, reading)
+    if len(fitting) > 1:
+        raise InputError(
+            f"several sheets hold a shop; choose with --sheet: {listed(header.table.sheet for header in fitting)}"
+        )
+    header = fitting[0] if fitting else max(headers, key=lambda header: len(header.candidates))
+    _mention_unread(tables, (header.table,), reading)
+    finder.refuse_unknown_headings(header)
+    if _has_operation_rows(header) and not options.route_column:
+        return read_operation_rows(header, reading)
+    if _has_route_rows(header):
+        return read_route_rows(header, reading)
+    if len(tables) == 1 and is_header(_line(header.table, 0)):
+        return read_text([_line(header.table, index) for index in range(len(header.table.rows))], reading)
+    advice = " For machines and durations on two sheets, use --machine-sheet and --duration-sheet." * (len(tables) > 1)
+    raise InputError(f"{header.missing(('job', 'machine', 'duration'))}{advice}")
+
+
+def _has_operation_rows(header: Header) -> bool:
+    return {"job", "machine", "duration"} <= header.candidates.keys()
+
+
+def _has_route_rows(header: Header) -> bool:
+    # With a machine column, "sequence" numbers the steps, and it is the durations that are missing.
+    routed = "route" in header.candidates and not {"machine", "operation"} <= header.candidates.keys()
+    return routed and "job" in header.candidates
+
+
+def _mention_unread(tables: list[Table], read: tuple[Table, ...], reading: Reading) -> None:
+    if unread := [table.sheet for table in tables if not any(table is other for other in read)]:
+        reading.facts.append(f"other sheets not used: {', '.join(map(quote, unread[:8]))}")
+
+
+def _line(table: Table, index: int) -> Line:
+    """A row of a text layout that went through a spreadsheet."""
+    row = table.rows[index]
+    return Line(row.number, [row.text(column) for column in range(len(row.cells)) if row.text(column)])

@@ -1,0 +1,75 @@
+"""How commands take files: the reading options, and the outputs."""
+
+import inspect
+import os
+from collections.abc import Callable, Collection, Sequence
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from instances.errors import InputError
+from instances.files import check_output
+from instances.formats.options import ReadOptions
+from instances.frozen import plain_errors
+from instances.loading import load_shop
+from instances.shop import Shop
+from islandshop.cli.terminal import say
+from islandshop.outputs import RESULT_SUFFIXES
+from islandshop.result import Result
+
+ShopArgument = Annotated[str, typer.Argument(metavar="SHOP", help="A shop file, or a benchmark's name such as ta01.")]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help=f"Write {', '.join(RESULT_SUFFIXES)}. May be repeated."),
+]
+
+
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a flag for each field of `ReadOptions`, and pass them as its `options`."""
+
+    @wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        with plain_errors():
+            options = ReadOptions(**{name: arguments.pop(name) for name in ReadOptions.model_fields})
+        command(**arguments, options=options)
+
+    parameters = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "options"]
+    for name, field in ReadOptions.model_fields.items():
+        flag = typer.Option(f"--{name.replace('_', '-')}", help=field.description, rich_help_panel="Reading the shop")
+        annotation = Annotated[field.annotation, flag]  # type: ignore[name-defined]
+        parameters.append(
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=annotation)
+        )
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def read(source: str, options: ReadOptions) -> Shop:
+    shop = load_shop(source, options)
+    say(f"Read {source}: {shop.read_as}")
+    for note in shop.notes:
+        say(f"Note: {note}")
+    return shop
+
+
+def check_outputs(paths: Sequence[Path], suffixes: Collection[str], inputs: Sequence[Path]) -> None:
+    for path in paths:
+        check_output(path, suffixes)
+        if path.exists() and any(os.path.exists(source) and path.samefile(source) for source in inputs):  # noqa: PTH110
+            raise InputError(f"{path}: this is the input, and writing it would lose what it holds")
+
+
+def save_all(result: Result, paths: Sequence[Path]) -> bool:
+    """One file that fails must not cost the user the others, nor the printed result."""
+    all_saved = True
+    for path in paths:
+        try:
+            result.save(path)
+            say(f"Wrote {path}")
+        except (OSError, InputError) as error:
+            say(f"Error: could not write {path}: {error}")
+            all_saved = False
+    return all_saved

@@ -1,0 +1,65 @@
+"""`islandshop check`, `convert` and `report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from instances.checker import violations
+from instances.errors import counted
+from instances.formats.options import DecimalMark, ReadOptions
+from instances.formats.schedules import read_schedule
+from instances.formats.writing import SHOP_WRITERS
+from instances.frozen import plain_errors
+from instances.times import show
+from islandshop.cli.files import Outputs, ShopArgument, check_outputs, read, save_all, with_reading_options
+from islandshop.cli.summary import print_result
+from islandshop.cli.terminal import say, write
+from islandshop.outputs import RESULT_SUFFIXES
+from islandshop.result import load_result
+
+
+@with_reading_options
+def check(
+    source: ShopArgument,
+    schedule: Annotated[Path, typer.Argument(help="A schedule as JSON, CSV or xlsx.")],
+    options: ReadOptions,
+    schedule_sheet: Annotated[str | None, typer.Option(help="The sheet that holds the schedule.")] = None,
+    schedule_encoding: Annotated[str | None, typer.Option(help="The schedule's encoding.")] = None,
+    schedule_decimal: Annotated[DecimalMark | None, typer.Option(help="The schedule's decimal mark.")] = None,
+) -> None:
+    """Verify a schedule and list each rule that it breaks. Exits with 1 if there is one."""
+    with plain_errors():
+        schedule_options = ReadOptions(sheet=schedule_sheet, encoding=schedule_encoding, decimal=schedule_decimal)
+    shop = read(source, options)
+    file = read_schedule(schedule, shop, schedule_options)
+    for note in file.notes:
+        say(f"Note: {note}")
+    if found := [*violations(shop, file.schedule), *file.disagreements]:
+        write("\n  ".join([f"{schedule}: {counted(len(found), 'violation')}", *found]))
+        raise typer.Exit(1)
+    write(f"{schedule}: feasible, makespan {show(max(entry.end for entry in file.schedule))}")
+
+
+@with_reading_options
+def convert(
+    source: ShopArgument,
+    target: Annotated[Path, typer.Argument(help=f"The file to write: {', '.join(SHOP_WRITERS)}.")],
+    options: ReadOptions,
+) -> None:
+    """Write a shop in another format."""
+    check_outputs([target], SHOP_WRITERS, inputs=[Path(source)])
+    read(source, options).save(target)
+    say(f"Wrote {target}")
+
+
+def report(
+    result: Annotated[Path, typer.Argument(help="A result saved with --out FILE.json.")], out: Outputs = None
+) -> None:
+    """Write a saved result as any output, or print it."""
+    check_outputs(out or [], RESULT_SUFFIXES, inputs=[result])
+    saved = load_result(result)
+    if not out:
+        print_result(saved)
+    elif not save_all(saved, out):
+        raise typer.Exit(1)

@@ -1,0 +1,134 @@
+"""The Gantt chart as a matplotlib figure."""
+
+import io
+import warnings
+from contextlib import suppress
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
+from matplotlib.patches import Patch
+from rich.cells import cell_len
+
+from instances.errors import printable
+from instances.times import show
+from islandshop.outputs.analysis import PALETTE, critical_path
+from islandshop.result import Result
+
+_LABEL_POINTS = 7.5
+_LONGEST_NAME = 32
+_MOST_ROWS_NAMED = 150
+_MOST_OUTLINED = 20_000
+
+
+def gantt_figure(result: Result) -> Figure:
+    shop, schedule = result.shop, result.schedule
+    jobs, machines = ([_label(name) for name in names] for names in (shop.job_names, shop.machine_names))
+    proof = "optimal" if result.optimal else f"lower bound {show(result.lower_bound)}"
+    title = f"{_label(shop.name)}: makespan {show(result.makespan)} ({proof})"
+    # Names are text, even with two dollar signs in them.
+    text = {
+        "fontfamily": _fonts_for("".join([title, *jobs, *machines])),
+        "parse_math": False,
+        "usetex": False,
+    }
+
+    width = min(max(10, 0.3 * shop.num_operations / shop.num_machines), 30)
+    height = 1.8 + min(0.42 * shop.num_machines, 22)
+    figure = Figure(figsize=(width, height), layout="constrained")
+    axes = figure.add_subplot()
+    span = float(result.makespan) or 1.0
+    job_of = [job for job in range(shop.num_jobs) for _ in range(shop.job_offsets[job], shop.job_offsets[job + 1])]
+    bars = [
+        [(entry.start, row - 0.4), (entry.end, row - 0.4), (entry.end, row + 0.4), (entry.start, row + 0.4)]
+        for entry, row in zip(schedule, shop.machine_of, strict=True)
+    ]
+    colours = [PALETTE[job % len(PALETTE)] for job in job_of]
+    outline = 0.4 if len(bars) <= _MOST_OUTLINED else 0
+    axes.add_collection(PolyCollection(bars, facecolors=colours, edgecolors="white", linewidths=outline))
+    critical = [bars[index] for index in critical_path(result)]
+    axes.add_collection(PolyCollection(critical, facecolors="none", edgecolors="#222", linewidths=0.8))
+
+    points_per_unit = 72 * (width - 1.5) / span
+    row_points = 0.8 * 72 * (height - 1.8) / shop.num_machines
+    for entry, job, row in zip(schedule, job_of, shop.machine_of, strict=True):
+        length, room = (
+            0.62 * _LABEL_POINTS * cell_len(jobs[job]) + 2,
+            (entry.end - entry.start) * points_per_unit,
+        )
+        flat, upright = (
+            (length <= room and row_points > _LABEL_POINTS),
+            (length <= row_points and room > _LABEL_POINTS),
+        )
+        if flat or upright:
+            place = {"ha": "center", "va": "center", "rotation": 0 if flat else 90, "in_layout": False}
+            axes.text((entry.start + entry.end) / 2, row, jobs[job], fontsize=_LABEL_POINTS, **place, **text)  # type: ignore[arg-type]
+
+    named = range(0, shop.num_machines, 1 + shop.num_machines // _MOST_ROWS_NAMED)
+    axes.set_yticks(named, [machines[row] for row in named], fontsize=9, **text)  # type: ignore[arg-type]
+    axes.set(xlim=(0, span * 1.005), ylim=(shop.num_machines - 0.45, -0.55), xlabel="Time", ylabel="Machine")
+    axes.set_title(title, loc="left", **text)  # type: ignore[arg-type]
+    axes.set_axisbelow(True)
+    axes.grid(axis="x", color="#e6e6e6")
+    axes.spines[["top", "right"]].set_visible(False)
+
+    # With more jobs than colours, a key would be ambiguous.
+    keys = [*jobs, "critical path"] if len(jobs) <= len(PALETTE) else ["critical path"]
+    patches = [
+        *(Patch(color=colour) for colour in PALETTE[: len(keys) - 1]),
+        Patch(facecolor="none", edgecolor="#222"),
+    ]
+    columns = max(1, int(width / (0.7 + 0.07 * max(map(cell_len, keys)))))
+    legend = figure.legend(
+        patches, ["-"] * len(keys), loc="outside lower center", ncols=columns, frameon=False, fontsize=8
+    )
+    for label, key in zip(legend.get_texts(), keys, strict=True):
+        label.set(text=key, **text)
+    return figure
+
+
+def png_bytes(result: Result) -> bytes:
+    return _saved(result, "png")
+
+
+def svg_bytes(result: Result) -> bytes:
+    return _saved(result, "svg")
+
+
+def _saved(result: Result, kind: str) -> bytes:
+    content = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `_fonts_for` says so once
+        gantt_figure(result).savefig(content, format=kind, dpi=130, facecolor="white")
+    return content.getvalue()
+
+
+def _label(name: object) -> str:
+    text = printable(str(name)).replace("\n", " ")
+    return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
+
+
+def _fonts_for(text: str) -> list[str]:
+    """The default font, then whichever of the system's have the letters that it lacks."""
+    families = ["DejaVu Sans"]
+    missing = set(map(ord, text)) - FT2Font(font_manager.findfont("DejaVu Sans")).get_charmap().keys()
+    # matplotlib's own list may be older than a font that the user has just installed for this.
+    paths = font_manager.findSystemFonts() if missing else []
+    for path in sorted(paths, key=lambda path: ("bold" in path.lower(), "sans" not in path.lower(), path)):
+        with suppress(OSError, RuntimeError, NotImplementedError):  # a font that matplotlib cannot use
+            font = FT2Font(path)
+            if covered := missing & font.get_charmap().keys():
+                font_manager.fontManager.addfont(path)
+                families.append(font.family_name)
+                missing -= covered
+        if not missing:
+            return families
+    if missing:
+        letters = "".join(map(chr, sorted(missing)[:10]))
+        warnings.warn(
+            f"No installed font has {letters!r}; a PNG shows boxes instead. Install one, such as Noto.",
+            stacklevel=1,
+        )
+    return families

@@ -1,0 +1,94 @@
+import os
+import shutil
+
+import pytest
+from helpers import HOSTILE_SHOP, quick_result, random_shop
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = os.environ.get("ISLANDSHOP_CHROMIUM") or next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium on PATH or in ISLANDSHOP_CHROMIUM")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        # No name resolves, so the browser's own services reach nothing either.
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
+
+
+@pytest.fixture
+def open_report(browser, tmp_path):
+    page, trouble = browser.new_page(offline=True), []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", lambda message: trouble.append(message.text) if message.type == "error" else None)
+    page.on("request", lambda request: None if request.url.endswith("plan.html") else trouble.append(request.url))
+
+    def show(result):
+        result.save(tmp_path / "plan.html")
+        page.goto((tmp_path / "plan.html").as_uri())
+        return page
+
+    yield show
+    page.close()
+    assert trouble == []
+
+
+def point_at(page, time, row):
+    x, y = page.evaluate("([time, row]) => [gantt.x(time), Gantt.AXIS + (row + 0.5) * gantt.rowHeight]", [time, row])
+    page.locator("#gantt canvas").hover(position={"x": x, "y": y})
+    return page.locator(".tooltip")
+
+
+def pixels(page, selector):
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    return page.locator(selector).evaluate("(canvas) => canvas.toDataURL()")
+
+
+def test_hover_in_both_views_shows_names_as_text(open_report):
+    result = quick_result(HOSTILE_SHOP)
+    page = open_report(result)
+    entry = next(entry for entry in result.schedule if entry.job.startswith("</script>"))
+    expected = f"Job {entry.job}, step 0 Machine schedule"
+    expect(point_at(page, entry.start + 2, row=1)).to_contain_text(expected)
+    page.get_by_label("By job").check()
+    expect(point_at(page, entry.start + 2, row=2)).to_contain_text(expected)
+    expect(page.locator("h1")).to_have_text("<i>week</i>")
+    expect(page.locator("#utilisation")).to_contain_text("<b>")
+    assert page.locator("img, b").count() == 0
+
+
+def test_zoom_and_pan(open_report):
+    page = open_report(quick_result(random_shop(6, 6)))
+    whole, shown = page.locator("#range").inner_text(), pixels(page, "#gantt canvas")
+    page.get_by_label("Zoom in").click()
+    expect(page.locator("#range")).not_to_have_text(whole)
+    assert pixels(page, "#gantt canvas") != shown
+    for _ in range(4):
+        page.locator("#gantt").press("ArrowLeft")
+    expect(page.locator("#range")).to_contain_text("Showing 0 to")
+    page.get_by_role("button", name="Fit").click()
+    expect(page.locator("#range")).to_have_text(whole)
+
+
+def test_critical_path_utilisation_and_convergence(open_report):
+    result = quick_result(random_shop(6, 6))
+    page = open_report(result)
+    shown = pixels(page, "#gantt canvas")
+    page.get_by_label("Highlight the critical path").check()
+    assert pixels(page, "#gantt canvas") != shown
+    expect(page.locator("#critical tbody td").last).to_have_text(str(result.makespan))
+    busy = page.locator("#utilisation tbody td:nth-child(2)").all_inner_texts()
+    assert sum(map(int, busy)) == sum(result.shop.ticks)
+    expect(page.locator("#legend")).to_contain_text(f"Island 2: {result.islands[1].best}")
+    marked = pixels(page, "#convergence")
+    page.evaluate("drawConvergence(byId('convergence'), { ...plan, migrations: [] })")
+    assert pixels(page, "#convergence") != marked
+
+
+def test_a_schedule_of_no_length_in_a_narrow_window(open_report):
+    page = open_report(quick_result(type(HOSTILE_SHOP).from_jobs([[(0, 0)]])))
+    page.set_viewport_size({"width": 360, "height": 640})
+    pixels(page, "#gantt canvas")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
