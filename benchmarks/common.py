@@ -1,12 +1,28 @@
 """What the benchmarks share: their tables, and a note on the machine they ran on."""
 
 import platform
+import random
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import psutil
 
 from coordinator.cores import available_cores
+from instances.catalog import benchmarks
+from islandshop import Shop, load
+from islandshop.result import percent_above
+
+
+def renumbered(name: str, seed: int) -> Shop:
+    """A benchmark with its jobs and machines shuffled, so that no solver profits from the file's order."""
+    shop, draw = load(name), random.Random(seed)
+    new_number = dict(zip(shop.machine_names, draw.sample(range(shop.num_machines), shop.num_machines), strict=True))
+    routes = draw.sample(list(shop.routes().values()), shop.num_jobs)
+    return Shop.from_jobs([[(new_number[machine], time) for machine, time in route] for route in routes])
+
+
+def above_best_known(name: str, makespan: float) -> float:
+    return percent_above(makespan, benchmarks()[name].best_known)
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -23,9 +23,7 @@ class DeapGA:
         for generation in range(1, model.generations + 1):
             demes = [self.breed(deme, island) for deme, island in zip(demes, model.islands, strict=True)]
             if generation % model.migration_interval == 0 and generation < model.generations:
-                tools.migRing(
-                    demes, round(model.migration_share * len(demes[0])), tools.selBest, tools.selWorst
-                )
+                tools.migRing(demes, round(model.migration_share * len(demes[0])), tools.selBest, tools.selWorst)
         return min(individual.fitness.values[0] for deme in demes for individual in deme)
 
     def makespan(self, jobs: list[int]) -> int:
@@ -50,9 +48,7 @@ class DeapGA:
             return self.best_of([random.sample(jobs, len(jobs))])
         step, job_free, machine_free = Counter(), Counter(), Counter()
         for position in range(len(jobs)):
-            waiting = {
-                job: route[step[job]] for job, route in enumerate(self.routes) if step[job] < len(route)
-            }
+            waiting = {job: route[step[job]] for job, route in enumerate(self.routes) if step[job] < len(route)}
             start = {job: max(job_free[job], machine_free[machine]) for job, (machine, _) in waiting.items()}
             time = {job: start[job] + (method != "non-delay") * waiting[job][1] for job in waiting}
             decisive = min(waiting, key=lambda job: (time[job], random.random()))
@@ -71,9 +67,7 @@ class DeapGA:
         children = []
         for _ in deme:
             if island.selection == "seed":
-                child = random.choice(
-                    ranked[: island.seed_pool] if random.random() < island.seed_rate else deme
-                )
+                child = random.choice(ranked[: island.seed_pool] if random.random() < island.seed_rate else deme)
             else:
                 child = tournament(deme, island.tournament_k)
             if random.random() < island.crossover_rate:

@@ -1,0 +1,35 @@
+"""Tabu moves a second on one core, with all that an island does around them."""
+
+import time
+from statistics import median
+
+from common import machine_note, markdown_table
+
+import islandshop
+from islands.founding import compile_kernels
+from islands.local_search import LocalSearch
+from islands.starts import paced_start
+from operators.arrays import flatten
+from operators.rng import new_stream
+
+
+def moves_per_second(name: str, seed: int) -> float:
+    shop = flatten(islandshop.load(name))
+    search = LocalSearch(shop, new_stream(seed, 0), target=-1)
+    genes, began = paced_start(shop)[0], time.perf_counter()
+    while time.perf_counter() - began < 1:
+        for _ in search.improve(genes, patience=10_000):
+            pass
+    return search.moves / (time.perf_counter() - began)
+
+
+def main() -> None:
+    compile_kernels("tabu")
+    names = ("ft10", "ta41", "dmu76", "ta71")
+    rows = [(name, f"{round(median(moves_per_second(name, seed) for seed in range(5)), -3):,.0f}") for name in names]
+    print(markdown_table(("Instance", "Moves a second (median of 5)"), rows))
+
+
+if __name__ == "__main__":
+    with machine_note():
+        main()
