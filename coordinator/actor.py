@@ -3,60 +3,66 @@
 from __future__ import annotations
 
 import pickle
+import secrets
 import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import ray
 
-from islands.worker_path import drop_shadowing_folders
+from islands.actor import Member
 
 if TYPE_CHECKING:
-    from coordinator.plan import Plan
-    from coordinator.ring import Outcome, Status
-    from islands.messages import Charter, Order, Report
+    from coordinator.messages import Brief, Place
+    from islands.messages import Charter, IslandState, Order, Report
     from operators.arrays import FlatShop
 
 _BATCH_SECONDS = 0.2
 
 
 class ActorFleet:
-    def __init__(self, islands: Sequence[Any]) -> None:
-        self._islands = islands
+    """An island that takes longer than `timeout` to answer is taken to hang."""
+
+    def __init__(self, islands: Sequence[Any], places: tuple[Place, ...], timeout: float) -> None:
+        self._islands, self.places, self._timeout = islands, places, timeout
+        self._attempt = secrets.randbits(31)
 
     def found(self, shop: FlatShop, charters: Sequence[Charter]) -> None:
-        pairs = list(zip(self._islands, charters, strict=True))
-        # One island of each kind compiles, and the others then find the kernels in numba's cache.
-        compilers = {charter.settings.local_search: island for island, charter in reversed(pairs)}
-        ray.get([island.compile_kernels.remote(kind) for kind, island in compilers.items()])
+        crew = list(zip(self._islands, charters, self.places, strict=True))
+        # On each node one island of each kind compiles, and the others then find the kernels in numba's cache.
+        compilers = {(charter.settings.local_search, node): island for island, charter, (_, node) in reversed(crew)}
+        ray.get([island.compile_kernels.remote(kind) for (kind, _), island in compilers.items()])
         shared_shop = ray.put(shop)
-        ray.get([island.found.remote(shared_shop, charter) for island, charter in pairs])
+        ray.get([island.found.remote(self._attempt, shared_shop, charter) for island, charter, _ in crew])
 
     def advance(self, orders: Sequence[Order]) -> list[Report]:
         pairs = zip(self._islands, orders, strict=True)
-        replies = ray.get([island.advance.remote(pickle.dumps(order)) for island, order in pairs])
-        return [pickle.loads(reply) for reply in replies]
+        calls = [island.advance.remote(self._attempt, pickle.dumps(order)) for island, order in pairs]
+        return [pickle.loads(reply) for reply in ray.get(calls, timeout=self._timeout)]
+
+    def states(self) -> list[IslandState]:
+        return ray.get([island.state.remote() for island in self._islands], timeout=self._timeout)
 
 
-class Coordinator:
+class Coordinator(Member):
     """Serves one run at a time; `begin` starts the next."""
 
-    def __init__(self) -> None:
-        drop_shadowing_folders()
-        from coordinator.ring import Ring
+    def __init__(self, fingerprint: str) -> None:
+        super().__init__(fingerprint)
+        if not self._fault:
+            from coordinator.ring import Ring
 
-        self._new_ring = Ring
+            self._new_ring = Ring
 
-    def begin(self, islands: Sequence[Any], shop: FlatShop, plan: Plan) -> None:
-        self._ring = self._new_ring(ActorFleet(islands), shop, plan)
+    def begin(
+        self, islands: Sequence[Any], places: tuple[Place, ...], timeout: float, shop: FlatShop, brief: Brief
+    ) -> None:
+        self._ring = self._new_ring(ActorFleet(islands, places, timeout), shop, brief)
 
-    def steps(self) -> list[Status]:
+    def steps(self) -> bytes:
         """Step for a moment. The islands would idle through a trip to the driver after every short epoch."""
         until = time.perf_counter() + _BATCH_SECONDS
-        statuses = [self._ring.step()]
-        while statuses[-1].stop_reason is None and time.perf_counter() < until:
-            statuses.append(self._ring.step())
-        return statuses
-
-    def outcome(self) -> Outcome | None:
-        return self._ring.outcome()
+        steps = [self._ring.step()]
+        while steps[-1].status.stop_reason is None and time.perf_counter() < until:
+            steps.append(self._ring.step())
+        return pickle.dumps(steps)

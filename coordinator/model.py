@@ -1,10 +1,12 @@
 """A model: the islands of a ring and how they exchange individuals."""
 
 from itertools import cycle, islice
+from numbers import Integral
 from typing import Any
 
 from pydantic import Field
 
+from instances.errors import InputError
 from instances.frozen import Settings
 from islands.settings import IslandSettings, Probability
 
@@ -47,7 +49,11 @@ class Model(Settings):
 
 def sized_for(model: Model, cores: int) -> Model:
     """The model with all its islands spelt out, so that it gives the same run on any computer."""
-    if not model.fill_cores:
-        return model
-    count = max(len(model.islands), min(cores, MOST_ISLANDS))
+    return with_islands(model, max(len(model.islands), min(cores, MOST_ISLANDS))) if model.fill_cores else model
+
+
+def with_islands(model: Model, count: int) -> Model:
+    """The model's islands, repeated around a ring of `count`."""
+    if not isinstance(count, Integral) or not 1 <= count <= MOST_ISLANDS:
+        raise InputError(f"islands: must be a whole number from 1 to {MOST_ISLANDS} (got {count!r})")
     return model.replace(islands=list(islice(cycle(model.islands), count)), fill_cores=False)

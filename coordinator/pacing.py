@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+from coordinator.messages import RingState
 from coordinator.plan import Plan, StopReason
-from islands.messages import Improvement, Report
-
-NO_LIMIT = 2**62
+from islands.messages import NO_LIMIT, Improvement, Report
 
 
 class Pacing(Protocol):
@@ -30,10 +29,14 @@ class Pacing(Protocol):
 class InStep:
     """All islands stop at the same generations and decide only there, so a run repeats exactly."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, state: RingState | None) -> None:
         self._interval, self._stall = plan.model.migration_interval, plan.limits.stall
         self._generations = NO_LIMIT if plan.limits.generations is None else plan.limits.generations
         self.barrier = self.horizon = 0
+        if state:  # which may have been saved under another budget
+            self.horizon = min(state.horizon, self._generations)
+            furthest = max(island.generation for island in state.islands)
+            self.barrier = min(state.barrier, self._next_barrier(furthest))
 
     def epoch_may_end(self) -> bool:
         return self.barrier > 0 and self.barrier % self._interval == 0
@@ -51,8 +54,11 @@ class InStep:
             return False
         epoch_ended = self.epoch_may_end()
         self.horizon = min(self._generations, self._stalls_at(record))
-        self.barrier = min((self.barrier // self._interval + 1) * self._interval, self.horizon)
+        self.barrier = self._next_barrier(self.barrier)
         return epoch_ended
+
+    def _next_barrier(self, generation: int) -> int:
+        return min((generation // self._interval + 1) * self._interval, self.horizon)
 
     def _stalls_at(self, record: Improvement) -> int:
         return NO_LIMIT if self._stall is None else record.generation + self._stall
@@ -66,13 +72,13 @@ class ByClock:
 
     barrier = horizon = NO_LIMIT
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, state: RingState | None) -> None:
         self._interval, self._stall = plan.model.migration_interval, plan.limits.stall or NO_LIMIT
-        self._epoch_began = self._improved_at = 0
-        self._makespan = NO_LIMIT
+        self._epoch_began = self._improved_at = min(island.generation for island in state.islands) if state else 0
+        self._makespan, self._migration_due = NO_LIMIT, False
 
     def epoch_may_end(self) -> bool:
-        return True
+        return self._migration_due
 
     def may_stop(self, reports: Sequence[Report]) -> bool:
         return True
@@ -85,15 +91,17 @@ class ByClock:
         generation = _slowest(reports)
         if record.makespan < self._makespan:
             self._makespan, self._improved_at = record.makespan, generation
-        epoch_ended = generation - self._epoch_began >= self._interval
-        if epoch_ended:
+        epoch_ended = self._migration_due
+        # Emigrants are asked for a slice ahead, so that they do not travel with every report.
+        self._migration_due = generation - self._epoch_began >= self._interval
+        if self._migration_due:
             self._epoch_began = generation
         return epoch_ended
 
 
-def pacing_for(plan: Plan) -> Pacing:
+def pacing_for(plan: Plan, state: RingState | None) -> Pacing:
     by_clock = plan.limits.generations is None and plan.limits.time_limit is not None
-    return ByClock(plan) if by_clock and plan.model.has_local_search else InStep(plan)
+    return ByClock(plan, state) if by_clock and plan.model.has_local_search else InStep(plan, state)
 
 
 def _slowest(reports: Sequence[Report]) -> int:

@@ -7,10 +7,9 @@ from pydantic import Field
 from coordinator.model import Model
 from instances.frozen import Frozen
 from instances.times import Time
-from islands.messages import Message
-from operators.arrays import Array
+from islands.stored_array import StoredArray
 
-StopReason = Literal["generations", "time_limit", "target", "optimal", "stall", "interrupted"]
+StopReason = Literal["generations", "time_limit", "target", "optimal", "stall", "interrupted", "failed"]
 
 
 class Limits(Frozen):
@@ -21,9 +20,13 @@ class Limits(Frozen):
     target: Time | None = Field(default=None, ge=0)
     stall: int | None = Field(default=None, ge=1, le=2**60)
 
+    @property
+    def has_budget(self) -> bool:
+        """A target alone may never be met, so it is no budget."""
+        return (self.generations, self.time_limit, self.stall) != (None, None, None)
+
     def or_budget_of(self, model: Model) -> "Limits":
-        """A target alone may never be met, so it does not replace the model's own budget."""
-        if (self.generations, self.time_limit, self.stall) != (None, None, None):
+        if self.has_budget:
             return self
         budget = {"generations": model.generations, "time_limit": model.time_limit}
         if model.generations is None and model.time_limit is None:
@@ -31,12 +34,25 @@ class Limits(Frozen):
         return self.model_copy(update=budget)
 
 
-class Plan(Message):
+class Plan(Frozen):
     model: Model
     seed: int = Field(ge=0)
     limits: Limits
     target_ticks: int = -1
-    optimal_ticks: int = -1
-    """A lower bound at which to stop."""
-    start: Array | None = None
+    lower_bound: int = 0
+    start: StoredArray | None = None
     """The genes of a schedule to start from."""
+
+    @property
+    def optimal_ticks(self) -> int:
+        """The makespan at which to stop as optimal. The paper's models run all their generations."""
+        return self.lower_bound if self.model.has_local_search else -1
+
+
+def threads_for(model: Model, limits: Limits) -> int:
+    """In one process, islands work side by side, as the kernels release the GIL.
+
+    The paper's short runs are the exception: they are made by the hundred, and taking turns costs a fifth less CPU.
+    """
+    take_turns = limits.time_limit is None and not model.has_local_search
+    return 1 if take_turns else len(model.islands)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 import ray
-from ray._private import ray_constants, worker
+from ray._private import ray_constants, utils, worker
 from ray._private.node import Node
 from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
@@ -46,8 +46,8 @@ def private_ray() -> Iterator[None]:
         with (
             callers_settings_kept(_private_home(folder) | _RAY_SETTINGS),
             # Ray reads these two when it is imported, which the caller may have done already.
-            _replaced(ray_constants, ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False),
-            _replaced(Node, **dict.fromkeys(_UNUSED_SERVICES, lambda *_, **__: None)),
+            replaced(ray_constants, ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False),
+            replaced(Node, **dict.fromkeys(_UNUSED_SERVICES, lambda *_, **__: None)),
         ):
             ray.init(
                 address="local",  # a bare init would join any cluster it finds
@@ -68,7 +68,8 @@ def callers_settings_kept(environment: Mapping[str, str]) -> Iterator[None]:
     before, handler = dict(os.environ), signal.getsignal(signal.SIGTERM)
     os.environ.update(environment)
     try:
-        yield
+        with replaced(utils, set_sigterm_handler=lambda _: None):
+            yield
     finally:
         for name in os.environ.keys() - before.keys():
             del os.environ[name]
@@ -78,7 +79,7 @@ def callers_settings_kept(environment: Mapping[str, str]) -> Iterator[None]:
 
 
 @contextmanager
-def _replaced(owner: object, **attributes: object) -> Iterator[None]:
+def replaced(owner: object, **attributes: object) -> Iterator[None]:
     with ExitStack() as stack:
         for name, value in attributes.items():
             stack.callback(setattr, owner, name, getattr(owner, name))
@@ -95,7 +96,7 @@ def _stop() -> None:
     for started in node.all_processes.get(ray_constants.PROCESS_TYPE_RAYLET, ()):
         with suppress(psutil.NoSuchProcess):
             processes += psutil.Process(started.process.pid).children(recursive=True)
-    with _replaced(node, kill_all_processes=lambda **_: None):
+    with replaced(node, kill_all_processes=lambda **_: None):
         ray.shutdown()
     for process in processes:
         with suppress(psutil.NoSuchProcess):

@@ -5,98 +5,99 @@ import time
 from collections.abc import Sequence
 from typing import Protocol
 
+from coordinator.messages import Brief, Leader, Place, RingState, Status, Step
 from coordinator.pacing import pacing_for
-from coordinator.plan import Plan, StopReason
-from islands.messages import Budget, Charter, Improvement, Message, Migrants, Order, Report
-from operators.arrays import Array, FlatShop
+from coordinator.plan import StopReason
+from islands.messages import NO_LIMIT, Budget, Charter, Improvement, IslandState, Migrants, Order, Report
+from operators.arrays import FlatShop
 
-# Islands report this often, so that progress shows and a stop is prompt. Each report idles them for some
-# milliseconds, so the slices grow once it is clear that the run is not a short one.
+# Islands report this often, so that progress shows. Each report idles them for some milliseconds, so the slices
+# grow once it is clear that the run is not a short one.
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 0.5
+# A barrier costs the coordinator time for each island. Beyond this many, slices grow to keep its share small.
+_ISLANDS_PER_PLAIN_SLICE = 32
+# The state is collected this often, or less often if it is large, which keeps that cost small too.
+_SAVE_SECONDS, _SAVED_BYTES_PER_SECOND = 2.0, 1e6
 
 
 class Fleet(Protocol):
     """Carries the islands, and lets them work side by side."""
 
+    places: tuple[Place, ...]
+
     def found(self, shop: FlatShop, charters: Sequence[Charter]) -> None: ...
 
     def advance(self, orders: Sequence[Order]) -> list[Report]: ...
 
-
-class Status(Message):
-    generation: int
-    seconds: float
-    migrations: int
-    island_bests: tuple[int, ...]
-    stop_reason: StopReason | None
+    def states(self) -> list[IslandState]: ...
 
 
-class Outcome(Message):
-    status: Status
-    starts: Array
-    histories: tuple[tuple[Improvement, ...], ...]
-    migration_log: tuple[tuple[int, float], ...]
-    """The generation and the search time of each migration."""
-    places: tuple[tuple[int, str], ...]
-    """Each island's process and host."""
+def slice_seconds(islands: int, elapsed: float = math.inf) -> float:
+    return min(max(_SHORTEST_SLICE, elapsed / 4), _LONGEST_SLICE) * max(1, islands / _ISLANDS_PER_PLAIN_SLICE)
+
+
+def save_seconds(state: RingState) -> float:
+    return max(_SAVE_SECONDS, sum(island.genes.nbytes for island in state.islands) / _SAVED_BYTES_PER_SECOND)
 
 
 class Ring:
-    """Call `step` until its status has a stop reason, then `outcome`."""
+    """Call `step` until its status has a stop reason."""
 
-    def __init__(self, fleet: Fleet, shop: FlatShop, plan: Plan) -> None:
-        self._fleet, self._plan = fleet, plan
-        model = plan.model
-        self._migrates = len(model.islands) > 1 and model.migration_share > 0
-        self._histories: list[list[Improvement]] = [[] for _ in model.islands]
-        self._best_starts: dict[int, Array] = {}
-        self._migration_log: list[tuple[int, float]] = []
-        self._reports: list[Report] = []
-        self._immigrants: list[Migrants | None] = [None] * len(model.islands)
-        self._pacing = pacing_for(plan)
-        self._status: Status | None = None
-        limits = plan.limits
+    def __init__(self, fleet: Fleet, shop: FlatShop, brief: Brief) -> None:
+        plan, state = brief.plan, brief.state
+        self._fleet, self._plan, self._save_at_end = fleet, plan, brief.save_at_end
+        islands, limits = plan.model.islands, plan.limits
+        self._migrates = len(islands) > 1 and plan.model.migration_share > 0
+        nothing_yet = Improvement(generation=0, seconds=0, makespan=NO_LIMIT)
+        self._latest = list(state.latest) if state else [nothing_yet] * len(islands)
+        self._migrations = state.migrations if state else 0
+        self._immigrants: list[Migrants | None] = [None] * len(islands)
+        self._pacing = pacing_for(plan, state)
+        self._save_at = brief.seconds + _SAVE_SECONDS
         generations = limits.stall if limits.generations is None and not limits.time_limit else limits.generations
-        budget = Budget(generations=generations, seconds=limits.time_limit)
-        target = max(plan.target_ticks, plan.optimal_ticks)
         charters = [
-            Charter(settings=settings, seed=plan.seed, index=index, target=target, budget=budget, start=plan.start)
-            for index, settings in enumerate(model.islands)
+            Charter(
+                settings=settings,
+                seed=plan.seed,
+                index=index,
+                target=max(plan.target_ticks, plan.optimal_ticks),
+                budget=Budget(generations=generations, seconds=limits.time_limit),
+                start=plan.start,
+                state=state.islands[index] if state else None,
+            )
+            for index, settings in enumerate(islands)
         ]
         fleet.found(shop, charters)
-        self._began = time.perf_counter()
+        self._began = time.perf_counter() - brief.seconds
 
-    def step(self) -> Status:
+    def step(self) -> Step:
         """Let every island work for one slice, and migrate if that ends an epoch."""
-        self._absorb(self._fleet.advance(self._orders()))
-        stop_reason = self._stop_reason()
-        if stop_reason is None and self._pacing.go_on(self._reports, self._record()) and self._migrates:
-            self._migrate()
-        self._status = Status(
-            generation=self._generation(),
-            seconds=self._elapsed(),
-            migrations=len(self._migration_log),
-            island_bests=tuple(history[-1].makespan for history in self._histories),
-            stop_reason=stop_reason,
-        )
-        return self._status
-
-    def outcome(self) -> Outcome | None:
-        """The best found so far; None before the first step has ended."""
-        if self._status is None:
-            return None
-        bests = self._status.island_bests
-        return Outcome(
-            status=self._status,
-            starts=self._best_starts[bests.index(min(bests))],
-            histories=tuple(map(tuple, self._histories)),
-            migration_log=tuple(self._migration_log),
-            places=tuple((report.pid, report.node) for report in self._reports),
+        reports = self._fleet.advance(self._orders())
+        leaders = []
+        for index, report in enumerate(reports):
+            if report.improvements:
+                self._latest[index] = report.improvements[-1]
+            if report.best_starts is not None:
+                leaders.append(Leader(makespan=self._latest[index].makespan, island=index, starts=report.best_starts))
+        stop_reason = self._stop_reason(reports)
+        must_save = self._save_at_end if stop_reason else self._elapsed() >= self._save_at
+        seconds, state = self._elapsed(), self._save() if must_save else None
+        if stop_reason is None and self._pacing.go_on(reports, self._record()) and self._migrates:
+            # All emigrants were chosen before any arrive: they travel with the next orders.
+            self._immigrants = [reports[index - 1].emigrants for index in range(len(reports))]
+            self._migrations += 1
+        generation = max(report.generation for report in reports)
+        return Step(
+            status=Status(generation=generation, seconds=seconds, migrations=self._migrations, stop_reason=stop_reason),
+            improvements=tuple(report.improvements for report in reports),
+            leader=min(leaders, key=Leader.rank, default=None),
+            places=self._fleet.places,
+            state=state,
         )
 
     def _orders(self) -> list[Order]:
-        elapsed, time_limit = self._elapsed(), self._plan.limits.time_limit
-        seconds = min(max(_SHORTEST_SLICE, elapsed / 4), _LONGEST_SLICE, (time_limit or math.inf) - elapsed)
+        elapsed, time_limit, record = self._elapsed(), self._plan.limits.time_limit, self._record().makespan
+        seconds = min(slice_seconds(len(self._latest), elapsed), (time_limit or math.inf) - elapsed)
         share = self._plan.model.migration_share if self._migrates and self._pacing.epoch_may_end() else 0
         immigrants, self._immigrants = self._immigrants, [None] * len(self._immigrants)
         return [
@@ -105,45 +106,41 @@ class Ring:
                 horizon=self._pacing.horizon,
                 seconds=seconds,
                 elapsed=elapsed,
+                record=record,
                 immigrants=arriving,
                 emigrant_share=share,
             )
             for arriving in immigrants
         ]
 
-    def _absorb(self, reports: list[Report]) -> None:
-        self._reports = reports
-        for index, report in enumerate(reports):
-            self._histories[index] += report.improvements
-            if report.best_starts is not None:
-                self._best_starts[index] = report.best_starts
+    def _save(self) -> RingState:
+        state = RingState(
+            barrier=self._pacing.barrier,
+            horizon=self._pacing.horizon,
+            migrations=self._migrations,
+            latest=tuple(self._latest),
+            islands=tuple(self._fleet.states()),
+        )
+        self._save_at = self._elapsed() + save_seconds(state)
+        return state
 
-    def _migrate(self) -> None:
-        """All emigrants were chosen before any arrive: they travel with the next orders."""
-        self._immigrants = [self._reports[index - 1].emigrants for index in range(len(self._reports))]
-        self._migration_log.append((self._generation(), self._elapsed()))
-
-    def _stop_reason(self) -> StopReason | None:
+    def _stop_reason(self, reports: Sequence[Report]) -> StopReason | None:
         record, time_limit = self._record(), self._plan.limits.time_limit
         out_of_time = time_limit is not None and self._elapsed() >= time_limit
-        may_stop = self._pacing.may_stop(self._reports)
+        may_stop = self._pacing.may_stop(reports)
         if not (may_stop or out_of_time):
             return None
         if record.makespan <= self._plan.optimal_ticks:
             return "optimal"
         if record.makespan <= self._plan.target_ticks:
             return "target"
-        if may_stop and (reason := self._pacing.stop_reason(self._reports, record)):
+        if may_stop and (reason := self._pacing.stop_reason(reports, record)):
             return reason
         return "time_limit" if out_of_time else None
 
     def _record(self) -> Improvement:
         """The best makespan, where it first appeared."""
-        latest = (history[-1] for history in self._histories)
-        return min(latest, key=lambda improvement: (improvement.makespan, improvement.generation))
-
-    def _generation(self) -> int:
-        return max(report.generation for report in self._reports)
+        return min(self._latest, key=lambda improvement: (improvement.makespan, improvement.generation))
 
     def _elapsed(self) -> float:
         return time.perf_counter() - self._began

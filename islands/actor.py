@@ -3,22 +3,44 @@
 from __future__ import annotations
 
 import gc
+import os
 import pickle
+import socket
 import sys
 from typing import TYPE_CHECKING
 
-from islands.worker_path import drop_shadowing_folders
+import ray
+
+from islands.worker_path import installation_fault
 
 if TYPE_CHECKING:
-    from islands.messages import Charter, Migrants
+    from islands.messages import Charter, IslandState, Migrants
     from operators.arrays import FlatShop
 
 
-class Island:
+def node_name() -> str:
+    """One host may run several nodes."""
+    return f"{socket.gethostname()}/{ray.get_runtime_context().get_node_id()[:8]}"
+
+
+class Member:
+    """What the driver asks of every actor."""
+
+    def __init__(self, fingerprint: str) -> None:
+        self._fault = installation_fault(fingerprint)
+
+    def identify(self) -> tuple[int, str, str, str | None]:
+        """Its process, its node's name and id, and why it cannot work there, if it cannot."""
+        return os.getpid(), node_name(), ray.get_runtime_context().get_node_id(), self._fault
+
+
+class Island(Member):
     """Serves one run at a time; `found` starts the next."""
 
-    def __init__(self) -> None:
-        drop_shadowing_folders()
+    def __init__(self, fingerprint: str) -> None:
+        super().__init__(fingerprint)
+        if self._fault:
+            return
         # numba imports scipy if it can, which costs each island half a second and serves no kernel.
         sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
         gc.disable()
@@ -32,13 +54,18 @@ class Island:
     def compile_kernels(self, local_search: str) -> None:
         self._compile_kernels(local_search)
 
-    def found(self, shop: FlatShop, charter: Charter) -> None:
+    def found(self, attempt: int, shop: FlatShop, charter: Charter) -> None:
         self._compile_kernels(charter.settings.local_search)
-        self._subpopulation = self._found(shop, charter)
+        self._attempt, self._subpopulation = attempt, self._found(shop, charter)
 
-    def advance(self, order: bytes) -> bytes:
+    def advance(self, attempt: int, order: bytes) -> bytes:
         """An `Order` in and a `Report` out, as plain pickles, which cost less than Ray's own encoding."""
+        if attempt != self._attempt:  # Ray does not order the calls of a replaced coordinator and of its successor
+            raise RuntimeError("an order came from an abandoned attempt")
         return pickle.dumps(self._subpopulation.advance(pickle.loads(order)))
+
+    def state(self) -> IslandState:
+        return self._subpopulation.state()
 
     def members(self) -> Migrants:
         return self._subpopulation.members()

@@ -17,9 +17,14 @@ from operators.rng import new_stream, uniform
 
 
 def found(shop: FlatShop, charter: Charter) -> Subpopulation:
+    island: Subpopulation
     if isinstance(charter.settings, MemeticIsland):
-        return MemeticSubpopulation(shop, charter, charter.settings)
-    return GeneticSubpopulation(shop, charter, charter.settings)
+        island = MemeticSubpopulation(shop, charter, charter.settings)
+    else:
+        island = GeneticSubpopulation(shop, charter, charter.settings)
+    if charter.state:
+        island.restore(charter.state)
+    return island
 
 
 def start_numba() -> None:

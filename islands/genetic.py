@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from islands.messages import Charter, Migrants, Order
+from islands.messages import Charter, IslandState, Migrants, Order
 from islands.settings import GeneticIsland
 from islands.subpopulation import Subpopulation
 from operators.arrays import FlatShop
@@ -64,6 +64,22 @@ class GeneticSubpopulation(Subpopulation):
             self.created += 1
         best = makespans[: self.created].argmin()
         self.record(genes[best], makespans[best])
+
+    def state(self) -> IslandState:
+        genes, makespans = (array[: self.created].copy() for array in self.population)
+        return IslandState(
+            generation=self.generation,
+            rng=int(self.rng[0]),
+            best_makespan=self.best_makespan,
+            genes=genes,
+            makespans=makespans,
+        )
+
+    def restore(self, state: IslandState) -> None:
+        super().restore(state)
+        self.created = len(state.genes)
+        self.population.genes[: self.created] = state.genes
+        self.population.makespans[: self.created] = state.makespans
 
     def members(self) -> Migrants:
         ranked = ranking(self.population.makespans)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from islands.effort import plan_effort
 from islands.local_search import Candidate, LocalSearch
-from islands.messages import Charter, Migrants, Order
+from islands.messages import Charter, IslandState, Migrants, Order
 from islands.settings import MemeticIsland
 from islands.starts import dispatched_start, paced_start
 from islands.subpopulation import Subpopulation
@@ -51,6 +51,23 @@ class MemeticSubpopulation(Subpopulation):
         else:
             self._in_hand, self.rng[:] = None, self._draws
             self._settle(self._latest, self._spent(order))
+
+    def state(self) -> IslandState:
+        child_in_hand = self.populated and self._in_hand is not None
+        return IslandState(
+            generation=self.generation - child_in_hand,
+            rng=int(self.rng[0]),
+            best_makespan=self.best_makespan,
+            genes=self.survivors.genes,
+            makespans=self.survivors.makespans,
+            first_spacing=self.first_spacing,
+        )
+
+    def restore(self, state: IslandState) -> None:
+        super().restore(state)
+        self.first_spacing = state.first_spacing
+        # Backwards, since each goes ahead of its equals.
+        self.admit(Migrants(genes=state.genes[::-1].copy(), makespans=state.makespans[::-1]))
 
     def members(self) -> Migrants:
         return Migrants(genes=self.survivors.genes, makespans=self.survivors.makespans)

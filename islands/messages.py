@@ -1,24 +1,41 @@
 """What the coordinator and an island say to each other. Times are in ticks, except `seconds`."""
 
-from pydantic import ConfigDict
+from pydantic import Field
 
 from instances.frozen import Frozen
 from islands.settings import IslandSettings
-from operators.arrays import Array
+from islands.stored_array import StoredArray
+
+NO_LIMIT = 2**62
 
 
-class Message(Frozen):
-    model_config = ConfigDict(arbitrary_types_allowed=True)
-
-
-class Budget(Message):
+class Budget(Frozen):
     """What a memetic island sizes and paces itself by. With generations given, it never reads the clock."""
 
     generations: int | None = None
     seconds: float | None = None
 
 
-class Charter(Message):
+class Migrants(Frozen):
+    """Individuals, the best first."""
+
+    genes: StoredArray
+    makespans: StoredArray
+
+
+class IslandState(Frozen):
+    """All that an island needs to go on exactly as it would have. Checkpoints store it."""
+
+    generation: int = Field(ge=0, lt=NO_LIMIT)
+    rng: int = Field(ge=0, lt=2**64)
+    best_makespan: int = Field(ge=0, le=NO_LIMIT)
+    genes: StoredArray
+    makespans: StoredArray
+    first_spacing: float | None = None
+    """Of a memetic island that has all its founders."""
+
+
+class Charter(Frozen):
     """Founds an island."""
 
     settings: IslandSettings
@@ -27,18 +44,12 @@ class Charter(Message):
     target: int
     """The island rests once it has a makespan this short."""
     budget: Budget
-    start: Array | None = None
+    start: StoredArray | None = None
     """The genes of a schedule to start from."""
+    state: IslandState | None = None
 
 
-class Migrants(Message):
-    """Individuals, the best first."""
-
-    genes: Array
-    makespans: Array
-
-
-class Order(Message):
+class Order(Frozen):
     """One slice of work. The clock only pauses an island: the next order continues where it stopped."""
 
     until_generation: int
@@ -47,23 +58,23 @@ class Order(Message):
     seconds: float
     elapsed: float
     """The run's search time so far."""
+    record: int = NO_LIMIT
+    """The best makespan of any island so far."""
     immigrants: Migrants | None = None
     emigrant_share: float = 0
 
 
-class Improvement(Message):
+class Improvement(Frozen):
     generation: int
     seconds: float
     makespan: int
 
 
-class Report(Message):
+class Report(Frozen):
     generation: int
     finished: bool
     """Whether the island has reached the order's generation, or the target."""
     improvements: tuple[Improvement, ...]
-    best_starts: Array | None
-    """The start times of the island's best schedule, if there are improvements."""
+    best_starts: StoredArray | None
+    """The start times of the island's best schedule, if that is new and at least equals the record."""
     emigrants: Migrants | None
-    pid: int
-    node: str

@@ -1,14 +1,12 @@
 """What every kind of island does: follow orders, keep its record, and exchange individuals."""
 
 import math
-import os
-import socket
 import time
 from abc import ABC, abstractmethod
 
 import numpy as np
 
-from islands.messages import Charter, Improvement, Migrants, Order, Report
+from islands.messages import Charter, Improvement, IslandState, Migrants, Order, Report
 from operators.arrays import Array, FlatShop
 from operators.decoding import start_times
 from operators.kernel import NEVER
@@ -51,6 +49,13 @@ class Subpopulation(ABC):
     def admit(self, immigrants: Migrants) -> None:
         """Take in individuals from the predecessor in the ring."""
 
+    @abstractmethod
+    def state(self) -> IslandState:
+        """A copy, from which `restore` goes on exactly as this island will."""
+
+    def restore(self, state: IslandState) -> None:
+        self.generation, self.rng[0], self.best_makespan = state.generation, state.rng, state.best_makespan
+
     def advance(self, order: Order) -> Report:
         self._search_began = time.perf_counter() - order.elapsed
         if order.immigrants is not None:
@@ -61,14 +66,13 @@ class Subpopulation(ABC):
             if self.best_makespan < NEVER and self.elapsed() >= order.elapsed + order.seconds:
                 break
         improvements, self._improvements = tuple(self._improvements), []
+        leads = improvements and self.best_makespan <= order.record
         return Report(
             generation=self.generation,
             finished=self._has_finished(order),
             improvements=improvements,
-            best_starts=start_times(self.shop, self.best_genes) if improvements else None,
+            best_starts=start_times(self.shop, self.best_genes) if leads else None,
             emigrants=self._emigrants(order.emigrant_share),
-            pid=os.getpid(),
-            node=socket.gethostname(),
         )
 
     def elapsed(self) -> float:

@@ -1,18 +1,41 @@
-"""Lets Ray workers import this project from a folder that has its own `operators.py` or the like.
+"""Lets a Ray worker import this project, and makes sure that it is the driver's version.
 
-Ray puts the driver's folder first on its workers' path, where such a file would hide the package of the
-same name. So the actors' modules import nothing of the project at the top, travel by value, and clear the
-path before their first import.
+Ray puts the driver's folder first on its workers' path, where a user's `operators.py` or the like would hide the
+package of the same name. And a node may lack the project. So the actors' modules import nothing of it at the top,
+travel by value, and call `installation_fault` before their first import.
 """
 
+import hashlib
+import importlib.metadata
+import importlib.util
 import sys
 from pathlib import Path
 
 _PACKAGES = ("instances", "operators", "islands", "coordinator")
+_NEEDED = ("islandshop", "numba", "pydantic")
 
 
-def drop_shadowing_folders() -> None:
+def fingerprint() -> str:
+    """The version and a digest of the search's code, since two checkouts may carry one version number."""
+    digest = hashlib.sha256()
+    for package in _PACKAGES:
+        spec = importlib.util.find_spec(package)
+        for path in sorted(Path(spec.origin).parent.glob("*.py")) if spec and spec.origin else ():
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    try:
+        version = importlib.metadata.version("islandshop")
+    except importlib.metadata.PackageNotFoundError:
+        version = "without a version"
+    return f"{version} (code {digest.hexdigest()[:8]})"
+
+
+def installation_fault(expected: str) -> str | None:
     sys.path[:] = [entry for entry in sys.path if not _shadows(Path(entry))]
+    if missing := [name for name in _NEEDED if importlib.util.find_spec(name) is None]:
+        return f"cannot import {missing[0]}; install Islandshop {expected} on every node"
+    if (found := fingerprint()) != expected:
+        return f"has Islandshop {found}, but this process has {expected}; install the same on every node"
+    return None
 
 
 def _shadows(folder: Path) -> bool:

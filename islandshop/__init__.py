@@ -10,11 +10,14 @@ from instances.errors import InputError
 from instances.schedule import ScheduledOperation
 from instances.shop import Shop
 from islands.settings import GeneticIsland, MemeticIsland
-from islandshop.api import Interrupted, check, load, solve, warm_ray
+from islandshop.api import check, load, resume, solve, warm_ray
+from islandshop.experiments import Experiment, run_experiment
 from islandshop.result import VERSION as __version__
 from islandshop.result import Progress, Result, load_result
+from islandshop.search import Interrupted, SearchFailed
 
 __all__ = [
+    "Experiment",
     "GeneticIsland",
     "InputError",
     "Interrupted",
@@ -23,12 +26,15 @@ __all__ = [
     "Progress",
     "Result",
     "ScheduledOperation",
+    "SearchFailed",
     "Shop",
     "__version__",
     "check",
     "load",
     "load_model",
     "load_result",
+    "resume",
+    "run_experiment",
     "solve",
     "warm_ray",
 ]

@@ -2,15 +2,15 @@
 
 import os
 import secrets
-import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
 
-from coordinator.model import Model
-from coordinator.plan import Limits
+from coordinator.checkpoint import Checkpoint, checkpoint_folder
+from coordinator.logbook import Logbook
+from coordinator.model import Model, with_islands
+from coordinator.plan import Limits, Plan
 from coordinator.presets import DEFAULT_MODEL, load_model
 from instances.checker import violations
 from instances.errors import InputError
@@ -20,24 +20,11 @@ from instances.frozen import plain_errors
 from instances.loading import load_shop
 from instances.schedule import Schedule, ScheduledOperation
 from instances.shop import Shop
-from islandshop.result import Progress, Result
-from islandshop.run import Run
-from operators.arrays import flatten
+from islandshop.result import VERSION, Progress, Result
+from islandshop.run import Run, make_plan
+from islandshop.search import Backend, Search, check_backend
 
-if TYPE_CHECKING:
-    from coordinator.on_ray import RemoteRing
-    from coordinator.ring import Ring
-
-Backend = Literal["ray", "inline"]
 Source = str | os.PathLike[str]
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended the search. `result` holds the best schedule so far."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__(f"the best makespan so far, {result.makespan}, is in this exception's `result`")
-        self.result = result
 
 
 def load(source: Source, **options: object) -> Shop:
@@ -72,6 +59,8 @@ def solve(
     target: float | None = None,
     stall: int | None = None,
     start_from: Result | Iterable[ScheduledOperation] | Source | None = None,
+    islands: int | None = None,
+    checkpoint: Source | None = None,
     backend: Backend = "ray",
     address: str | None = None,
     progress: Callable[[Progress], object] | None = None,
@@ -87,43 +76,70 @@ def solve(
         target: Stop at a makespan this short.
         stall: Stop after this many generations without a better makespan.
         start_from: An earlier result or schedule, or its file. The new schedule is never longer.
+        islands: The number of islands. The model's own are repeated around the ring.
+        checkpoint: A folder in which the run is saved every few seconds, for `resume`.
         backend: "ray" gives each island a process; "inline" keeps them in this one.
         address: A Ray cluster to join. Without it, a running Ray is used or a private one is started.
         progress: Called a few times a second, and at the end.
 
     Without `generations`, `time_limit` or `stall`, the model's own budget applies.
     """
-    if backend not in ("ray", "inline"):
-        raise InputError(f"backend: {backend!r} is neither 'ray' nor 'inline'")
-    if backend == "inline" and address is not None:
-        raise InputError("address: the inline backend does not use Ray; leave out one of the two")
+    check_backend(backend, address)
     with plain_errors():
         limits = Limits(generations=generations, time_limit=time_limit, target=target, stall=stall)
     model = model if isinstance(model, Model) else load_model(model)
+    if islands is not None:
+        model = with_islands(model, islands)
     shop = _as_shop(shop)
     start = None
     if start_from is not None:
         start, disagreements = _as_schedule(start_from, shop)
         _warn(disagreements)
+    run = Run(shop, make_plan(shop, model, secrets.randbelow(2**31) if seed is None else seed, limits, start))
+    with nullcontext() if checkpoint is None else checkpoint_folder(Path(checkpoint), new_run=True) as folder:
+        return Search(run, Logbook(), folder, progress).finish(backend, address)
 
-    began = time.perf_counter()
-    run = Run(shop, model, secrets.randbelow(2**31) if seed is None else seed, limits, start)
-    with _ring(run, backend, address) as ring:
-        startup_seconds = time.perf_counter() - began
-        interrupted = _search(ring, run, progress)
-        outcome = ring.outcome()
-    if outcome is None:
-        raise KeyboardInterrupt
-    result = run.result(outcome, startup_seconds)
-    if interrupted:
-        raise Interrupted(result)
-    return result
+
+def resume(
+    checkpoint: Source,
+    *,
+    generations: int | None = None,
+    time_limit: float | None = None,
+    stall: int | None = None,
+    backend: Backend = "ray",
+    address: str | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Continue the run that `solve` saved in this folder.
+
+    `generations`, `time_limit` and `stall` replace its budget if any is given, and count from the run's start.
+    """
+    check_backend(backend, address)
+    with plain_errors():
+        budget = Limits(generations=generations, time_limit=time_limit, stall=stall)
+    with checkpoint_folder(Path(checkpoint), new_run=False) as folder:
+        saved = folder.load()
+        if saved.islandshop_version != VERSION:
+            _warn([f"Islandshop {saved.islandshop_version} began this run, and {VERSION} may search differently"])
+        if saved.outcome and saved.outcome.status.stop_reason and not budget.has_budget:
+            return Run(saved.shop, saved.plan).result(saved.outcome, startup_seconds=0)
+        run = Run(saved.shop, _with_budget(saved, budget) if budget.has_budget else saved.plan)
+        return Search(run, Logbook(saved.outcome, saved.state), folder, progress).finish(backend, address)
+
+
+def _with_budget(saved: Checkpoint, budget: Limits) -> Plan:
+    if saved.outcome:
+        status = saved.outcome.status
+        for name, spent in (("generations", status.generation), ("time_limit", round(status.seconds, 1))):
+            if (limit := getattr(budget, name)) is not None and limit < spent:
+                raise InputError(f"{name}: counts from the start of the run, which is already at {spent}")
+    return saved.plan.model_copy(update={"limits": budget.model_copy(update={"target": saved.plan.limits.target})})
 
 
 @contextmanager
 def warm_ray(address: str | None = None) -> Iterator[None]:
     """Keep Ray and its actors alive, so that each `solve` inside the block starts at once."""
-    from coordinator.on_ray import actor_pool
+    from coordinator.connection import actor_pool
 
     with actor_pool(address):
         yield
@@ -149,30 +165,3 @@ def _as_schedule(given: Result | Iterable[ScheduledOperation] | Source, shop: Sh
 def _warn(notes: Iterable[str]) -> None:
     for note in notes:
         warnings.warn(note, stacklevel=3)
-
-
-@contextmanager
-def _ring(run: Run, backend: Backend, address: str | None) -> Iterator["Ring | RemoteRing"]:
-    if backend == "inline":
-        from coordinator.inline import inline_ring
-
-        with inline_ring(flatten(run.shop), run.plan) as ring:
-            yield ring
-    else:
-        from coordinator.on_ray import actor_pool
-
-        with actor_pool(address) as pool, pool.ring(flatten(run.shop), run.plan) as remote_ring:
-            yield remote_ring
-
-
-def _search(ring: "Ring | RemoteRing", run: Run, progress: Callable[[Progress], object] | None) -> bool:
-    """Step the ring to its end. Returns whether Ctrl-C came first."""
-    try:
-        while True:
-            status = ring.step()
-            if progress:
-                progress(run.progress(status))
-            if status.stop_reason:
-                return False
-    except KeyboardInterrupt:
-        return True

@@ -75,6 +75,8 @@ class Result(Frozen):
     limits: Limits = Field(repr=False)
     islands: tuple[IslandResult, ...] = Field(repr=False)
     migration_log: tuple[Migration, ...] = Field(repr=False)
+    faults: tuple[str, ...] = Field(default=(), repr=False)
+    """What the run recovered from."""
     schedule: Schedule = Field(repr=False)
     shop: Shop = Field(repr=False)
 

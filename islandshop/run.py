@@ -1,13 +1,14 @@
 """Translates between a user's shop and the ring, which knows only numbers and ticks."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from coordinator.cores import available_cores
-from coordinator.model import Model, sized_for
+from coordinator.messages import Outcome, Status
+from coordinator.model import Model
 from coordinator.plan import Limits, Plan
-from coordinator.ring import Outcome, Status
 from instances.bounds import lower_bound
 from instances.catalog import find_benchmark
 from instances.checker import violations
@@ -20,22 +21,35 @@ from islandshop.result import HistoryPoint, IslandResult, Migration, Progress, R
 from operators.arrays import Array
 
 
-class Run:
-    def __init__(self, shop: Shop, model: Model, seed: int, limits: Limits, start: Schedule | None) -> None:
-        self.shop = shop
-        self._lower_bound = lower_bound(shop)
-        target = -1 if limits.target is None else math.floor(exact(limits.target) * shop.scale)
-        with plain_errors():
-            self.plan = Plan(
-                model=sized_for(model, available_cores()),
-                seed=seed,
-                limits=limits.or_budget_of(model),
-                target_ticks=min(target, MOST_TICKS),
-                optimal_ticks=self._lower_bound if model.has_local_search else -1,
-                start=None if start is None else self._genes_of(start),
-            )
+def make_plan(shop: Shop, model: Model, seed: int, limits: Limits, start: Schedule | None) -> Plan:
+    target = -1 if limits.target is None else math.floor(exact(limits.target) * shop.scale)
+    with plain_errors():
+        return Plan(
+            model=model,
+            seed=seed,
+            limits=limits.or_budget_of(model),
+            target_ticks=min(target, MOST_TICKS),
+            lower_bound=lower_bound(shop),
+            start=None if start is None else _genes_of(shop, start),
+        )
 
-    def progress(self, status: Status) -> Progress:
+
+def _genes_of(shop: Shop, schedule: Schedule) -> Array:
+    """The operations by start time. Decoding them starts none later than the schedule does."""
+    faults = Faults()
+    for violation in violations(shop, schedule):
+        faults.add("the schedule to start from does not fit this shop", violation)
+    faults.raise_if_any()
+    first_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False))
+    timed = sorted((entry.start, first_of[str(entry.job)] + entry.operation) for entry in schedule)
+    return np.array([operation for _, operation in timed], np.uint32)
+
+
+class Run(NamedTuple):
+    shop: Shop
+    plan: Plan
+
+    def progress(self, status: Status, island_bests: Sequence[int]) -> Progress:
         limits = self.plan.limits
         budgets = ((status.generation, limits.generations), (status.seconds, limits.time_limit))
         fractions = [min(1, spent / budget) for spent, budget in budgets if budget]
@@ -44,14 +58,14 @@ class Run:
             seconds=status.seconds,
             fraction=1 if status.stop_reason else max(fractions, default=None),
             migrations=status.migrations,
-            makespan=self._time(min(status.island_bests)),
-            lower_bound=self._time(self._lower_bound),
-            island_bests=tuple(map(self._time, status.island_bests)),
+            makespan=self._time(min(island_bests)),
+            lower_bound=self._time(self.plan.lower_bound),
+            island_bests=tuple(map(self._time, island_bests)),
         )
 
-    def result(self, outcome: Outcome, startup_seconds: float) -> Result:
+    def result(self, outcome: Outcome, startup_seconds: float, failed: bool = False) -> Result:
         status = outcome.status
-        schedule = schedule_from_starts(self.shop, outcome.starts.tolist())
+        schedule = schedule_from_starts(self.shop, outcome.leader.starts.tolist())
         makespan = max(entry.end for entry in schedule)
         faults = violations(self.shop, schedule)
         if makespan != self._time(min(history[-1].makespan for history in outcome.histories)):
@@ -61,31 +75,22 @@ class Run:
         benchmark = find_benchmark(self.shop.name) if self.shop.benchmark else None
         return Result(
             makespan=makespan,
-            lower_bound=self._time(self._lower_bound),
+            lower_bound=self._time(self.plan.lower_bound),
             best_known=benchmark.best_known if benchmark else None,
             seed=self.plan.seed,
             generations=status.generation,
             migrations=status.migrations,
-            stop_reason=status.stop_reason or "interrupted",
+            stop_reason=status.stop_reason or ("failed" if failed else "interrupted"),
             search_seconds=status.seconds,
             startup_seconds=startup_seconds,
             model=self.plan.model,
             limits=self.plan.limits,
             islands=self._islands(outcome),
             migration_log=tuple(Migration(generation=at, seconds=when) for at, when in outcome.migration_log),
+            faults=outcome.faults,
             schedule=schedule,
             shop=self.shop,
         )
-
-    def _genes_of(self, schedule: Schedule) -> Array:
-        """The operations by start time. Decoding them starts none later than the schedule does."""
-        faults = Faults()
-        for violation in violations(self.shop, schedule):
-            faults.add("the schedule to start from does not fit this shop", violation)
-        faults.raise_if_any()
-        first_of = dict(zip(map(str, self.shop.job_names), self.shop.job_offsets, strict=False))
-        timed = sorted((entry.start, first_of[str(entry.job)] + entry.operation) for entry in schedule)
-        return np.array([operation for _, operation in timed], np.uint32)
 
     def _islands(self, outcome: Outcome) -> tuple[IslandResult, ...]:
         islands = []

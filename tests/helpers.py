@@ -3,10 +3,13 @@
 import random
 import subprocess
 import sys
+import time
 from collections import Counter
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
+import psutil
 from hypothesis import strategies as st
 
 import islandshop
@@ -14,6 +17,7 @@ from islandshop import Shop
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "tests" / "samples"
+FIXTURES = ROOT / "tests" / "fixtures"
 COMMAND = str(Path(sys.executable).with_name("islandshop"))
 
 seeds = st.integers(0, 2**32)
@@ -80,6 +84,48 @@ def run(*command, **options):
 
 def islandshop_command(*arguments, **options):
     return run(COMMAND, *arguments, **options)
+
+
+@contextmanager
+def searching(*arguments, until="generation", **options):
+    """The command in a process group of its own, once it has shown progress."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([COMMAND, *map(str, arguments)], start_new_session=True, **pipes, **options) as command:
+        try:
+            assert any(until in line for line in command.stderr)
+            yield command
+        finally:
+            command.kill()
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return value
+
+
+def survivors(processes):
+    """Those that still run after ten seconds."""
+
+    def running():
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                    yield process
+
+    wait_until(lambda: not any(running()), seconds=10)
+    return list(running())
+
+
+def actors(ancestor, kind):
+    """The living processes of one actor class below a process that the test started."""
+    found = []
+    for process in psutil.Process(ancestor).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            if " ".join(process.cmdline()).startswith(f"ray::{kind}"):
+                found.append(process)
+    return found
 
 
 HOSTILE_SHOP = Shop.from_jobs(

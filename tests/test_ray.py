@@ -9,9 +9,11 @@ from helpers import random_shop
 
 import islandshop
 from coordinator.actor import ActorFleet
-from coordinator.on_ray import actor_pool
+from coordinator.connection import actor_pool
+from coordinator.messages import Brief
 from coordinator.plan import Limits, Plan
 from coordinator.ring import Ring
+from coordinator.supervisor import supervised_ring
 from islandshop import GeneticIsland, Model
 from operators.arrays import flatten
 
@@ -45,8 +47,8 @@ class WatchedFleet(ActorFleet):
     """Looks at every population just before immigrants arrive and just after."""
 
     def __init__(self, actors):
-        super().__init__(actors)
-        self.actors, self.migrations = actors, []
+        self.actors, self.migrations = [actor.handle for actor in actors], []
+        super().__init__(self.actors, tuple(actor.place for actor in actors), timeout=60)
 
     def populations(self):
         members = ray.get([actor.members.remote() for actor in self.actors])
@@ -63,11 +65,13 @@ class WatchedFleet(ActorFleet):
 
 def test_the_best_tenth_is_copied_over_the_successors_worst():
     model = Model(islands=[GeneticIsland(size=size) for size in (50, 30, 100)])
-    plan = Plan(model=model, seed=3, limits=Limits(generations=1000))
-    with actor_pool(None) as pool, pool.ring(flatten(SHOP), plan) as remote:
-        fleet = WatchedFleet(remote.island_actors)
-        ring = Ring(fleet, flatten(SHOP), plan)
-        while not ring.step().stop_reason:
+    brief = Brief(plan=Plan(model=model, seed=3, limits=Limits(generations=1000)))
+    with actor_pool(None) as pool, supervised_ring(pool, flatten(SHOP), lambda: brief, pytest.fail) as remote:
+        while not remote.finished:  # its own coordinator then leaves the islands alone
+            remote.step()
+        fleet = WatchedFleet(remote.actors[1:])
+        ring = Ring(fleet, flatten(SHOP), brief)
+        while not ring.step().status.stop_reason:
             pass
     assert len(fleet.migrations) == 19
     for before, after in fleet.migrations:

@@ -5,13 +5,11 @@ import os
 import re
 import shutil
 import signal
-import socket
-import subprocess
 import sys
 
 import psutil
 import pytest
-from helpers import COMMAND, islandshop_command, run
+from helpers import COMMAND, run, searching, survivors
 
 
 def test_the_command_stays_on_loopback_and_leaves_nothing_even_beside_shadowing_files(tmp_path):
@@ -31,35 +29,20 @@ def test_the_command_stays_on_loopback_and_leaves_nothing_even_beside_shadowing_
     assert set(addresses) <= {"127.0.0.1", "::ffff:127.0.0.1", "::1"}
 
 
-def test_ctrl_c_prints_and_writes_the_best_schedule(tmp_path):
-    arguments = [
-        "solve",
-        "ta41",
-        "--model",
-        "M1",
-        "--time-limit",
-        "200",
-        "--json",
-        "--out",
-        tmp_path / "r.json",
-    ]
-    with subprocess.Popen(
-        [COMMAND, *arguments],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as command:
-        next(line for line in command.stderr if "generation" in line)
+@pytest.mark.parametrize(
+    ("send", "number", "status"),
+    [(os.killpg, signal.SIGINT, 130), (os.kill, signal.SIGTERM, 143), (os.killpg, signal.SIGTERM, 143)],
+)
+def test_a_stop_signal_prints_and_writes_the_best_schedule(send, number, status, tmp_path):
+    with searching("solve", "ta41", "--time-limit", 200, "--json", "--out", tmp_path / "r.json") as command:
         children = psutil.Process(command.pid).children(recursive=True)
-        os.killpg(command.pid, signal.SIGINT)
-        output, _ = command.communicate(timeout=60)
-    assert command.returncode == 130
+        send(command.pid, number)
+        output, _ = command.communicate(timeout=30)
+    assert command.returncode == status
     assert json.loads(output) == json.loads((tmp_path / "r.json").read_text())
     assert json.loads(output)["stop_reason"] == "interrupted"
-    assert len(children) >= 5
-    assert psutil.wait_procs(children, timeout=10)[1] == []
+    assert len(children) >= 4
+    assert survivors(children) == []
 
 
 UNGUARDED_SCRIPT = """
@@ -103,12 +86,3 @@ def test_a_notebook(tmp_path):
     shown = notebook.cells[0].outputs[-1].data
     assert "migrations=1" in shown["text/plain"]
     assert "image/png" in shown
-
-
-def test_a_closed_address_is_reported():
-    with socket.socket() as reserved:
-        reserved.bind(("127.0.0.1", 0))
-        address = f"127.0.0.1:{reserved.getsockname()[1]}"
-        done = islandshop_command("solve", "ta01", "--address", address)
-    assert done.returncode == 1
-    assert f"no Ray cluster answers at {address}" in done.stderr

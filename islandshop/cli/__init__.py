@@ -7,12 +7,15 @@ import warnings
 import typer
 
 from instances.errors import InputError
-from islandshop.cli import listings, solving, tools
+from islandshop.cli import experimenting, listings, solving, tools
+from islandshop.cli.signals import stop_signals
 from islandshop.cli.terminal import say
 from islandshop.result import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(solving.solve)
+app.command()(solving.resume)
+app.command()(experimenting.experiment)
 app.command()(tools.check)
 app.command()(tools.convert)
 app.command()(tools.report)
@@ -35,8 +38,11 @@ def _options(
 
 def main() -> None:
     warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
+    stop_signals.install()
     try:
         app(prog_name="islandshop")
+    except SystemExit as end:
+        sys.exit(stop_signals.exit_status if end.code == 130 else end.code)  # typer takes any stop for Ctrl-C
     except InputError as error:
         say(f"Error: {error}")
         sys.exit(2)

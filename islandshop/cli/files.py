@@ -16,6 +16,7 @@ from instances.frozen import plain_errors
 from instances.loading import load_shop
 from instances.shop import Shop
 from islandshop.cli.terminal import say
+from islandshop.experiments import Experiment
 from islandshop.outputs import RESULT_SUFFIXES
 from islandshop.result import Result
 
@@ -62,7 +63,7 @@ def check_outputs(paths: Sequence[Path], suffixes: Collection[str], inputs: Sequ
             raise InputError(f"{path}: this is the input, and writing it would lose what it holds")
 
 
-def save_all(result: Result, paths: Sequence[Path]) -> bool:
+def save_all(result: Result | Experiment, paths: Sequence[Path]) -> bool:
     """One file that fails must not cost the user the others, nor the printed result."""
     all_saved = True
     for path in paths:

@@ -1,6 +1,8 @@
-"""`islandshop solve`."""
+"""`islandshop solve` and `islandshop resume`."""
 
 import json
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,8 +13,21 @@ from instances.formats.options import ReadOptions
 from islandshop import api
 from islandshop.cli.files import Outputs, ShopArgument, check_outputs, read, save_all, with_reading_options
 from islandshop.cli.progress import progress_display
+from islandshop.cli.signals import stop_signals
 from islandshop.cli.summary import print_result
+from islandshop.cli.terminal import say
 from islandshop.outputs import RESULT_SUFFIXES
+from islandshop.result import Result
+from islandshop.search import Backend, Interrupted, SearchFailed
+
+Generations = Annotated[int | None, typer.Option(min=0, help="Stop after this many generations.")]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Stop after this much search, start-up apart.")
+]
+Stall = Annotated[int | None, typer.Option(min=1, help="Stop after this many generations without improvement.")]
+BackendOption = Annotated[Backend, typer.Option(help="Work on Ray, or in this process.")]
+Address = Annotated[str | None, typer.Option(metavar="HOST:PORT|auto", help="A running Ray cluster to join.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
 
 
 @with_reading_options
@@ -21,50 +36,81 @@ def solve(
     options: ReadOptions,
     model: Annotated[str, typer.Option(metavar="NAME|FILE.toml", help="See `islandshop models`.")] = DEFAULT_MODEL,
     seed: Annotated[int | None, typer.Option(min=0, help="Without it, one is drawn and shown.")] = None,
-    generations: Annotated[int | None, typer.Option(min=0, help="Stop after this many generations.")] = None,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Stop after this much search, start-up apart.")
-    ] = None,
+    generations: Generations = None,
+    time_limit: TimeLimit = None,
     target: Annotated[float | None, typer.Option(min=0, help="Stop at a makespan this short.")] = None,
-    stall: Annotated[
-        int | None, typer.Option(min=1, help="Stop after this many generations without improvement.")
-    ] = None,
+    stall: Stall = None,
     start_from: Annotated[
         Path | None, typer.Option(metavar="RESULT", help="A saved result or schedule to improve on.")
     ] = None,
-    backend: Annotated[api.Backend, typer.Option(help="Islands as Ray actors, or in this process.")] = "ray",
-    address: Annotated[str | None, typer.Option(help="A running Ray cluster to join.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")] = False,
+    islands: Annotated[int | None, typer.Option(min=1, help="Repeat the model's islands to this number.")] = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the run here every few seconds, for `resume`.")
+    ] = None,
+    backend: BackendOption = "ray",
+    address: Address = None,
+    as_json: AsJson = False,
     out: Outputs = None,
 ) -> None:
     """Search for a short schedule, check it and print it."""
     settings = load_model(model)
     check_outputs(out or [], RESULT_SUFFIXES, inputs=[Path(source)])
-    shop = read(source, options)
-    interrupted = False
+    search = partial(
+        api.solve,
+        read(source, options),
+        settings,
+        seed=seed,
+        generations=generations,
+        time_limit=time_limit,
+        target=target,
+        stall=stall,
+        start_from=start_from,
+        islands=islands,
+        checkpoint=checkpoint,
+        backend=backend,
+        address=address,
+    )
+    _search_and_deliver(search, as_json, out or [])
+
+
+def resume(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder given to `solve --checkpoint`.")],
+    generations: Generations = None,
+    time_limit: TimeLimit = None,
+    stall: Stall = None,
+    backend: BackendOption = "ray",
+    address: Address = None,
+    as_json: AsJson = False,
+    out: Outputs = None,
+) -> None:
+    """Continue a saved run. A budget given here replaces the run's own, and counts from its start."""
+    check_outputs(out or [], RESULT_SUFFIXES, inputs=[])
+    search = partial(
+        api.resume,
+        folder,
+        generations=generations,
+        time_limit=time_limit,
+        stall=stall,
+        backend=backend,
+        address=address,
+    )
+    _search_and_deliver(search, as_json, out or [])
+
+
+def _search_and_deliver(search: Callable[..., Result], as_json: bool, out: Sequence[Path]) -> None:
+    """However the search ends, its best schedule is written and printed."""
+    status = 0
     try:
         with progress_display() as display:
-            result = api.solve(
-                shop,
-                settings,
-                seed=seed,
-                generations=generations,
-                time_limit=time_limit,
-                target=target,
-                stall=stall,
-                start_from=start_from,
-                backend=backend,
-                address=address,
-                progress=display,
-            )
-    except api.Interrupted as interruption:
-        result, interrupted = interruption.result, True
-    all_saved = save_all(result, out or [])
+            result = search(progress=display)
+    except Interrupted as interruption:
+        result, status = interruption.result, stop_signals.exit_status
+    except SearchFailed as failure:
+        say(f"Error: {failure}")
+        result, status = failure.result, 1
+    all_saved = save_all(result, out)
     if as_json:
         print(json.dumps(result.model_dump(mode="json")))
     else:
         print_result(result)
-    if interrupted:
-        raise typer.Exit(130)
-    if not all_saved:
-        raise typer.Exit(1)
+    raise typer.Exit(status or (0 if all_saved else 1))

@@ -40,7 +40,8 @@ _STOPPED = {
     "target": "at the target",
     "optimal": "at the lower bound",
     "stall": "when it no longer improved",
-    "interrupted": "by Ctrl-C",
+    "interrupted": "when it was interrupted",
+    "failed": "by a fault",
 }
 
 
@@ -105,4 +106,5 @@ def facts(result: "Result") -> list[tuple[str, Time | str]]:
             f"{search}, {counted(result.migrations, 'migration')}; stopped {_STOPPED[result.stop_reason]}",
         ),
         ("Start-up", f"{result.startup_seconds:.2f} s"),
+        *([("Recovered", f"from {counted(len(result.faults), 'fault')}")] if result.faults else []),
     ]

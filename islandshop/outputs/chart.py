@@ -1,20 +1,14 @@
 """The Gantt chart as a matplotlib figure."""
 
-import io
-import warnings
-from contextlib import suppress
-
-import matplotlib
-from matplotlib import font_manager
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ft2font import FT2Font
 from matplotlib.patches import Patch
 from rich.cells import cell_len
 
 from instances.errors import printable
 from instances.times import show
 from islandshop.outputs.analysis import PALETTE, critical_path
+from islandshop.outputs.figures import image_bytes, text_style
 from islandshop.result import Result
 
 _LABEL_POINTS = 7.5
@@ -28,12 +22,7 @@ def gantt_figure(result: Result) -> Figure:
     jobs, machines = ([_label(name) for name in names] for names in (shop.job_names, shop.machine_names))
     proof = "optimal" if result.optimal else f"lower bound {show(result.lower_bound)}"
     title = f"{_label(shop.name)}: makespan {show(result.makespan)} ({proof})"
-    # Names are text, even with two dollar signs in them.
-    text = {
-        "fontfamily": _fonts_for("".join([title, *jobs, *machines])),
-        "parse_math": False,
-        "usetex": False,
-    }
+    text = text_style("".join([title, *jobs, *machines]))
 
     width = min(max(10, 0.3 * shop.num_operations / shop.num_machines), 30)
     height = 1.8 + min(0.42 * shop.num_machines, 22)
@@ -67,9 +56,9 @@ def gantt_figure(result: Result) -> Figure:
             axes.text((entry.start + entry.end) / 2, row, jobs[job], fontsize=_LABEL_POINTS, **place, **text)  # type: ignore[arg-type]
 
     named = range(0, shop.num_machines, 1 + shop.num_machines // _MOST_ROWS_NAMED)
-    axes.set_yticks(named, [machines[row] for row in named], fontsize=9, **text)  # type: ignore[arg-type]
+    axes.set_yticks(named, [machines[row] for row in named], fontsize=9, **text)
     axes.set(xlim=(0, span * 1.005), ylim=(shop.num_machines - 0.45, -0.55), xlabel="Time", ylabel="Machine")
-    axes.set_title(title, loc="left", **text)  # type: ignore[arg-type]
+    axes.set_title(title, loc="left", **text)
     axes.set_axisbelow(True)
     axes.grid(axis="x", color="#e6e6e6")
     axes.spines[["top", "right"]].set_visible(False)
@@ -90,45 +79,13 @@ def gantt_figure(result: Result) -> Figure:
 
 
 def png_bytes(result: Result) -> bytes:
-    return _saved(result, "png")
+    return image_bytes(gantt_figure(result), "png")
 
 
 def svg_bytes(result: Result) -> bytes:
-    return _saved(result, "svg")
-
-
-def _saved(result: Result, kind: str) -> bytes:
-    content = io.BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # `_fonts_for` says so once
-        gantt_figure(result).savefig(content, format=kind, dpi=130, facecolor="white")
-    return content.getvalue()
+    return image_bytes(gantt_figure(result), "svg")
 
 
 def _label(name: object) -> str:
     text = printable(str(name)).replace("\n", " ")
     return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
-
-
-def _fonts_for(text: str) -> list[str]:
-    """The default font, then whichever of the system's have the letters that it lacks."""
-    families = ["DejaVu Sans"]
-    missing = set(map(ord, text)) - FT2Font(font_manager.findfont("DejaVu Sans")).get_charmap().keys()
-    # matplotlib's own list may be older than a font that the user has just installed for this.
-    paths = font_manager.findSystemFonts() if missing else []
-    for path in sorted(paths, key=lambda path: ("bold" in path.lower(), "sans" not in path.lower(), path)):
-        with suppress(OSError, RuntimeError, NotImplementedError):  # a font that matplotlib cannot use
-            font = FT2Font(path)
-            if covered := missing & font.get_charmap().keys():
-                font_manager.fontManager.addfont(path)
-                families.append(font.family_name)
-                missing -= covered
-        if not missing:
-            return families
-    if missing:
-        letters = "".join(map(chr, sorted(missing)[:10]))
-        warnings.warn(
-            f"No installed font has {letters!r}; a PNG shows boxes instead. Install one, such as Noto.",
-            stacklevel=1,
-        )
-    return families

@@ -1,0 +1,131 @@
+"""A run's checkpoints: gzipped JSON files in a folder, of which the last two are kept."""
+
+import gzip
+import json
+import re
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from coordinator.messages import Outcome, RingState
+from coordinator.plan import Plan
+from instances.errors import InputError, quote
+from instances.files import locked, remove_leftovers, replace_file
+from instances.frozen import Frozen, plain_errors
+from instances.shop import Shop
+from operators.arrays import Array
+
+_NAME = re.compile(r"checkpoint-(\d{1,18})\.json\.gz")
+
+
+class Checkpoint(Frozen):
+    format_version: Literal[1] = 1
+    islandshop_version: str
+    shop: Shop
+    plan: Plan
+    outcome: Outcome | None
+    state: RingState | None
+    """May be a few seconds older than the outcome. None means the start of the run."""
+
+    @model_validator(mode="after")
+    def _fits_the_shop(self) -> Self:
+        # The kernels do not check their indexes.
+        islands, operations = self.plan.model.islands, self.shop.num_operations
+        if self.plan.start is not None:
+            _check_chromosomes(self.shop, self.plan.start[np.newaxis])
+        if outcome := self.outcome:
+            sizes = len(outcome.histories), len(outcome.places), outcome.leader.starts.shape
+            if sizes != (len(islands), len(islands), (operations,)) or not all(outcome.histories):
+                raise ValueError("the outcome does not fit the model and the shop")
+        if state := self.state:
+            if not outcome or not len(state.islands) == len(state.latest) == len(islands):
+                raise ValueError("the state does not fit the model")
+            for settings, island in zip(islands, state.islands, strict=True):
+                _check_chromosomes(self.shop, island.genes)
+                too_many = settings.local_search == "none" and len(island.genes) > settings.size
+                if too_many or island.makespans.shape != (len(island.genes),):
+                    raise ValueError("a population has the wrong size")
+        return self
+
+
+def _check_chromosomes(shop: Shop, genes: Array) -> None:
+    operations = np.arange(shop.num_operations)
+    if genes.dtype != np.uint32 or genes.shape[1:] != operations.shape or (np.sort(genes) != operations).any():
+        raise ValueError("an individual does not hold the shop's operations")
+    follows_in_job = ~np.isin(operations[1:], shop.job_offsets)
+    if (np.diff(np.argsort(genes))[:, follows_in_job] < 0).any():
+        raise ValueError("an individual has a job's operations out of order")
+
+
+class NewerFormatError(InputError):
+    pass
+
+
+class CheckpointFolder:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._last_good: Path | None = None
+
+    def files(self) -> dict[int, Path]:
+        """By number, the newest first."""
+        numbered = ((int(match[1]), file) for file in self._path.iterdir() if (match := _NAME.fullmatch(file.name)))
+        return dict(sorted(numbered, reverse=True))
+
+    def load(self) -> Checkpoint:
+        """The newest that is whole. A warning names each one that is not."""
+        damaged: list[str] = []
+        for file in self.files().values():
+            try:
+                checkpoint = _read(file)
+            except NewerFormatError:
+                raise
+            except (OSError, EOFError, ValueError, RecursionError, zlib.error) as error:
+                damaged.append(f"{file} is damaged ({error})")
+                continue
+            for description in damaged:
+                warnings.warn(f"{description}; using {file.name}", stacklevel=3)
+            self._last_good = file
+            return checkpoint
+        raise InputError("\n  ".join([f"{self._path}: there is no checkpoint to resume from", *damaged]))
+
+    def save(self, checkpoint: Checkpoint) -> None:
+        """Older files go only when the new one is on the disk, so a full disk or a crash costs none of them."""
+        older = self.files()
+        file = self._path / f"checkpoint-{max(older, default=0) + 1:06}.json.gz"
+        replace_file(file, gzip.compress(checkpoint.model_dump_json().encode(), compresslevel=1))
+        for stale in set(older.values()) - {self._last_good}:
+            stale.unlink()
+        self._last_good = file
+
+
+@contextmanager
+def checkpoint_folder(path: Path, new_run: bool) -> Iterator[CheckpointFolder]:
+    folder = CheckpointFolder(path)
+    try:
+        if new_run:
+            path.mkdir(parents=True, exist_ok=True)
+        has_run = bool(folder.files())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be used for checkpoints: {error.strerror}") from None
+    if has_run and new_run:
+        raise InputError(f"{path}: holds the checkpoints of another run; resume that, or choose another folder")
+    if not has_run and not new_run:
+        raise InputError(f"{path}: there is no checkpoint to resume from")
+    with locked(path / "lock", f"{path}: another run is using this folder"):
+        remove_leftovers(path)
+        yield folder
+
+
+def _read(file: Path) -> Checkpoint:
+    document = json.loads(gzip.decompress(file.read_bytes()))
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if isinstance(version, int) and version > 1:
+        raise NewerFormatError(f"{file}: format version {quote(version)} needs a newer Islandshop")
+    with plain_errors():
+        return Checkpoint.model_validate(document)

@@ -1,0 +1,92 @@
+"""Joins a running Ray cluster, or says within seconds why it cannot."""
+
+import ipaddress
+import logging
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import ray
+from ray._private import ray_constants, services
+from ray.exceptions import AuthenticationError
+
+from coordinator.private_ray import callers_settings_kept, replaced
+from instances.errors import InputError, quote
+
+_PROBE_SECONDS = 4
+_HTTP2_PREFACE, _HTTP2_SETTINGS = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n", b"\x04"
+
+
+def submitted_job_address() -> str | None:
+    """The cluster's address, if `ray job submit` started this process."""
+    return os.environ.get("RAY_ADDRESS") if "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ else None
+
+
+@contextmanager
+def joined(address: str) -> Iterator[None]:
+    if address == "auto":
+        address = os.environ.get("RAY_ADDRESS", "auto")
+    if address == "auto":
+        address = services.get_ray_address_from_environment("auto", None)
+    host, port = _host_and_port(address)
+    _probe(address, host, port)
+    if not services.find_node_ids():  # Ray would wait a minute for one
+        raise ConnectionError(
+            f"this computer is not a node of the cluster at {address}. Run the command on a node, join with "
+            f"`ray start --address {address} --num-cpus 0`, or use `ray job submit`."
+        )
+    # Ray would swap a loopback address for the host's outward one, on which the head may not listen.
+    outward = ray_constants.ENABLE_RAY_CLUSTER and not _is_loopback(host)
+    limits = {"NUM_REDIS_GET_RETRIES": 1, "ENABLE_RAY_CLUSTER": outward, "RAY_ENABLE_UV_RUN_RUNTIME_ENV": False}
+    try:
+        with callers_settings_kept({}), replaced(ray_constants, **limits), _short_wait_for_own_node():
+            ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
+    except AuthenticationError as error:
+        raise ConnectionError(f"the Ray cluster at {address} did not accept this process's token. {error}") from None
+    except (ConnectionError, RuntimeError) as error:
+        raise ConnectionError(f"cannot join the Ray cluster at {address}: {error.__cause__ or error}") from None
+    try:
+        yield
+    finally:
+        ray.shutdown()
+
+
+@contextmanager
+def _short_wait_for_own_node() -> Iterator[None]:
+    """This computer's nodes may all belong to other clusters."""
+    find = services.get_node_to_connect_for_driver
+    with replaced(find, __defaults__=(*(find.__defaults__ or ())[:-1], _PROBE_SECONDS)):
+        yield
+
+
+def _host_and_port(address: str) -> tuple[str, int]:
+    if "://" in address:
+        raise InputError(f"address: {quote(address)} is a URL; give the head's HOST:PORT, or use `ray job submit`")
+    try:
+        parts = urlsplit(f"//{address}")
+        if parts.hostname and parts.port:
+            return parts.hostname, parts.port
+    except ValueError:
+        pass
+    raise InputError(f"address: {quote(address)} is not HOST:PORT or 'auto'")
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _probe(address: str, host: str, port: int) -> None:
+    """Ray itself would retry a dead or foreign address for minutes. Its head speaks gRPC, which is HTTP/2."""
+    try:
+        with socket.create_connection((host, port), timeout=_PROBE_SECONDS) as connection:
+            if os.environ.get("RAY_USE_TLS", "0").lower() not in ("1", "true"):
+                connection.sendall(_HTTP2_PREFACE)
+                if connection.recv(9)[3:4] != _HTTP2_SETTINGS:
+                    raise OSError("something else listens on that port")
+    except (OSError, UnicodeError) as error:
+        raise ConnectionError(f"no Ray cluster answers at {address} ({error})") from None

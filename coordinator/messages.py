@@ -1,0 +1,70 @@
+"""What the driver and the ring say to each other. Checkpoints store some of it."""
+
+from pydantic import Field
+
+from coordinator.plan import Plan, StopReason
+from instances.frozen import Frozen
+from islands.messages import NO_LIMIT, Improvement, IslandState
+from islands.stored_array import StoredArray
+
+Place = tuple[int, str]
+"""An island's process and node."""
+
+
+class RingState(Frozen):
+    """The ring when all islands have reported and nothing is decided yet, so that no migrants are under way."""
+
+    barrier: int = Field(ge=0, le=NO_LIMIT)
+    horizon: int = Field(ge=0, le=NO_LIMIT)
+    migrations: int = Field(ge=0)
+    latest: tuple[Improvement, ...]
+    islands: tuple[IslandState, ...]
+
+
+class Brief(Frozen):
+    """Starts a ring, or starts it again."""
+
+    plan: Plan
+    state: RingState | None = None
+    seconds: float = 0
+    """Search time already spent, on work that was lost too."""
+    save_at_end: bool = False
+
+
+class Status(Frozen):
+    generation: int
+    seconds: float
+    migrations: int
+    stop_reason: StopReason | None
+
+
+class Leader(Frozen):
+    """The best schedule. Of equals, the first island's."""
+
+    makespan: int
+    island: int
+    starts: StoredArray
+
+    def rank(self) -> tuple[int, int]:
+        return self.makespan, self.island
+
+
+class Step(Frozen):
+    """The news of one slice."""
+
+    status: Status
+    improvements: tuple[tuple[Improvement, ...], ...]
+    leader: Leader | None
+    places: tuple[Place, ...]
+    state: RingState | None
+    """Every few seconds."""
+
+
+class Outcome(Frozen):
+    status: Status
+    leader: Leader
+    histories: tuple[tuple[Improvement, ...], ...]
+    migration_log: tuple[tuple[int, float], ...]
+    """The generation and the search time of each migration."""
+    places: tuple[Place, ...]
+    faults: tuple[str, ...]

@@ -1,0 +1,92 @@
+"""The actors of one Ray connection: where they are placed, and which are free for the next run."""
+
+import threading
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import ray
+import ray.cloudpickle
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+import coordinator.actor
+import islands.actor
+import islands.worker_path
+from coordinator.actor import Coordinator
+from coordinator.messages import Place
+from islands.actor import Island
+
+for _module in (coordinator.actor, islands.actor, islands.worker_path):
+    ray.cloudpickle.register_pickle_by_value(_module)
+
+
+@dataclass(eq=False)
+class Actor:
+    kind: type
+    handle: Any
+    node_id: str
+    place: Place | None = None
+    """Known once it has answered."""
+
+
+def node_cores() -> dict[str, int]:
+    """The cores of each living node that offers any."""
+    cores = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]}
+    if not any(cores.values()):
+        raise ConnectionError("no node of the Ray cluster offers a CPU; start a worker")
+    return {node_id: count for node_id, count in sorted(cores.items()) if count}
+
+
+class ActorPool:
+    def __init__(self) -> None:
+        self.fingerprint = islands.worker_path.fingerprint()
+        # An actor holds its CPUs for life, so asking for any would leave surplus islands waiting for ever.
+        self._classes: dict[type, Any] = {kind: ray.remote(num_cpus=0)(kind) for kind in (Coordinator, Island)}
+        self._idle: list[Actor] = []
+        self._busy: list[Actor] = []
+        self._spoilt: list[Actor] = []
+        self._lock = threading.Lock()
+
+    def coordinator(self) -> Actor:
+        """Beside the driver, whose node the run cannot outlive anyway."""
+        with self._lock:
+            return self._take(Coordinator, ray.get_runtime_context().get_node_id())
+
+    def islands(self, count: int) -> list[Actor]:
+        """Each goes to the node that then has the fewest islands for its cores."""
+        cores, taken = node_cores(), []
+        with self._lock:
+            load = Counter(actor.node_id for actor in self._busy if actor.kind is Island)
+            for _ in range(count):
+                node_id = min(cores, key=lambda node: (load[node] + 0.5) / cores[node])
+                load[node_id] += 1
+                taken.append(self._take(Island, node_id))
+        return taken
+
+    def release(self, actors: Sequence[Actor], reusable: bool) -> None:
+        """Actors that may be dead or at work are killed later: that needs a Ray which may be gone by now."""
+        with self._lock:
+            self._busy = [actor for actor in self._busy if actor not in actors]
+            (self._idle if reusable else self._spoilt)[:0] = actors
+
+    def close(self) -> None:
+        self._spoilt, self._idle = self._spoilt + self._idle, []
+        if ray.is_initialized():
+            self._kill_spoilt()
+
+    def _take(self, kind: type, node_id: str) -> Actor:
+        self._kill_spoilt()
+        actor = next((actor for actor in self._idle if (actor.kind, actor.node_id) == (kind, node_id)), None)
+        if actor:
+            self._idle.remove(actor)
+        else:
+            there = NodeAffinitySchedulingStrategy(node_id, soft=True)  # soft, as the node may just have died
+            handle = self._classes[kind].options(scheduling_strategy=there).remote(self.fingerprint)
+            actor = Actor(kind, handle, node_id)
+        self._busy.append(actor)
+        return actor
+
+    def _kill_spoilt(self) -> None:
+        while self._spoilt:
+            ray.kill(self._spoilt.pop().handle)

@@ -1,0 +1,156 @@
+"""An experiment's plan, and the runs that it asks for."""
+
+import hashlib
+import json
+import os
+import tomllib
+from collections import Counter
+from collections.abc import Mapping
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field, NonNegativeInt, field_validator
+
+from coordinator.model import Model, with_islands
+from coordinator.plan import Limits
+from coordinator.presets import PRESETS, load_model
+from instances.errors import InputError, quote, suggestion
+from instances.formats.options import ReadOptions
+from instances.frozen import Frozen, plain_errors
+from instances.loading import load_shop
+from instances.shop import Shop
+
+MOST_RUNS = 1_000_000
+PlanSource = str | os.PathLike[str] | Mapping[str, Any]
+
+
+class Published(Frozen):
+    best: float | None = None
+    mean: float | None = None
+
+
+class _Fields(Limits):
+    title: str = ""
+    instances: tuple[Any, ...] = Field(min_length=1)
+    models: tuple[Any, ...] = Field(min_length=1)
+    seeds: tuple[Annotated[NonNegativeInt, Field(lt=2**63)], ...] = Field(min_length=1)
+    islands: int | None = None
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
+    published: dict[str, dict[str, Published]] = Field(default_factory=dict)
+
+    @field_validator("seeds", mode="before")
+    @classmethod
+    def _count_from_one(cls, value: object) -> object:
+        if type(value) is int and not 1 <= value <= MOST_RUNS:
+            raise ValueError(f"must be a list, or a count from 1 to {MOST_RUNS:,}")
+        return range(1, value + 1) if type(value) is int else value
+
+
+class Cell(NamedTuple):
+    """One model on one instance."""
+
+    shop: Shop
+    model: Model
+    limits: Limits
+    published: Published
+
+    def key(self) -> str:
+        """All that decides a run but its seed. Names do not, and nor do fields that a later release adds."""
+        shop = self.shop.model_dump(mode="json", include={"job_offsets", "machine_of", "ticks", "scale"})
+        model = self.model.model_dump(mode="json", exclude={"name", "generations", "time_limit"}, exclude_defaults=True)
+        model["kinds"] = [island.local_search for island in self.model.islands]
+        limits = self.limits.model_dump(mode="json", exclude_defaults=True)
+        return hashlib.sha256(json.dumps([shop, model, limits], sort_keys=True).encode()).hexdigest()[:32]
+
+
+class ExperimentPlan(NamedTuple):
+    title: str
+    cells: list[Cell]
+    seeds: tuple[int, ...]
+
+
+def shipped_plans() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(__file__).with_name("plans").glob("*.toml"))}
+
+
+def load_plan(source: PlanSource) -> ExperimentPlan:
+    """From a file, a shipped plan's name, or a mapping. Paths in a file are relative to it."""
+    if isinstance(source, Mapping):
+        return _expand(source, Path(), "Experiment")
+    path = Path(source)
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on long names)
+        path = shipped_plans().get(str(source), path)
+    try:
+        return _expand(tomllib.loads(path.read_text("utf-8-sig")), path.parent, path.stem)
+    except OSError as error:
+        raise InputError(f"{source}: {error.strerror}. The shipped plans are {', '.join(shipped_plans())}.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _expand(document: Mapping[str, Any], folder: Path, title: str) -> ExperimentPlan:
+    with plain_errors():
+        fields = _Fields.model_validate(document)
+    count = prod(map(len, (fields.instances, fields.models, fields.seeds, *fields.sweep.values())))
+    if count > MOST_RUNS:
+        raise InputError(f"the plan has {count:,} runs, and the limit is {MOST_RUNS:,}")
+    shops = [_shop(entry, folder) for entry in fields.instances]
+    bases = [_model(entry, folder, index) for index, entry in enumerate(fields.models)]
+    if fields.islands is not None:
+        bases = [with_islands(model, fields.islands) for model in bases]
+    changes = [dict(zip(fields.sweep, values, strict=True)) for values in product(*fields.sweep.values())]
+    models = [_variant(model, change) for model in bases for change in changes]
+    shop_names, model_names = [shop.name for shop in shops], [model.name for model in models]
+    for field, names in (("instances", shop_names), ("models", model_names), ("seeds", fields.seeds)):
+        name, times = Counter(names).most_common(1)[0]
+        if times > 1:
+            raise InputError(f"{field}: {quote(name)} appears {times} times")
+    for instance, figures in fields.published.items():
+        for name, known in ((instance, shop_names), *((model, model_names) for model in figures)):
+            if name not in known:
+                raise InputError(f"published.{instance}: the plan has no {quote(name)}.{suggestion(name, known)}")
+    limits = Limits(**{name: getattr(fields, name) for name in Limits.model_fields})
+    cells = [
+        Cell(shop, model, limits.or_budget_of(model), fields.published.get(shop.name, {}).get(model.name, Published()))
+        for shop, model in product(shops, models)
+    ]
+    return ExperimentPlan(fields.title or title, cells, fields.seeds)
+
+
+def _shop(entry: object, folder: Path) -> Shop:
+    if isinstance(entry, Shop):
+        return entry
+    if not isinstance(entry, str | os.PathLike):
+        raise InputError(f"instances: {quote(entry)} is not a name or a path")
+    is_file = os.path.isfile(folder / entry) or Path(entry).suffix  # noqa: PTH113
+    return load_shop(folder / entry if is_file else entry, ReadOptions())
+
+
+def _model(entry: object, folder: Path, index: int) -> Model:
+    if isinstance(entry, str | os.PathLike):
+        is_file = entry not in PRESETS and Path(entry).suffix
+        return load_model(folder / entry if is_file else entry)
+    try:
+        with plain_errors():
+            return Model.model_validate(entry)
+    except InputError as error:
+        raise InputError(f"models[{index}]: {error}") from None
+
+
+def _variant(model: Model, changes: Mapping[str, Any]) -> Model:
+    """A swept field is the ring's if a model has it, and otherwise every island's."""
+    name = " ".join([model.name, *(f"{field}={_label(value)}" for field, value in changes.items())])
+    of_ring = {field: value for field, value in changes.items() if field in Model.model_fields}
+    of_islands = {field: value for field, value in changes.items() if field not in of_ring}
+    try:
+        if type(of_ring.get("islands")) is int:
+            model = with_islands(model, of_ring.pop("islands"))
+        return model.replace(**of_ring | {"name": name}).replace_islands(**of_islands)
+    except InputError as error:
+        raise InputError(f"sweep: {name}: {error}") from None
+
+
+def _label(value: object) -> str:
+    return "+".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
