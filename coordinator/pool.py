@@ -42,7 +42,9 @@ class ActorPool:
     def __init__(self) -> None:
         self.fingerprint = islands.worker_path.fingerprint()
         # An actor holds its CPUs for life, so asking for any would leave surplus islands waiting for ever.
-        self._classes: dict[type, Any] = {kind: ray.remote(num_cpus=0)(kind) for kind in (Coordinator, Island)}
+        # But one that asks for nothing at all is put on a random node, whatever node it prefers.
+        remote = ray.remote(num_cpus=0, memory=1)
+        self._classes: dict[type, Any] = {kind: remote(kind) for kind in (Coordinator, Island)}
         self._idle: list[Actor] = []
         self._busy: list[Actor] = []
         self._spoilt: list[Actor] = []

@@ -4,6 +4,8 @@ import logging
 import os
 import signal
 import site
+import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping
@@ -39,6 +41,7 @@ _RAY_SETTINGS = {
 def private_ray() -> Iterator[None]:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(_short_temporary_folder()))
+        stack.enter_context(_janitor(folder))
         # The token is kept for the life of the process, and must not leak into the caller's next Ray.
         AuthenticationTokenLoader.instance().reset_cache()
         stack.callback(AuthenticationTokenLoader.instance().reset_cache)
@@ -48,6 +51,8 @@ def private_ray() -> Iterator[None]:
             # Ray reads these two when it is imported, which the caller may have done already.
             replaced(ray_constants, ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False),
             replaced(Node, **dict.fromkeys(_UNUSED_SERVICES, lambda *_, **__: None)),
+            # With ray[default] installed, the node's agent would load and serve all of the dashboard's modules.
+            replaced(utils, get_dashboard_dependency_error=ImportError),
         ):
             ray.init(
                 address="local",  # a bare init would join any cluster it finds
@@ -64,11 +69,15 @@ def private_ray() -> Iterator[None]:
 
 @contextmanager
 def callers_settings_kept(environment: Mapping[str, str]) -> Iterator[None]:
-    """Set variables for the block, then undo them and what `ray.init` does to the environment and SIGTERM."""
+    """Set variables for the block, and keep `ray.init` from the caller's environment, SIGTERM handler and output."""
     before, handler = dict(os.environ), signal.getsignal(signal.SIGTERM)
     os.environ.update(environment)
     try:
-        with replaced(utils, set_sigterm_handler=lambda _: None):
+        # Ray would print its notices of dead workers on standard output, in the middle of a result.
+        with (
+            replaced(utils, set_sigterm_handler=lambda _: None),
+            replaced(worker, listen_error_messages=lambda *_: None),
+        ):
             yield
     finally:
         for name in os.environ.keys() - before.keys():
@@ -85,6 +94,14 @@ def replaced(owner: object, **attributes: object) -> Iterator[None]:
             stack.callback(setattr, owner, name, getattr(owner, name))
             setattr(owner, name, value)
         yield
+
+
+@contextmanager
+def _janitor(folder: Path) -> Iterator[None]:
+    command = [sys.executable, "-P", Path(__file__).with_name("janitor.py"), folder]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True) as janitor:
+        yield
+        janitor.kill()  # after an exception, which may have cut a start or a stop short, it does its work
 
 
 def _stop() -> None:

@@ -36,8 +36,8 @@ def slice_seconds(islands: int, elapsed: float = math.inf) -> float:
     return min(max(_SHORTEST_SLICE, elapsed / 4), _LONGEST_SLICE) * max(1, islands / _ISLANDS_PER_PLAIN_SLICE)
 
 
-def save_seconds(state: RingState) -> float:
-    return max(_SAVE_SECONDS, sum(island.genes.nbytes for island in state.islands) / _SAVED_BYTES_PER_SECOND)
+def save_interval(state_bytes: float) -> float:
+    return max(_SAVE_SECONDS, state_bytes / _SAVED_BYTES_PER_SECOND)
 
 
 class Ring:
@@ -121,7 +121,7 @@ class Ring:
             latest=tuple(self._latest),
             islands=tuple(self._fleet.states()),
         )
-        self._save_at = self._elapsed() + save_seconds(state)
+        self._save_at = self._elapsed() + save_interval(sum(island.genes.nbytes for island in state.islands))
         return state
 
     def _stop_reason(self, reports: Sequence[Report]) -> StopReason | None:

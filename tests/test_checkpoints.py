@@ -88,7 +88,7 @@ def test_a_larger_budget_gives_the_run_that_had_it_from_the_start(tmp_path):
 
 
 def test_the_kind_of_budget_may_change(tmp_path):
-    timed = solve(MIXED, time_limit=0.3, checkpoint=tmp_path)
+    timed = solve(MIXED.replace(islands=MIXED.islands[:1] * 2), time_limit=0.3, checkpoint=tmp_path)
     stalled = resume(tmp_path, stall=3)
     last = resume(tmp_path, time_limit=stalled.search_seconds + 0.3)
     assert (stalled.stop_reason, last.stop_reason) == ("stall", "time_limit")

@@ -1,0 +1,18 @@
+FROM python:3.11-slim
+
+COPY . /src
+RUN pip install --no-cache-dir "/src[cluster]" && rm -r /src
+
+RUN useradd --create-home --uid 1000 islandshop && install -d -o islandshop /work
+USER islandshop
+WORKDIR /work
+
+# Without this file, a Ray head asks the cloud metadata address where it runs.
+RUN echo '{}' > ~/ray_bootstrap_config.yaml
+ENV RAY_USAGE_STATS_ENABLED=0
+
+# Compiles the kernels, so that no container has to.
+RUN islandshop solve ta01 --generations 1 --backend inline \
+    && islandshop solve ta01 --model M1 --generations 1 --backend inline
+
+CMD ["islandshop", "--help"]

@@ -1,0 +1,53 @@
+# A Ray cluster for Islandshop; see docs/cluster.md. No port is published: whoever reaches Ray can run any code.
+
+x-node: &node
+  build: .
+  init: true
+  restart: unless-stopped
+  # Ray's object store lives here, and Docker's default is 64 MB.
+  shm_size: 1gb
+  environment:
+    RAY_AUTH_MODE: token
+    RAY_AUTH_TOKEN: "${RAY_AUTH_TOKEN:?set it to a long random text}"
+    RAY_ADDRESS: head:6379
+    # A dead node is noticed in 5 s, not 15.
+    RAY_health_check_period_ms: "1000"
+  healthcheck:
+    test: ["CMD", "ray", "health-check", "--address=head:6379"]
+    interval: 10s
+    timeout: 20s
+    retries: 6
+    start_period: 30s
+
+services:
+  head:
+    <<: *node
+    # It offers no cores, so it holds only the command and the coordinator.
+    command:
+      - ray
+      - start
+      - --block
+      - --head
+      - --port=6379
+      - --num-cpus=0
+      - --object-store-memory=500000000
+      - --disable-usage-stats
+    volumes:
+      - work:/work
+
+  worker:
+    <<: *node
+    command:
+      - ray
+      - start
+      - --block
+      - --address=head:6379
+      - --num-cpus=${WORKER_CPUS:-1}
+      - --object-store-memory=500000000
+      - --disable-usage-stats
+    depends_on:
+      head:
+        condition: service_healthy
+
+volumes:
+  work:

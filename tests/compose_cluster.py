@@ -1,0 +1,102 @@
+"""Runs the commands of docker-compose.yml as real Ray nodes on loopback."""
+
+import os
+import re
+import secrets
+import socket
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import psutil
+import yaml
+from helpers import ROOT, run, wait_until
+
+SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+
+# The setting that keeps Ray's processes on loopback also makes `ray start` refuse to be a worker.
+RAY_ON_LOOPBACK = """
+from ray._private import ray_constants, services
+from ray.scripts.scripts import main
+ray_constants.ENABLE_RAY_CLUSTER, services.get_node_ip_address = True, lambda address=None: "127.0.0.1"
+main()
+"""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.port, self.dashboard_port, self.nodes = folder, free_port(), free_port(), []
+        self.address, self._token = f"127.0.0.1:{self.port}", secrets.token_hex(32)
+        # The Dockerfile's own line, which keeps the head from the cloud metadata address.
+        (guard,) = re.findall(r"RUN (echo .*ray_bootstrap_config.yaml)", (ROOT / "Dockerfile").read_text())
+        subprocess.run(guard, shell=True, check=True, env={"HOME": str(folder)})
+        self.environment = {
+            **os.environ,
+            **{name: self._filled(value) for name, value in SERVICES["head"]["environment"].items()},
+            "HOME": str(folder),
+            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+            "RAY_TMPDIR": str(folder),
+            "RAY_USAGE_STATS_ENABLED": "0",
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        }
+
+    def _filled(self, text):
+        text = re.sub(r"\$\{RAY_AUTH_TOKEN:\?.*\}", self._token, text.replace("head:6379", self.address))
+        return re.sub(r"\$\{\w+:-(.*)\}", r"\1", text.replace("--port=6379", f"--port={self.port}"))
+
+    def start(self, service, **environment):
+        """Containers have ports of their own, and these nodes share the host's."""
+        ports = ["--node-ip-address=127.0.0.1", "--min-worker-port=0", "--max-worker-port=0"]
+        ports.append(f"--dashboard-agent-listen-port={free_port()}")
+        if service == "head":
+            ports.append(f"--dashboard-port={self.dashboard_port}")
+        program, *arguments = map(self._filled, SERVICES[service]["command"])
+        assert program == "ray"
+        log = self.folder / f"node{len(self.nodes)}.log"
+        with log.open("w") as output:
+            node = psutil.Popen(
+                [sys.executable, "-c", RAY_ON_LOOPBACK, *arguments, *ports],
+                env=self.environment | {"PYTHONUNBUFFERED": "1"} | environment,
+                cwd=self.folder,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+            )
+        self.nodes.append(node)
+        wait_until(lambda: "Ray runtime started" in log.read_text() or node.poll() is not None, seconds=120)
+        assert "Ray runtime started" in log.read_text(), log.read_text()
+        return node
+
+    def healthy(self, service):
+        return self.run(*map(self._filled, SERVICES[service]["healthcheck"]["test"][1:])).returncode == 0
+
+    def run(self, *command, **environment):
+        return run(*command, env=self.environment | environment, cwd=self.folder)
+
+    def kill(self, node):
+        """As when its machine loses power."""
+        if node.poll() is None:
+            for process in (node, *node.children(recursive=True)):
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+            node.wait()
+
+
+@contextmanager
+def compose_cluster(workers):
+    with ExitStack() as stack:
+        # Ray's sockets need a short path.
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="c", dir="/tmp", ignore_cleanup_errors=True))
+        cluster = Cluster(Path(folder))
+        stack.callback(lambda: [cluster.kill(node) for node in cluster.nodes[::-1]])
+        for service in ["head", *["worker"] * workers]:
+            cluster.start(service)
+        yield cluster
