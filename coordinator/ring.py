@@ -15,7 +15,7 @@ from operators.arrays import FlatShop
 # grow once it is clear that the run is not a short one.
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 0.5
 # A barrier costs the coordinator time for each island. Beyond this many, slices grow to keep its share small.
-_ISLANDS_PER_PLAIN_SLICE = 32
+_ISLANDS_PER_PLAIN_SLICE = 10
 # The state is collected this often, or less often if it is large, which keeps that cost small too.
 _SAVE_SECONDS, _SAVED_BYTES_PER_SECOND = 2.0, 1e6
 
@@ -33,7 +33,8 @@ class Fleet(Protocol):
 
 
 def slice_seconds(islands: int, elapsed: float = math.inf) -> float:
-    return min(max(_SHORTEST_SLICE, elapsed / 4), _LONGEST_SLICE) * max(1, islands / _ISLANDS_PER_PLAIN_SLICE)
+    stretch = max(1, islands / _ISLANDS_PER_PLAIN_SLICE)
+    return min(max(_SHORTEST_SLICE * stretch, elapsed / 4), _LONGEST_SLICE * stretch)
 
 
 def save_interval(state_bytes: float) -> float:
