@@ -59,7 +59,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="where the stores are kept")
     folder = parser.parse_args().folder
-    done = {name: islandshop.run_experiment(name, folder / f"{name}.sqlite") for name in ("table4", "table12", *FAMILIES)}
+    done = {
+        name: islandshop.run_experiment(name, folder / f"{name}.sqlite") for name in ("table4", "table12", *FAMILIES)
+    }
     for name, experiment in done.items():
         table = side_by_side(experiment, "best", ".0f") if name in FAMILIES else means_and_bests(experiment)
         print(f"## {experiment.title}\n\n{table}\n")

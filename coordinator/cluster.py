@@ -4,6 +4,7 @@ import ipaddress
 import logging
 import os
 import socket
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from urllib.parse import urlsplit
@@ -16,7 +17,25 @@ from coordinator.private_ray import callers_settings_kept, replaced
 from instances.errors import InputError, quote
 
 _PROBE_SECONDS = 4
+_HEAD_CHECKED_EVERY, _HEAD_LOST_AFTER = 5, 20
 _HTTP2_PREFACE, _HTTP2_SETTINGS = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n", b"\x04"
+
+
+class HeadWatch:
+    """A minute after its head is gone, Ray ends this process, and the best schedule with it."""
+
+    def __init__(self) -> None:
+        self._address, self._seen_at = ray.get_runtime_context().gcs_address, time.monotonic()
+
+    def check(self) -> None:
+        if (unseen := time.monotonic() - self._seen_at) < _HEAD_CHECKED_EVERY:
+            return
+        try:
+            socket.create_connection(_host_and_port(self._address), timeout=1).close()
+            self._seen_at = time.monotonic()
+        except OSError as error:
+            if unseen > _HEAD_LOST_AFTER:
+                raise ConnectionError(f"Ray's head at {self._address} is gone ({error})") from None
 
 
 def submitted_job_address() -> str | None:

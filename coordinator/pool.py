@@ -34,7 +34,7 @@ def node_cores() -> dict[str, int]:
     """The cores of each living node that offers any."""
     cores = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]}
     if not any(cores.values()):
-        raise ConnectionError("no node of the Ray cluster offers a CPU; start a worker")
+        raise ConnectionError("no living node of this Ray offers a CPU")
     return {node_id: count for node_id, count in sorted(cores.items()) if count}
 
 

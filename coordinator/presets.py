@@ -1,11 +1,11 @@
 """The built-in models, and models from TOML files."""
 
 import os
-import tomllib
 from pathlib import Path
 
 from coordinator.model import Model
 from instances.errors import InputError, suggestion
+from instances.formats.toml_file import read_toml
 from instances.frozen import plain_errors
 from islands.settings import GeneticIsland, MemeticIsland
 
@@ -66,8 +66,6 @@ def load_model(source: str | os.PathLike[str]) -> Model:
         )
     try:
         with plain_errors():
-            return Model.model_validate({"name": path.stem} | tomllib.loads(path.read_text("utf-8-sig")))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except ValueError as error:
+            return Model.model_validate({"name": path.stem} | read_toml(path))
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -24,7 +24,8 @@ from coordinator.cores import available_cores
 _OBJECT_STORE_BYTES = 512 * 2**20
 
 # The dashboard's server, the autoscaler and the log monitor: a second of start-up, and no use here.
-_UNUSED_SERVICES = ("start_api_server", "start_monitor", "start_log_monitor")
+# The reaper would kill the caller's whole process group, and janitor.py does its work.
+_UNUSED_SERVICES = ("start_api_server", "start_monitor", "start_log_monitor", "start_reaper_process")
 
 _RAY_SETTINGS = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # listen on loopback only
@@ -46,6 +47,8 @@ def private_ray() -> Iterator[None]:
         AuthenticationTokenLoader.instance().reset_cache()
         stack.callback(AuthenticationTokenLoader.instance().reset_cache)
         stack.callback(_stop)
+        # The kernel ties Ray's processes to the thread that starts them, and other threads may still need them.
+        tied = threading.current_thread() is threading.main_thread() and utils.detect_fate_sharing_support()
         with (
             callers_settings_kept(_private_home(folder) | _RAY_SETTINGS),
             # Ray reads these two when it is imported, which the caller may have done already.
@@ -53,6 +56,7 @@ def private_ray() -> Iterator[None]:
             replaced(Node, **dict.fromkeys(_UNUSED_SERVICES, lambda *_, **__: None)),
             # With ray[default] installed, the node's agent would load and serve all of the dashboard's modules.
             replaced(utils, get_dashboard_dependency_error=ImportError),
+            replaced(utils, detect_fate_sharing_support=lambda: tied),
         ):
             ray.init(
                 address="local",  # a bare init would join any cluster it finds
@@ -98,7 +102,7 @@ def replaced(owner: object, **attributes: object) -> Iterator[None]:
 
 @contextmanager
 def _janitor(folder: Path) -> Iterator[None]:
-    command = [sys.executable, "-P", Path(__file__).with_name("janitor.py"), folder]
+    command = [sys.executable, "-P", str(Path(__file__).with_name("janitor.py")), str(folder)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True) as janitor:
         yield
         janitor.kill()  # after an exception, which may have cut a start or a stop short, it does its work

@@ -14,7 +14,7 @@ from operators.arrays import FlatShop
 # Islands report this often, so that progress shows. Each report idles them for some milliseconds, so the slices
 # grow once it is clear that the run is not a short one.
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 0.5
-# A barrier costs the coordinator time for each island. Beyond this many, slices grow to keep its share small.
+# A barrier costs the coordinator time for each island's process. Beyond this many, slices grow to keep its share small.
 _ISLANDS_PER_PLAIN_SLICE = 10
 # The state is collected this often, or less often if it is large, which keeps that cost small too.
 _SAVE_SECONDS, _SAVED_BYTES_PER_SECOND = 2.0, 1e6
@@ -69,6 +69,7 @@ class Ring:
             for index, settings in enumerate(islands)
         ]
         fleet.found(shop, charters)
+        self._processes = len(set(fleet.places))
         self._began = time.perf_counter() - brief.seconds
 
     def step(self) -> Step:
@@ -98,7 +99,7 @@ class Ring:
 
     def _orders(self) -> list[Order]:
         elapsed, time_limit, record = self._elapsed(), self._plan.limits.time_limit, self._record().makespan
-        seconds = min(slice_seconds(len(self._latest), elapsed), (time_limit or math.inf) - elapsed)
+        seconds = min(slice_seconds(self._processes, elapsed), (time_limit or math.inf) - elapsed)
         share = self._plan.model.migration_share if self._migrates and self._pacing.epoch_may_end() else 0
         immigrants, self._immigrants = self._immigrants, [None] * len(self._immigrants)
         return [

@@ -10,8 +10,9 @@ from typing import Any
 import ray
 from ray.exceptions import GetTimeoutError, RayError, RayTaskError
 
+from coordinator.cluster import HeadWatch
 from coordinator.messages import Brief, Step
-from coordinator.pool import Actor, ActorPool
+from coordinator.pool import Actor, ActorPool, node_cores
 from coordinator.ring import slice_seconds
 from operators.arrays import FlatShop
 
@@ -71,10 +72,12 @@ class SupervisedRing:
         crew = [island.handle for island in islands], tuple(island.place for island in islands)
         ray.get(coordinator.handle.begin.remote(*crew, self._timeout, self._shop, self._briefing()), timeout=timeout)
         self._call, self._began = coordinator.handle.steps.remote(), time.monotonic()
+        self._head = HeadWatch()
 
     def _fetch(self) -> None:
         if self._call is None:
             self._start()
+        self._head.check()
         # Longer than the coordinator waits for an island, so that the blame falls on the right one.
         self._unread += pickle.loads(ray.get(self._call, timeout=2 * self._timeout))
         self.finished = self._unread[-1].status.stop_reason is not None
@@ -84,19 +87,27 @@ class SupervisedRing:
             self._call = self.actors[0].handle.steps.remote()
 
     def _recover(self, error: RayError) -> None:
-        self._call, self._faults_in_a_row = None, self._faults_in_a_row + 1
-        lost = self._roll_call()
+        self._call, lost = None, self._roll_call()
+        if not lost or not all(map(self._was_sent_to_a_dead_node, lost)):
+            self._count_fault(error, lost)
+        self._pool.release([self.actors[index] for index in lost], reusable=False)
+        for index in lost:
+            self.actors[index] = self._pool.islands(1)[0] if index else self._pool.coordinator()
+
+    def _was_sent_to_a_dead_node(self, index: int) -> bool:
+        """Ray lists a node for some seconds after it dies. Losing a replacement there is no new fault."""
+        return index > 0 and self.actors[index].place is None and self.actors[index].node_id not in node_cores()
+
+    def _count_fault(self, error: RayError, lost: dict[int, str]) -> None:
         cause = error.cause if isinstance(error, RayTaskError) else error
         summary = str(cause).strip().partition("\n")[0]
         description = "; ".join(lost.values()) or f"an actor failed with {type(cause).__name__}: {summary}"
+        self._faults_in_a_row += 1
         if self._faults_in_a_row >= MOST_FAULTS_IN_A_ROW:
             raise RuntimeError(f"gave up after {self._faults_in_a_row} faults in a row; the last: {description}")
         self._on_fault(description)
         if isinstance(cause, GetTimeoutError):  # it may only have been slow
             self._timeout *= 2
-        self._pool.release([self.actors[index] for index in lost], reusable=False)
-        for index in lost:
-            self.actors[index] = self._pool.islands(1)[0] if index else self._pool.coordinator()
 
     def _roll_call(self) -> dict[int, str]:
         """What became of each actor that does not answer, by its index."""

@@ -6,6 +6,7 @@ import pytest
 from helpers import ROOT
 
 import islandshop
+from islandshop.experiments.plan import load_plan
 
 
 def blocks(page, languages):
@@ -23,3 +24,20 @@ def test_the_model_in_python_and_in_toml(tmp_path):
     exec(code, names)
     (tmp_path / "custom.toml").write_text(toml)
     assert islandshop.load_model(tmp_path / "custom.toml") == names["mixed"]
+
+
+def test_the_experiment_plan_and_script(tmp_path, monkeypatch):
+    (_, toml), (_, code) = blocks("experiments.md", "python|toml")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "plan.toml").write_text(toml)
+    assert len(load_plan("plan.toml").cells) == 12
+    exec(code.replace('"runs.sqlite"', '"runs.sqlite", backend="inline"'), {})
+    assert "| ta01 | M3 | 5 |" in (tmp_path / "table.md").read_text()
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -114,6 +114,15 @@ def test_a_bad_plan_is_refused_before_any_run(changes, message, tmp_path):
     assert not (tmp_path / "runs").exists()
 
 
+def test_a_plan_file_may_be_utf_16_but_not_a_code_page(tmp_path):
+    text = 'instances = ["ta01"]\nmodels = ["M1"]\nseeds = 2\ntitle = "Größe"\n'
+    (tmp_path / "plan.toml").write_text(text, "utf-16")
+    assert load_plan(tmp_path / "plan.toml").title == "Größe"
+    (tmp_path / "plan.toml").write_text(text, "cp1252")
+    with pytest.raises(InputError, match=r"plan\.toml: line 4: the text is not UTF-8"):
+        load_plan(tmp_path / "plan.toml")
+
+
 def test_another_file_is_not_taken_for_a_store(tmp_path):
     (tmp_path / "notes").write_text("a user's notes\n" * 99)
     query(tmp_path / "other", "CREATE TABLE orders (id)")

@@ -46,7 +46,7 @@ def test_a_stop_signal_prints_and_writes_the_best_schedule(send, number, status,
 
 
 UNGUARDED_SCRIPT = """
-import os, signal
+import contextlib, os, signal, threading
 import ray
 import islandshop
 from coordinator.private_ray import private_ray
@@ -56,7 +56,10 @@ first = islandshop.solve("ta01", "sga-1t", seed=1, generations=5)
 assert not ray.is_initialized()
 assert dict(os.environ) == environment and signal.getsignal(signal.SIGTERM) == handler
 
-with private_ray():  # to solve, this is a Ray that its caller started
+with contextlib.ExitStack() as stack:  # to solve, this is a Ray that its caller started, in a thread that has ended
+    starter = threading.Thread(target=stack.enter_context, args=[private_ray()])
+    starter.start()
+    starter.join()
     second = islandshop.solve("ta01", "sga-1t", seed=1, generations=5)
     assert ray.get(ray.remote(lambda: 7).remote()) == 7
 print(first.schedule == second.schedule)

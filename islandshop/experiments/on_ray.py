@@ -2,6 +2,7 @@
 
 import pickle
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from typing import Any
 
 import ray
@@ -22,10 +23,11 @@ Row = dict[str, object]
 
 def rows_from_ray(wanted: Iterable[tuple[str, Cell, int]], address: str | None) -> Iterator[tuple[str, Row]]:
     """Each run's key and row, as it ends. Ray runs a task again if its process or node dies."""
-    with actor_pool(address) as pool:
+    with actor_pool(address) as pool, ExitStack() as stack:
         remote, cores = ray.remote(task.run_task), node_cores().values()
         shops: dict[int, Any] = {}
         pending: dict[Any, str] = {}
+        stack.callback(_cancel, pending)  # Ray may outlive the experiment
 
         def collect() -> tuple[str, Row]:
             (call,), _ = ray.wait(list(pending))
@@ -44,3 +46,8 @@ def rows_from_ray(wanted: Iterable[tuple[str, Cell, int]], address: str | None) 
                 yield collect()
         while pending:
             yield collect()
+
+
+def _cancel(calls: Iterable[Any]) -> None:
+    for call in calls:
+        ray.cancel(call, force=True)

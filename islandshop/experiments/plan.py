@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from itertools import product
@@ -18,6 +17,7 @@ from coordinator.plan import Limits
 from coordinator.presets import PRESETS, load_model
 from instances.errors import InputError, quote, suggestion
 from instances.formats.options import ReadOptions
+from instances.formats.toml_file import read_toml
 from instances.frozen import Frozen, plain_errors
 from instances.loading import load_shop
 from instances.shop import Shop
@@ -43,7 +43,7 @@ class _Fields(Limits):
     @field_validator("seeds", mode="before")
     @classmethod
     def _count_from_one(cls, value: object) -> object:
-        if type(value) is int and not 1 <= value <= MOST_RUNS:
+        if isinstance(value, str | float) or (type(value) is int and not 1 <= value <= MOST_RUNS):
             raise ValueError(f"must be a list, or a count from 1 to {MOST_RUNS:,}")
         return range(1, value + 1) if type(value) is int else value
 
@@ -81,12 +81,12 @@ def load_plan(source: PlanSource) -> ExperimentPlan:
         return _expand(source, Path(), "Experiment")
     path = Path(source)
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on long names)
-        path = shipped_plans().get(str(source), path)
+        if str(source) not in shipped_plans():
+            raise InputError(f"{source}: there is no such file. The built-in plans are {', '.join(shipped_plans())}.")
+        path = shipped_plans()[str(source)]
     try:
-        return _expand(tomllib.loads(path.read_text("utf-8-sig")), path.parent, path.stem)
-    except OSError as error:
-        raise InputError(f"{source}: {error.strerror}. The shipped plans are {', '.join(shipped_plans())}.") from None
-    except (ValueError, RecursionError) as error:
+        return _expand(read_toml(path), path.parent, path.stem)
+    except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
 

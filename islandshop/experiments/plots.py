@@ -9,20 +9,20 @@ from matplotlib.figure import Figure
 from instances.errors import printable
 from islandshop.experiments.statistics import Sample
 from islandshop.outputs.analysis import PALETTE
-from islandshop.outputs.figures import text_style
+from islandshop.outputs.figures import add_legend, text_style
 
 _LINE_STYLES = ("-", "--", ":")
 _STRONG_HUES = 10
-_MOST_INCHES = 300
+_WIDTH, _MOST_INCHES = 12, 300
 
 
 def experiment_figure(title: str, groups: Sequence[Sequence[Sample]]) -> Figure:
-    """A row for each instance. A model has one colour throughout, so the box plots are the curves' legend."""
+    """A row for each instance. A model has one colour throughout."""
     title, names = printable(title), [printable(sample.cell.model.name) for sample in groups[0]]
     instances = [printable(group[0].cell.shop.name) for group in groups]
     text = text_style("".join([title, *names, *instances]))
-    height = min(0.5 + len(groups) * max(3, 1 + 0.26 * len(names)), _MOST_INCHES)
-    figure = Figure(figsize=(12, height), layout="constrained")
+    height = min(1.2 + len(groups) * max(3, 1 + 0.26 * len(names)), _MOST_INCHES)
+    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
     figure.suptitle(title, **text)
     rows = figure.subplots(len(groups), 2, squeeze=False)
     for (boxes, curves), instance, group in zip(rows, instances, groups, strict=True):
@@ -31,6 +31,8 @@ def experiment_figure(title: str, groups: Sequence[Sequence[Sample]]) -> Figure:
         boxes.set_title(f"{instance}: {len(group[0].runs)} runs each", **text)
         _draw_convergence(curves, group)
         curves.set_title(f"{instance}: mean of the best so far", **text)
+    columns = max(1, int(_WIDTH / (0.8 + 0.08 * max(map(len, names)))))
+    add_legend(figure, rows[0][1].get_lines(), names, columns, text)
     return figure
 
 

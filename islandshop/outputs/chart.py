@@ -8,7 +8,7 @@ from rich.cells import cell_len
 from instances.errors import printable
 from instances.times import show
 from islandshop.outputs.analysis import PALETTE, critical_path
-from islandshop.outputs.figures import image_bytes, text_style
+from islandshop.outputs.figures import add_legend, image_bytes, text_style
 from islandshop.result import Result
 
 _LABEL_POINTS = 7.5
@@ -70,11 +70,7 @@ def gantt_figure(result: Result) -> Figure:
         Patch(facecolor="none", edgecolor="#222"),
     ]
     columns = max(1, int(width / (0.7 + 0.07 * max(map(cell_len, keys)))))
-    legend = figure.legend(
-        patches, ["-"] * len(keys), loc="outside lower center", ncols=columns, frameon=False, fontsize=8
-    )
-    for label, key in zip(legend.get_texts(), keys, strict=True):
-        label.set(text=key, **text)
+    add_legend(figure, patches, keys, columns, text)
     return figure
 
 

@@ -1,12 +1,14 @@
-"""What every matplotlib figure needs: fonts for users' names, and saving as an image."""
+"""What every matplotlib figure needs: fonts and a legend for users' names, and saving as an image."""
 
 import io
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 
@@ -14,6 +16,17 @@ from matplotlib.ft2font import FT2Font
 def text_style(names: str) -> dict[str, Any]:
     """Names are text, even with two dollar signs in them."""
     return {"fontfamily": _fonts_for(names), "parse_math": False, "usetex": False}
+
+
+def add_legend(
+    figure: Figure, marks: Sequence[Artist], names: Sequence[str], columns: int, text: dict[str, Any]
+) -> None:
+    """The names go in afterwards, as a legend takes no text style and hides a name that starts with "_"."""
+    legend = figure.legend(
+        marks, ["-"] * len(names), loc="outside lower center", ncols=columns, frameon=False, fontsize=8
+    )
+    for label, name in zip(legend.get_texts(), names, strict=True):
+        label.set(text=name, **text)
 
 
 def image_bytes(figure: Figure, kind: str) -> bytes:
