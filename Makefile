@@ -7,7 +7,7 @@ demo: .venv/has-islandshop
 	$(BIN)/islandshop solve ta01 --model M3
 
 test: .venv/has-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

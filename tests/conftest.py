@@ -24,7 +24,7 @@ os.environ["ISLANDSHOP_LIBRARY"] = str(LIBRARY)
 
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if os.environ.get("ISLANDSHOP_NO_SKIPS") and reporter.stats.get("skipped"):
+    if os.environ.get("ISLANDSHOP_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
         reporter.write_line("\nTests were skipped, and ISLANDSHOP_NO_SKIPS is set.")
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
