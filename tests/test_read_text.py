@@ -87,7 +87,7 @@ def test_an_archive_of_several_files(read):
         ('{"duration_matrix": [[1]], "machines_matrix": [[0]], "release_dates_matrix": [[4]]}', "cannot honour"),
         ('{"duration_matrix": [[1, 2]], "machines_matrix": [[0]]}', "1 machines for 2 durations"),
         (b"\xd0\xcf\x11\xe0", "old .xls workbook"),
-        (gzip.compress(ROWS.encode())[:-5], "damaged"),
+        (gzip.compress(ROWS.encode(), mtime=0)[:-5], "damaged"),
     ],
 )
 def test_errors_name_place_and_cause(content, message, read):
