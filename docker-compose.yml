@@ -10,6 +10,8 @@ x-node: &node
     RAY_AUTH_MODE: token
     RAY_AUTH_TOKEN: "${RAY_AUTH_TOKEN:?set it to a long random text}"
     RAY_ADDRESS: head:6379
+    # Even with usage statistics off, a head posts one report to Ray's makers, unless this is not a URL.
+    RAY_USAGE_STATS_REPORT_URL: nowhere
     # A dead node is noticed in 5 s, not 15.
     RAY_health_check_period_ms: "1000"
   healthcheck:

@@ -38,11 +38,15 @@ class Cluster:
         # The Dockerfile's own line, which keeps the head from the cloud metadata address.
         (guard,) = re.findall(r"RUN (echo .*ray_bootstrap_config.yaml)", (ROOT / "Dockerfile").read_text())
         subprocess.run(guard, shell=True, check=True, env={"HOME": str(folder)})
+        # Never answered. A web request for any other host ends here, where a test can see it.
+        self.proxy = socket.create_server(("127.0.0.1", 0))
+        proxy_url = f"http://127.0.0.1:{self.proxy.getsockname()[1]}"
         self.environment = {
             **os.environ,
             **{name: self._filled(value) for name, value in SERVICES["head"]["environment"].items()},
             "HOME": str(folder),
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+            **{"http_proxy": proxy_url, "https_proxy": proxy_url, "no_proxy": "127.0.0.1,localhost,::1"},
             "RAY_TMPDIR": str(folder),
             "RAY_USAGE_STATS_ENABLED": "0",
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
@@ -96,6 +100,7 @@ def compose_cluster(workers):
         # Ray's sockets need a short path.
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="c", dir="/tmp", ignore_cleanup_errors=True))
         cluster = Cluster(Path(folder))
+        stack.enter_context(cluster.proxy)
         stack.callback(lambda: [cluster.kill(node) for node in cluster.nodes[::-1]])
         for service in ["head", *["worker"] * workers]:
             cluster.start(service)

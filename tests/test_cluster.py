@@ -2,6 +2,7 @@
 
 import json
 import re
+import select
 import shutil
 import socket
 import sys
@@ -46,6 +47,10 @@ def test_a_submitted_job_takes_its_size_from_the_cluster_and_spreads(cluster):
     result = islandshop.load_result(cluster.folder / "job.json")
     assert len(result.islands) == len({island.node for island in result.islands}) == 2
     assert result.schedule == islandshop.solve("ta01", seed=1, generations=12, islands=2, backend="inline").schedule
+
+
+def test_the_nodes_make_no_web_request_to_the_outside(cluster):
+    assert select.select([cluster.proxy], [], [], 0)[0] == []
 
 
 def test_a_wrong_token_is_named(cluster):
