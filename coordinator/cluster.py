@@ -1,40 +1,38 @@
 """Joins a running Ray cluster, or says within seconds why it cannot."""
 
-import ipaddress
 import logging
 import os
 import socket
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from urllib.parse import urlsplit
 
 import ray
 from ray._private import ray_constants, services
 from ray.exceptions import AuthenticationError
 
+from coordinator.addresses import host_and_port, is_loopback
 from coordinator.private_ray import callers_settings_kept, replaced
-from instances.errors import InputError, quote
 
 _PROBE_SECONDS = 4
-_HEAD_CHECKED_EVERY, _HEAD_LOST_AFTER = 5, 20
 _HTTP2_PREFACE, _HTTP2_SETTINGS = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n", b"\x04"
 
 
 class HeadWatch:
     """A minute after its head is gone, Ray ends this process, and the best schedule with it."""
 
-    def __init__(self) -> None:
+    def __init__(self, lost_after: float = 20) -> None:
+        self._lost_after = lost_after
         self._address, self._seen_at = ray.get_runtime_context().gcs_address, time.monotonic()
 
     def check(self) -> None:
-        if (unseen := time.monotonic() - self._seen_at) < _HEAD_CHECKED_EVERY:
+        if (unseen := time.monotonic() - self._seen_at) < self._lost_after / 4:
             return
         try:
-            socket.create_connection(_host_and_port(self._address), timeout=1).close()
+            socket.create_connection(host_and_port(self._address), timeout=1).close()
             self._seen_at = time.monotonic()
         except OSError as error:
-            if unseen > _HEAD_LOST_AFTER:
+            if unseen > self._lost_after:
                 raise ConnectionError(f"Ray's head at {self._address} is gone ({error})") from None
 
 
@@ -49,7 +47,7 @@ def joined(address: str) -> Iterator[None]:
         address = os.environ.get("RAY_ADDRESS", "auto")
     if address == "auto":
         address = services.get_ray_address_from_environment("auto", None)
-    host, port = _host_and_port(address)
+    host, port = host_and_port(address)
     _probe(address, host, port)
     if not services.find_node_ids():  # Ray would wait a minute for one
         raise ConnectionError(
@@ -57,7 +55,7 @@ def joined(address: str) -> Iterator[None]:
             f"`ray start --address {address} --num-cpus 0`, or use `ray job submit`."
         )
     # Ray would swap a loopback address for the host's outward one, on which the head may not listen.
-    outward = ray_constants.ENABLE_RAY_CLUSTER and not _is_loopback(host)
+    outward = ray_constants.ENABLE_RAY_CLUSTER and not is_loopback(host)
     limits = {"NUM_REDIS_GET_RETRIES": 1, "ENABLE_RAY_CLUSTER": outward, "RAY_ENABLE_UV_RUN_RUNTIME_ENV": False}
     try:
         with callers_settings_kept({}), replaced(ray_constants, **limits), _short_wait_for_own_node():
@@ -78,25 +76,6 @@ def _short_wait_for_own_node() -> Iterator[None]:
     find = services.get_node_to_connect_for_driver
     with replaced(find, __defaults__=(*(find.__defaults__ or ())[:-1], _PROBE_SECONDS)):
         yield
-
-
-def _host_and_port(address: str) -> tuple[str, int]:
-    if "://" in address:
-        raise InputError(f"address: {quote(address)} is a URL; give the head's HOST:PORT, or use `ray job submit`")
-    try:
-        parts = urlsplit(f"//{address}")
-        if parts.hostname and parts.port:
-            return parts.hostname, parts.port
-    except ValueError:
-        pass
-    raise InputError(f"address: {quote(address)} is not HOST:PORT or 'auto'")
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def _probe(address: str, host: str, port: int) -> None:

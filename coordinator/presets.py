@@ -54,16 +54,21 @@ def _presets() -> dict[str, Model]:
 PRESETS = _presets()
 
 
+def preset(name: str) -> Model:
+    for known, model in PRESETS.items():
+        if known.lower() == name.lower():
+            return model
+    raise InputError(
+        f"{name}: there is no such model.{suggestion(name, PRESETS)} The presets are {', '.join(PRESETS)}."
+    )
+
+
 def load_model(source: str | os.PathLike[str]) -> Model:
     """A preset by its name, or the model in a TOML file."""
-    for name, model in PRESETS.items():
-        if name.lower() == str(source).lower():
-            return model
     path = Path(source)
-    if not path.suffix and not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on long names)
-        raise InputError(
-            f"{source}: there is no such model.{suggestion(str(source), PRESETS)} The presets are {', '.join(PRESETS)}."
-        )
+    is_preset = str(source).lower() in map(str.lower, PRESETS)
+    if is_preset or not (path.suffix or os.path.isfile(path)):  # noqa: PTH113 (Path.is_file raises on long names)
+        return preset(str(source))
     try:
         with plain_errors():
             return Model.model_validate({"name": path.stem} | read_toml(path))

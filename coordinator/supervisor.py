@@ -37,7 +37,8 @@ class SupervisedRing:
         self._timeout = slice_seconds(self._count) + HANG_SECONDS + _HANG_SECONDS_PER_OPERATION * len(shop.duration)
         self.actors: list[Actor] = []
         """The coordinator, then the islands."""
-        self.finished = False
+        self.between_steps = False
+        """The actors were all well when last heard, and at most finish a short call before they are free."""
         self._unread: deque[Step] = deque()
         self._call: Any = None
         self._faults_in_a_row, self._began = 0, time.monotonic()
@@ -49,7 +50,9 @@ class SupervisedRing:
 
     def step(self) -> Step:
         if not self._unread:
+            self.between_steps = False
             self._persist(self._fetch)
+            self.between_steps = True
         return self._unread.popleft()
 
     def _persist(self, action: Callable[[], None]) -> None:
@@ -80,10 +83,10 @@ class SupervisedRing:
         self._head.check()
         # Longer than the coordinator waits for an island, so that the blame falls on the right one.
         self._unread += pickle.loads(ray.get(self._call, timeout=2 * self._timeout))
-        self.finished = self._unread[-1].status.stop_reason is not None
         if time.monotonic() - self._began >= _CALM_SECONDS:
             self._faults_in_a_row = 0
-        if not self.finished:  # the islands go on while the driver shows progress and writes checkpoints
+        # The islands go on while the driver shows progress and writes checkpoints.
+        if self._unread[-1].status.stop_reason is None:
             self._call = self.actors[0].handle.steps.remote()
 
     def _recover(self, error: RayError) -> None:
@@ -136,4 +139,4 @@ def supervised_ring(
         ring.begin()
         yield ring
     finally:
-        pool.release(ring.actors, reusable=ring.finished)
+        pool.release(ring.actors, reusable=ring.between_steps)

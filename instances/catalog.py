@@ -8,6 +8,7 @@ from functools import cache
 from importlib.resources import files
 
 from instances.frozen import Frozen
+from instances.shop import Shop
 
 _ALIASES = {"mt06": "ft06", "mt6": "ft06", "mt10": "ft10", "mt20": "ft20"}
 
@@ -33,3 +34,9 @@ def benchmarks() -> dict[str, Benchmark]:
 
 def find_benchmark(name: str) -> Benchmark | None:
     return benchmarks().get(_ALIASES.get(name.lower(), name.lower()))
+
+
+def best_known(shop: Shop) -> int | None:
+    """The best published makespan, if the shop was loaded by a benchmark's name."""
+    benchmark = find_benchmark(shop.name) if shop.benchmark else None
+    return benchmark.best_known if benchmark else None

@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 from instances.errors import Faults
 
 # pydantic puts these in a fault's path to say which member of a union it tried.
-_UNION_TAGS = ("none", "tabu", "int", "float", "str", "constrained-int", "constrained-float")
+_UNION_TAGS = ("none", "tabu", "int", "float", "str", "object", "constrained-int", "constrained-float")
 
 
 class Frozen(BaseModel):

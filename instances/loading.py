@@ -18,8 +18,7 @@ def load_shop(source: str | os.PathLike[str], options: ReadOptions) -> Shop:
     if os.path.exists(path) and not path.is_dir():  # noqa: PTH110 (Path.exists raises on long names)
         return _read_file(path, options)
     if benchmark := find_benchmark(str(source)):
-        refuse_options(options, set(ReadOptions.model_fields), "a named benchmark")
-        return _load_benchmark(benchmark)
+        return load_benchmark(benchmark, options)
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{source}: this is a folder, not a file")
     if path.suffix or len(path.parts) > 1:
@@ -30,7 +29,8 @@ def load_shop(source: str | os.PathLike[str], options: ReadOptions) -> Shop:
     )
 
 
-def _load_benchmark(benchmark: Benchmark) -> Shop:
+def load_benchmark(benchmark: Benchmark, options: ReadOptions) -> Shop:
+    refuse_options(options, set(ReadOptions.model_fields), "a named benchmark")
     if benchmark.time_seed and benchmark.machine_seed:
         shop = taillard_shop(benchmark.jobs, benchmark.machines, benchmark.time_seed, benchmark.machine_seed)
     else:

@@ -8,6 +8,7 @@ from instances.frozen import Settings
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 InitialMethod = Literal["active", "active-prime", "non-delay", "random"]
+_InitialName = InitialMethod | Literal["active'"]
 
 
 class GeneticIsland(Settings):
@@ -27,7 +28,7 @@ class GeneticIsland(Settings):
     seed_rate: Probability = 0.9
     elite: int = Field(default=2, ge=0)
 
-    @field_validator("initial", mode="before")
+    @field_validator("initial", mode="before", json_schema_input_type=_InitialName | list[_InitialName])
     @classmethod
     def _accept_one_name(cls, value: object) -> object:
         names = [value] if isinstance(value, str) else value

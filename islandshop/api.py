@@ -64,6 +64,7 @@ def solve(
     backend: Backend = "ray",
     address: str | None = None,
     progress: Callable[[Progress], object] | None = None,
+    best_so_far: Callable[[Result], object] | None = None,
 ) -> Result:
     """Search for a short schedule, check it, and return it.
 
@@ -81,6 +82,7 @@ def solve(
         backend: "ray" gives each island a process; "inline" keeps them in this one.
         address: A Ray cluster to join. Without it, a running Ray is used or a private one is started.
         progress: Called a few times a second, and at the end.
+        best_so_far: Called after improvements, about twice a second at most, with what Ctrl-C would give.
 
     Without `generations`, `time_limit` or `stall`, the model's own budget applies.
     """
@@ -97,7 +99,7 @@ def solve(
         _warn(disagreements)
     run = Run(shop, make_plan(shop, model, secrets.randbelow(2**31) if seed is None else seed, limits, start))
     with nullcontext() if checkpoint is None else checkpoint_folder(Path(checkpoint), new_run=True) as folder:
-        return Search(run, Logbook(), folder, progress).finish(backend, address)
+        return Search(run, Logbook(), folder, progress, best_so_far).finish(backend, address)
 
 
 def resume(
@@ -109,6 +111,7 @@ def resume(
     backend: Backend = "ray",
     address: str | None = None,
     progress: Callable[[Progress], object] | None = None,
+    best_so_far: Callable[[Result], object] | None = None,
 ) -> Result:
     """Continue the run that `solve` saved in this folder.
 
@@ -124,7 +127,7 @@ def resume(
         if saved.outcome and saved.outcome.status.stop_reason and not budget.has_budget:
             return Run(saved.shop, saved.plan).result(saved.outcome, startup_seconds=0)
         run = Run(saved.shop, _with_budget(saved, budget) if budget.has_budget else saved.plan)
-        return Search(run, Logbook(saved.outcome, saved.state), folder, progress).finish(backend, address)
+        return Search(run, Logbook(saved.outcome, saved.state), folder, progress, best_so_far).finish(backend, address)
 
 
 def _with_budget(saved: Checkpoint, budget: Limits) -> Plan:

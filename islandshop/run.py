@@ -10,7 +10,7 @@ from coordinator.messages import Outcome, Status
 from coordinator.model import Model
 from coordinator.plan import Limits, Plan
 from instances.bounds import lower_bound
-from instances.catalog import find_benchmark
+from instances.catalog import best_known
 from instances.checker import violations
 from instances.errors import Faults
 from instances.frozen import plain_errors
@@ -72,11 +72,10 @@ class Run(NamedTuple):
             faults.append(f"it ends at {makespan}, which is not the makespan that the search reported")
         if faults:
             raise RuntimeError(f"the checker rejected the schedule, which is a bug in Islandshop: {faults[0]}")
-        benchmark = find_benchmark(self.shop.name) if self.shop.benchmark else None
         return Result(
             makespan=makespan,
             lower_bound=self._time(self.plan.lower_bound),
-            best_known=benchmark.best_known if benchmark else None,
+            best_known=best_known(self.shop),
             seed=self.plan.seed,
             generations=status.generation,
             migrations=status.migrations,

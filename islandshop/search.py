@@ -12,6 +12,7 @@ from coordinator.logbook import Logbook
 from coordinator.messages import Brief
 from coordinator.model import sized_for
 from instances.errors import InputError
+from islands.messages import NO_LIMIT
 from islandshop.result import VERSION, Progress, Result
 from islandshop.run import Run
 from operators.arrays import flatten
@@ -56,8 +57,10 @@ class Search:
         logbook: Logbook,
         folder: CheckpointFolder | None = None,
         progress: Callable[[Progress], object] | None = None,
+        best_so_far: Callable[[Result], object] | None = None,
     ) -> None:
         self._run, self._logbook, self._folder, self._progress = run, logbook, folder, progress
+        self._best_so_far, self._offered, self._next_offer_at = best_so_far, NO_LIMIT, 0.0
         self._startup_seconds, self._saving_fails = 0.0, False
 
     def finish(self, backend: Backend, address: str | None) -> Result:
@@ -115,6 +118,15 @@ class Search:
                 return None
             if step.state:
                 self._save()
+            self._offer_best()
+
+    def _offer_best(self) -> None:
+        began, best = time.perf_counter(), min(self._logbook.island_bests)
+        due = best < self._offered and began >= self._next_offer_at
+        if self._best_so_far and due and (outcome := self._logbook.outcome()):
+            self._best_so_far(self._run.result(outcome, self._startup_seconds))
+            # Checking a large schedule takes a while, and must leave the cores to the search.
+            self._offered, self._next_offer_at = best, began + max(0.4, 20 * (time.perf_counter() - began))
 
     def _brief(self) -> Brief:
         return self._logbook.brief(self._run.plan, save_at_end=self._folder is not None)

@@ -12,20 +12,20 @@ from instances.frozen import Frozen, plain_errors
 from instances.shop import Label, Shop, shop_from_routes
 
 
-class _Operation(Frozen):
+class OperationDocument(Frozen):
     machine: StrictInt | StrictStr
     duration: StrictInt | StrictFloat
 
 
-class _Job(Frozen):
+class JobDocument(Frozen):
     name: StrictInt | StrictStr | None = None
-    operations: list[_Operation]
+    operations: list[OperationDocument]
 
 
-class _Document(Frozen):
+class ShopDocument(Frozen):
     format_version: Literal[1] = 1
     name: str = ""
-    jobs: list[_Job]
+    jobs: list[JobDocument]
 
 
 def parse_json(text: str) -> Any:
@@ -48,7 +48,7 @@ def read_json(text: str, reading: Reading) -> Shop:
             return Shop.model_validate(document["shop"]).model_copy(update={"benchmark": False})
     reading.facts.insert(0, "JSON")
     with plain_errors("the document"):
-        parsed = _Document.model_validate(document)
+        parsed = ShopDocument.model_validate(document)
     routes: dict[Label, list[tuple[Label, object]]] = {}
     for index, job in enumerate(parsed.jobs):
         name = index if job.name is None else job.name

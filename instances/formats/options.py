@@ -49,6 +49,8 @@ class Reading:
     """Choices that could have gone another way."""
     name: str = ""
     """The shop's name, if the file gives one."""
+    most_unpacked_bytes: int | None = None
+    """A tighter limit than the usual one."""
 
     def note(self, text: str) -> None:
         if text not in self.notes:

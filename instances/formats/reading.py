@@ -18,8 +18,8 @@ _SHEET_OPTIONS = {"sheet", "machine_sheet", "duration_sheet"}
 _TABLE_OPTIONS = {name for name in ReadOptions.model_fields if name.endswith("_column")} | {"ignore_case"}
 
 
-def read_shop(data: bytes, file_name: str, options: ReadOptions) -> Shop:
-    reading = Reading(options)
+def read_shop(data: bytes, file_name: str, options: ReadOptions, most_unpacked_bytes: int | None = None) -> Shop:
+    reading = Reading(options, most_unpacked_bytes=most_unpacked_bytes)
     data, inner_name = unpack(data, file_name, reading)
     shop = _read(data, PurePath(inner_name).suffix.lower(), reading)
     read_as = "; ".join([reading.facts[0], size_of(shop), *reading.facts[1:]])

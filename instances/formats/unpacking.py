@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import math
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
@@ -36,12 +37,12 @@ def unpack(data: bytes, name: str, reading: Reading) -> tuple[bytes, str]:
         for _ in range(3):
             if data.startswith(b"\x1f\x8b"):
                 with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-                    data, name = _unpacked(file), name.removesuffix(".gz")  # type: ignore[arg-type]
+                    data, name = _unpacked(file, reading), name.removesuffix(".gz")  # type: ignore[arg-type]
                 reading.facts.append("gzipped")
             elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 with zipfile.ZipFile(io.BytesIO(data)) as archive:
                     if "[Content_Types].xml" in archive.namelist():
-                        _refuse_large(sum(member.file_size for member in archive.infolist()))
+                        _refuse_large(sum(member.file_size for member in archive.infolist()), reading)
                         return data, f"{PurePosixPath(name).stem}.xlsx"
                     data, name = _member(archive, reading)
             elif data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -70,21 +71,21 @@ def _member(archive: zipfile.ZipFile, reading: Reading) -> tuple[bytes, str]:
     if wanted in (str(chosen[0]), chosen[0].name, chosen[0].stem):
         reading.options = reading.options.model_copy(update={"instance": None})
     member = next(member for member in archive.infolist() if PurePosixPath(member.filename) == chosen[0])
-    _refuse_large(member.file_size)
+    _refuse_large(member.file_size, reading)
     reading.facts.append(f"{quote(chosen[0])} in a zip archive")
     with archive.open(member) as file:
-        return _unpacked(file), chosen[0].name
+        return _unpacked(file, reading), chosen[0].name
 
 
-def _unpacked(file: IO[bytes]) -> bytes:
-    data = _read_at_most(file, MOST_UNPACKED_BYTES)
-    _refuse_large(MOST_UNPACKED_BYTES + 1 if data is None else 0)
+def _unpacked(file: IO[bytes], reading: Reading) -> bytes:
+    data = _read_at_most(file, reading.most_unpacked_bytes or MOST_UNPACKED_BYTES)
+    _refuse_large(math.inf if data is None else 0, reading)
     return data or b""
 
 
-def _refuse_large(size: int) -> None:
-    if size > MOST_UNPACKED_BYTES:
-        raise InputError(f"unpacked, the file is larger than {MOST_UNPACKED_BYTES >> 20} MB, which is the limit")
+def _refuse_large(size: float, reading: Reading) -> None:
+    if size > (limit := reading.most_unpacked_bytes or MOST_UNPACKED_BYTES):
+        raise InputError(f"unpacked, the file is larger than {limit >> 20} MB, which is the limit")
 
 
 def _read_at_most(file: IO[bytes], limit: int) -> bytes | None:

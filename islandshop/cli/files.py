@@ -1,20 +1,18 @@
 """How commands take files: the reading options, and the outputs."""
 
-import inspect
 import os
-from collections.abc import Callable, Collection, Sequence
-from functools import wraps
+from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from instances.errors import InputError
 from instances.files import check_output
 from instances.formats.options import ReadOptions
-from instances.frozen import plain_errors
 from instances.loading import load_shop
 from instances.shop import Shop
+from islandshop.cli.flags import with_flags
 from islandshop.cli.terminal import say
 from islandshop.experiments import Experiment
 from islandshop.outputs import RESULT_SUFFIXES
@@ -27,25 +25,7 @@ Outputs = Annotated[
 ]
 
 
-def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command a flag for each field of `ReadOptions`, and pass them as its `options`."""
-
-    @wraps(command)
-    def wrapper(**arguments: Any) -> None:
-        with plain_errors():
-            options = ReadOptions(**{name: arguments.pop(name) for name in ReadOptions.model_fields})
-        command(**arguments, options=options)
-
-    parameters = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "options"]
-    for name, field in ReadOptions.model_fields.items():
-        flag = typer.Option(f"--{name.replace('_', '-')}", help=field.description, rich_help_panel="Reading the shop")
-        annotation = Annotated[field.annotation, flag]  # type: ignore[name-defined]
-        parameters.append(
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=annotation)
-        )
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return wrapper
+with_reading_options = with_flags("options", ReadOptions, "Reading the shop")
 
 
 def read(source: str, options: ReadOptions) -> Shop:

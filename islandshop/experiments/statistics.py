@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from instances.catalog import find_benchmark
+from instances.catalog import best_known
 from instances.times import Time
 from islandshop.experiments.plan import Cell
 from islandshop.experiments.store import StoredRun
@@ -41,8 +41,7 @@ def summarise(samples: Sequence[Sample]) -> list[Summary]:
     rows = []
     for sample, p in zip(samples, _against_the_leader([sample.makespans for sample in samples]), strict=True):
         (shop, model, _, published), makespans = sample.cell, sample.makespans
-        benchmark = find_benchmark(shop.name) if shop.benchmark else None
-        reference = benchmark.best_known if benchmark else sample.runs[0].lower_bound
+        reference = best_known(shop) or sample.runs[0].lower_bound
         summary = Summary(
             instance=shop.name,
             model=model.name,

@@ -11,11 +11,10 @@ from typing import NamedTuple
 
 from instances.errors import InputError
 from instances.times import Time
+from islandshop.databases import claim
 from islandshop.result import Result
 
-_APPLICATION_ID, _FORMAT_VERSION = int.from_bytes(b"IslE"), 1
-_SCHEMA = f"""
-BEGIN IMMEDIATE;
+_SCHEMA = """
 CREATE TABLE IF NOT EXISTS runs (
     key TEXT NOT NULL, seed INTEGER NOT NULL, instance TEXT NOT NULL, model TEXT NOT NULL,
     settings TEXT NOT NULL, limits TEXT NOT NULL, islandshop_version TEXT NOT NULL,
@@ -23,9 +22,6 @@ CREATE TABLE IF NOT EXISTS runs (
     curve TEXT NOT NULL, result BLOB NOT NULL,
     PRIMARY KEY (key, seed)
 );
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {_FORMAT_VERSION};
-COMMIT;
 """
 
 
@@ -82,15 +78,7 @@ class Store:
 def open_store(path: Path) -> Iterator[Store]:
     try:
         with closing(sqlite3.connect(path.absolute(), isolation_level=None, timeout=60)) as database:
-            application, version, tables = database.execute(
-                "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
-            ).fetchone()
-            if not tables:
-                database.executescript(_SCHEMA)
-            elif application != _APPLICATION_ID:
-                raise InputError(f"{path}: this database is not an experiment store")
-            elif version > _FORMAT_VERSION:
-                raise InputError(f"{path}: format version {version} needs a newer Islandshop")
+            claim(database, path, "an experiment store", b"IslE", [_SCHEMA])
             yield Store(database)
     except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
         raise InputError(f"{path}: cannot be used as an experiment store: {error}") from None

@@ -1,14 +1,12 @@
 """What the outputs say about a schedule beyond its times."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from instances.errors import counted
 from instances.shop import Label, size_of
 from instances.times import Time, from_ticks, show
-
-if TYPE_CHECKING:
-    from islandshop.result import Result
+from islandshop.result import Result, percent_above
 
 # Twenty hues, strong and pale, that a dark label can be read on.
 PALETTE = [
@@ -53,7 +51,7 @@ class Load(NamedTuple):
     """Indexes into the schedule, by start time."""
 
 
-def machine_loads(result: "Result") -> list[Load]:
+def machine_loads(result: Result) -> list[Load]:
     shop, schedule = result.shop, result.schedule
     work: list[list[int]] = [[] for _ in shop.machine_names]
     for index in sorted(range(len(schedule)), key=lambda index: (schedule[index].start, schedule[index].end)):
@@ -65,7 +63,7 @@ def machine_loads(result: "Result") -> list[Load]:
     return loads
 
 
-def critical_path(result: "Result") -> list[int]:
+def critical_path(result: Result) -> list[int]:
     """Indexes of a chain of operations without a pause from time 0 to the end. Delaying one delays the end."""
     schedule, shop = result.schedule, result.shop
     ending: dict[int, dict[Time, int]] = defaultdict(dict)
@@ -83,7 +81,7 @@ def critical_path(result: "Result") -> list[int]:
     return path[::-1]
 
 
-def facts(result: "Result") -> list[tuple[str, Time | str]]:
+def facts(result: Result) -> list[tuple[str, Time | str]]:
     """The summary that every output for people starts with."""
     rows: list[tuple[str, Time | str]] = [
         ("Shop", f"{result.shop.name}: {size_of(result.shop)}"),
@@ -95,7 +93,7 @@ def facts(result: "Result") -> list[tuple[str, Time | str]]:
         ),
     ]
     if result.best_known:
-        gap = 100 * (result.makespan / result.best_known - 1)
+        gap = percent_above(result.makespan, result.best_known)
         rows.append(("Best known", f"{show(result.best_known)} (gap {gap:.2f}%)"))
     search = f"{result.search_seconds:.2f} s, {counted(result.generations, 'generation')}"
     return [

@@ -8,12 +8,13 @@ from importlib.resources import files
 from string import Template
 
 from instances.times import show
-from islandshop.outputs.analysis import PALETTE, critical_path, facts, machine_loads
+from islandshop.outputs.analysis import facts
+from islandshop.outputs.chart_data import chart_data
 from islandshop.result import Result
 
 
 def html_bytes(result: Result) -> bytes:
-    script = "\n".join(map(_asset, ("canvas.js", "gantt.js", "convergence.js", "report.js")))
+    script = "\n".join(map(_asset, ("canvas.js", "gantt.js", "convergence.js", "panels.js", "report.js")))
     rows = [*facts(result), *(("Note", note) for note in result.shop.notes)]
     page = Template(_asset("report.html")).substitute(
         title=html.escape(result.shop.name),
@@ -22,7 +23,7 @@ def html_bytes(result: Result) -> bytes:
             for name, value in rows
         ),
         # With every "<" escaped, no name can end the element that holds the data.
-        data=json.dumps(_data(result), separators=(",", ":")).replace("<", "\\u003c"),
+        data=json.dumps(chart_data(result), separators=(",", ":")).replace("<", "\\u003c"),
         style=_asset("report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -32,24 +33,3 @@ def html_bytes(result: Result) -> bytes:
 
 def _asset(name: str) -> str:
     return files(__package__).joinpath("assets", name).read_text("utf-8")
-
-
-def _data(result: Result) -> dict[str, object]:
-    shop = result.shop
-    return {
-        "jobs": list(map(str, shop.job_names)),
-        "machines": list(map(str, shop.machine_names)),
-        "jobOffsets": shop.job_offsets,
-        "machineOf": shop.machine_of,
-        "steps": shop.step_names,
-        "start": [entry.start for entry in result.schedule],
-        "end": [entry.end for entry in result.schedule],
-        "critical": critical_path(result),
-        "palette": PALETTE,
-        "makespan": result.makespan,
-        "lowerBound": result.lower_bound,
-        "loads": [(load.busy, load.utilisation) for load in machine_loads(result)],
-        "seconds": result.search_seconds,
-        "histories": [[(point.seconds, point.best) for point in island.history] for island in result.islands],
-        "migrations": [migration.seconds for migration in result.migration_log],
-    }

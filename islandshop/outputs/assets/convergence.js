@@ -3,7 +3,8 @@
 const ISLAND_COLOURS = ["#2f6db5", "#d9731a", "#2e8b45", "#c93c3e", "#7d55ad", "#8a5a3c", "#c2479b", "#178f9c"];
 const MIGRATION_COLOUR = "#8793a1";
 
-function drawConvergence(canvas, { histories, migrations, seconds, lowerBound }) {
+function drawConvergence(canvas, { histories, migrations, seconds, lowerBound, ends = [] }) {
+  if (!canvas.clientWidth) return;
   const height = 260, context = clearedContext(canvas, height);
   const highest = histories.reduce((most, history) => Math.max(most, history[0][1]), lowerBound);
   const margin = (highest - lowerBound) * 0.06 || Math.max(highest * 0.01, 1);
@@ -34,7 +35,7 @@ function drawConvergence(canvas, { histories, migrations, seconds, lowerBound })
   context.setLineDash([]);
   context.lineWidth = 2;
   histories.forEach((history, island) => {
-    const steps = history.flatMap(([time, best], index) => [[x(time), y(best)], [x(history[index + 1]?.[0] ?? end), y(best)]]);
+    const steps = history.flatMap(([time, best], index) => [[x(time), y(best)], [x(history[index + 1]?.[0] ?? ends[island] ?? end), y(best)]]);
     line(ISLAND_COLOURS[island % ISLAND_COLOURS.length], steps);
   });
 }

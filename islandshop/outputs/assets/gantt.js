@@ -4,10 +4,7 @@ class Gantt {
   static AXIS = 24;
 
   constructor(container, plan, onView = () => {}) {
-    Object.assign(this, { container, plan, onView, from: 0, span: plan.makespan || 1, hovered: -1 });
-    this.jobOf = new Int32Array(plan.start.length);
-    plan.jobs.forEach((_, job) => this.jobOf.fill(job, plan.jobOffsets[job], plan.jobOffsets[job + 1]));
-    this.critical = new Set(plan.critical);
+    Object.assign(this, { container, onView, from: 0, span: 0, whole: 0, hovered: -1, rowsBy: "machine" });
     this.canvas = document.createElement("canvas");
     this.canvas.setAttribute("role", "img");
     this.canvas.setAttribute("aria-label", "Gantt chart");
@@ -18,10 +15,20 @@ class Gantt {
     container.tabIndex = 0;
     container.append(this.sheet, this.tooltip);
     this.listen();
-    this.groupBy("machine");
+    this.show(plan);
+  }
+
+  // A zoomed view stays where it is. `whole` lets two charts share one axis.
+  show(plan, whole = plan.makespan || 1) {
+    this.span = this.span < this.whole ? Math.min(this.span, whole) : whole;
+    Object.assign(this, { plan, whole, from: Math.min(this.from, whole - this.span), critical: new Set(plan.critical) });
+    this.jobOf = new Int32Array(plan.start.length);
+    plan.jobs.forEach((_, job) => this.jobOf.fill(job, plan.jobOffsets[job], plan.jobOffsets[job + 1]));
+    this.groupBy(this.rowsBy);
   }
 
   groupBy(kind) {
+    this.rowsBy = kind;
     const { plan } = this, byJob = kind === "job";
     [this.rowNames, this.barNames] = byJob ? [plan.jobs, plan.machines] : [plan.machines, plan.jobs];
     [this.rowOf, this.colourOf] = byJob ? [this.jobOf, plan.machineOf] : [plan.machineOf, this.jobOf];
@@ -43,14 +50,14 @@ class Gantt {
 
   // `anchor` is the point that stays in place, from 0 at the left edge to 1 at the right.
   zoom(factor, anchor = 0.5) {
-    const whole = this.plan.makespan || 1, span = Math.min(Math.max(this.span / factor, whole / 1e6), whole);
+    const { whole } = this, span = Math.min(Math.max(this.span / factor, whole / 1e6), whole);
     this.from += (this.span - span) * anchor;
     this.span = span;
     this.pan(0);
   }
 
   pan(share) {
-    this.from = Math.max(0, Math.min(this.from + share * this.span, this.plan.makespan - this.span));
+    this.from = Math.max(0, Math.min(this.from + share * this.span, this.whole - this.span));
     this.redraw();
   }
 
@@ -66,6 +73,7 @@ class Gantt {
   }
 
   draw() {
+    if (!this.canvas.clientWidth) return;
     const { container, rowHeight } = this, height = container.clientHeight, scroll = container.scrollTop;
     const context = clearedContext(this.canvas, height), whole = this.canvas.clientWidth;
     const longest = this.rowNames.reduce((a, b) => (b.length > a.length ? b : a));

@@ -4,33 +4,17 @@ const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("data").textContent);
 const MOST_TABLE_ROWS = 2000;
 
-function element(tag, ...children) {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
-}
-
 function fillTable(id, items, cellsOf) {
   const rows = items.slice(0, MOST_TABLE_ROWS).map(cellsOf);
   if (items.length > rows.length) rows.push([`and ${items.length - rows.length} more`]);
   byId(id).tBodies[0].append(...rows.map((cells) => element("tr", ...cells.map((cell) => element("td", cell)))));
 }
 
-function addLegend(text, style) {
-  const swatch = element("i");
-  Object.assign(swatch.style, style);
-  byId("legend").append(element("li", swatch, text));
-}
-
 const gantt = new Gantt(byId("gantt"), plan, (from, to) => {
   const round = (time) => formatTime(Number(time.toPrecision(6)));
   byId("range").textContent = `Showing ${round(from)} to ${round(to)}.`;
 });
-for (const choice of document.getElementsByName("rows")) choice.onchange = () => gantt.groupBy(choice.value);
-byId("only-critical").onchange = (event) => gantt.highlightCritical(event.target.checked);
-byId("zoom-in").onclick = () => gantt.zoom(2);
-byId("zoom-out").onclick = () => gantt.zoom(0.5);
-byId("zoom-fit").onclick = () => gantt.zoom(0);
+wireGanttControls(byId("schedule"), gantt);
 
 const busiestFirst = [...plan.loads.keys()].sort((a, b) => plan.loads[b][1] - plan.loads[a][1]);
 fillTable("utilisation", busiestFirst, (machine) => {
@@ -47,9 +31,4 @@ fillTable("critical", plan.critical, (operation) => [
 ]);
 
 new ResizeObserver(() => drawConvergence(byId("convergence"), plan)).observe(document.body);
-plan.histories.slice(0, ISLAND_COLOURS.length).forEach((history, island) => {
-  addLegend(`Island ${island + 1}: ${formatTime(history.at(-1)[1])}`, { color: ISLAND_COLOURS[island] });
-});
-if (plan.histories.length > ISLAND_COLOURS.length) addLegend(`${plan.histories.length} islands in all`, { display: "none" });
-addLegend(`Lower bound: ${formatTime(plan.lowerBound)}`, { borderTop: `2px dashed ${INK}` });
-addLegend(`Migrations: ${plan.migrations.length}`, { width: "1px", borderTop: `10px solid ${MIGRATION_COLOUR}` });
+fillLegend(byId("legend"), plan);
