@@ -3,7 +3,7 @@ FROM python:3.11-slim
 COPY . /src
 RUN pip install --no-cache-dir "/src[cluster]" && rm -r /src
 
-RUN useradd --create-home --uid 1000 islandshop && install -d -o islandshop /work
+RUN useradd --create-home --uid 1000 islandshop && install -d -o islandshop /work /data
 USER islandshop
 WORKDIR /work
 

@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 import yaml
 from helpers import ROOT, run, wait_until
+from running_service import Service
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 
@@ -29,6 +30,12 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def _own_ports():
+    """Containers have ports of their own, and these nodes share the host's."""
+    any_free = ["--min-worker-port=0", "--max-worker-port=0", f"--dashboard-agent-listen-port={free_port()}"]
+    return ["--node-ip-address=127.0.0.1", *any_free]
 
 
 class Cluster:
@@ -57,9 +64,7 @@ class Cluster:
         return re.sub(r"\$\{\w+:-(.*)\}", r"\1", text.replace("--port=6379", f"--port={self.port}"))
 
     def start(self, service, **environment):
-        """Containers have ports of their own, and these nodes share the host's."""
-        ports = ["--node-ip-address=127.0.0.1", "--min-worker-port=0", "--max-worker-port=0"]
-        ports.append(f"--dashboard-agent-listen-port={free_port()}")
+        ports = _own_ports()
         if service == "head":
             ports.append(f"--dashboard-port={self.dashboard_port}")
         program, *arguments = map(self._filled, SERVICES[service]["command"])
@@ -78,6 +83,24 @@ class Cluster:
         wait_until(lambda: "Ray runtime started" in log.read_text() or node.poll() is not None, seconds=120)
         assert "Ray runtime started" in log.read_text(), log.read_text()
         return node
+
+    def start_service(self, port):
+        """Its own command, on loopback, with a `ray` that may be a worker there."""
+        ports = " ".join(_own_ports())
+        (self.folder / "on_loopback.py").write_text(RAY_ON_LOOPBACK)
+        *shell, script = SERVICES["service"]["command"]
+        for old, new in {
+            "ray start": f"{sys.executable} on_loopback.py start {ports}",
+            "--host=0.0.0.0 --port=8000 --data=/data": f"--host=127.0.0.1 --port={port} --data=data",
+        }.items():
+            assert old in script
+            script = self._filled(script.replace(old, new))
+        log, environment = self.folder / "service.log", self.environment | {"ISLANDSHOP_TOKEN": self._token}
+        with log.open("w") as output:
+            node = psutil.Popen([*shell, script], env=environment, cwd=self.folder, stdout=output, stderr=output)
+        self.nodes.append(node)
+        assert wait_until(lambda: "Serving on" in log.read_text()), log.read_text()
+        return Service(node, f"http://127.0.0.1:{port}", self.folder / "data", log, self._token)
 
     def healthy(self, service):
         return self.run(*map(self._filled, SERVICES[service]["healthcheck"]["test"][1:])).returncode == 0

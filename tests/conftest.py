@@ -1,4 +1,5 @@
 import os
+import shutil
 import warnings
 from pathlib import Path
 
@@ -40,6 +41,19 @@ def library():
 def warm_ray():
     with islandshop.warm_ray():
         yield
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    if not (chromium := os.environ.get("ISLANDSHOP_CHROMIUM") or next(found, None)):
+        pytest.skip("needs Chromium on PATH or in ISLANDSHOP_CHROMIUM")
+    with sync_playwright() as playwright:
+        # Nothing but loopback resolves, so the browser's own services reach nothing either.
+        rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(executable_path=chromium, args=[rules])
 
 
 @pytest.fixture

@@ -10,8 +10,9 @@ import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from compose_cluster import SERVICES, compose_cluster
+from compose_cluster import SERVICES, compose_cluster, free_port
 from helpers import COMMAND, ROOT, actors, islandshop_command, run, searching
+from running_service import checked_result
 
 import islandshop
 
@@ -29,12 +30,12 @@ def undisturbed():
     return islandshop.solve("ta01", "M3", seed=1, generations=6000, backend="inline").model_dump(mode="json")
 
 
-def test_the_compose_file_fits_the_schema_and_publishes_nothing():
+def test_the_compose_file_fits_the_schema_and_publishes_only_the_service():
     done = run(
         sys.executable, "-m", "check_jsonschema", "--builtin-schema", "compose-spec", ROOT / "docker-compose.yml"
     )
     assert done.returncode == 0, done.stdout
-    assert not any("ports" in service or "network_mode" in service for service in SERVICES.values())
+    assert [name for name, service in SERVICES.items() if {"ports", "network_mode"} & service.keys()] == ["service"]
     assert re.findall(r"^USER (\w+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["islandshop"]
 
 
@@ -47,6 +48,14 @@ def test_a_submitted_job_takes_its_size_from_the_cluster_and_spreads(cluster):
     result = islandshop.load_result(cluster.folder / "job.json")
     assert len(result.islands) == len({island.node for island in result.islands}) == 2
     assert result.schedule == islandshop.solve("ta01", seed=1, generations=12, islands=2, backend="inline").schedule
+
+
+def test_the_service_runs_on_the_cluster(cluster):
+    with cluster.start_service(free_port()) as service:
+        service.wait_until_ready()
+        result = checked_result(service.finished(service.submit(generations=3)))
+    assert len({island.node for island in result.islands}) == 2
+    cluster.kill(cluster.nodes.pop())
 
 
 def test_the_nodes_make_no_web_request_to_the_outside(cluster):

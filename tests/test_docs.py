@@ -1,9 +1,13 @@
 """The examples in the docs are read by the product."""
 
+import json
+import os
 import re
+import shutil
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, run
+from running_service import serving
 
 import islandshop
 from islandshop.experiments.plan import load_plan
@@ -41,3 +45,16 @@ def test_the_experiment_plan_and_script(tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_curl_example(tmp_path):
+    if not shutil.which("curl"):
+        pytest.skip("needs curl")
+    (script,) = [text for _, text in blocks("service.md", "sh") if "curl" in text]
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    with serving(tmp_path / "data") as service:
+        script = script.replace("http://127.0.0.1:8000", service.url)
+        done = run("sh", "-e", "-c", script, cwd=tmp_path, env=os.environ | {"no_proxy": "*"})
+    assert (done.returncode, "event: end" in done.stdout) == (0, True), done.stderr
+    assert json.loads((tmp_path / "run.json").read_text())["status"] == "done"
+    assert islandshop.check(ROOT / "examples/orders.xlsx", tmp_path / "plan.xlsx") == []

@@ -1,21 +1,6 @@
-import os
-import shutil
-
 import pytest
 from helpers import HOSTILE_SHOP, quick_result, random_shop
-from playwright.sync_api import expect, sync_playwright
-
-CHROMIUM = os.environ.get("ISLANDSHOP_CHROMIUM") or next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium on PATH or in ISLANDSHOP_CHROMIUM")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        # No name resolves, so the browser's own services reach nothing either.
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
+from playwright.sync_api import expect
 
 
 @pytest.fixture

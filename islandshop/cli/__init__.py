@@ -7,7 +7,7 @@ import warnings
 import typer
 
 from instances.errors import InputError
-from islandshop.cli import experimenting, listings, solving, tools
+from islandshop.cli import experimenting, listings, serving, solving, tools
 from islandshop.cli.signals import stop_signals
 from islandshop.cli.terminal import say
 from islandshop.result import VERSION
@@ -16,6 +16,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.command()(solving.solve)
 app.command()(solving.resume)
 app.command()(experimenting.experiment)
+app.command()(serving.serve)
 app.command()(tools.check)
 app.command()(tools.convert)
 app.command()(tools.report)

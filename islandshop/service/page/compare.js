@@ -1,0 +1,52 @@
+// Two runs side by side, on the same axes.
+
+import { getJson, runStates } from "./api.js";
+import { link, onResize, runName, showView } from "./view.js";
+
+async function load(id, signal) {
+  for await (const run of runStates(id, signal)) {
+    if (!run.has_result) throw new Error(`Run ${runName(run)} has no finished schedule to compare.`);
+    return { run, chart: await getJson(`/ui/runs/${id}/chart`, { signal }) };
+  }
+  throw new Error("The service is shutting down.");
+}
+
+function bestOfAllIslands(histories) {
+  const curve = [];
+  for (const point of histories.flat().sort((a, b) => a[0] - b[0])) if (!curve.length || point[1] < curve.at(-1)[1]) curve.push(point);
+  return curve;
+}
+
+function verdictOf(sides) {
+  const [better, worse] = sides.toSorted((a, b) => a.chart.makespan - b.chart.makespan);
+  if (better.chart.makespan === worse.chart.makespan) return "Both have the same makespan";
+  return `#${better.run.number} is ${(100 * (1 - better.chart.makespan / worse.chart.makespan)).toFixed(1)}% shorter`;
+}
+
+export async function compareView(signal, ...ids) {
+  const sides = await Promise.all(ids.map((id) => load(id, signal)));
+  const parts = showView("compare-view", "Compare"), charts = sides.map((side) => side.chart);
+  const names = sides.map(({ run }) => runName(run)), facts = charts.map((chart) => new Map(chart.facts));
+  parts.verdict.textContent = verdictOf(sides);
+  parts.names.append(element("tr", element("td"), ...ids.map((id, side) => element("th", link(`/runs/${id}`, names[side])))));
+  for (const name of new Set(facts.flatMap((each) => [...each.keys()]))) {
+    parts.facts.append(element("tr", element("th", name), ...facts.map((each) => element("td", each.get(name) ?? ""))));
+  }
+  const curves = {
+    histories: charts.map((chart) => bestOfAllIslands(chart.histories)),
+    ends: charts.map((chart) => chart.seconds),
+    migrations: [],
+    seconds: Math.max(...charts.map((chart) => chart.seconds)),
+    lowerBound: Math.min(...charts.map((chart) => chart.lowerBound)),
+  };
+  fillLegend(parts.legend, curves, names);
+  onResize(parts.convergence.parentNode, signal, () => drawConvergence(parts.convergence, curves));
+  const whole = Math.max(...charts.map((chart) => chart.makespan)) || 1;
+  wireGanttControls(parts.schedule, ...charts.map((chart, side) => {
+    const container = element("div");
+    parts.schedule.append(element("h3", names[side]), container);
+    const gantt = new Gantt(container, chart);
+    gantt.show(chart, whole);
+    return gantt;
+  }));
+}

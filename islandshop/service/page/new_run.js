@@ -1,0 +1,166 @@
+// The form that starts a run, with a preview of how the shop was read.
+
+import { call, getJson } from "./api.js";
+import { loadDraft, saveDraft } from "./draft.js";
+import { counted, go, showView, showingErrorsIn, styled } from "./view.js";
+
+const READING_OPTIONS = [
+  "format", "sheet", "job_column", "operation_column", "machine_column", "duration_column", "route_column",
+  "machine_sheet", "duration_sheet", "instance", "encoding", "decimal", "ignore_case",
+];
+
+function optionField(name, schema) {
+  const choices = schema.anyOf?.[0].enum, words = name.replace("_", " ");
+  const input = choices
+    ? element("select", new Option("guess", ""), ...choices.map((choice) => new Option(choice)))
+    : Object.assign(element("input"), schema.type === "boolean" ? { type: "checkbox" } : { placeholder: "guess" });
+  Object.assign(input, { name, title: schema.description });
+  return styled("field", "label", words[0].toUpperCase() + words.slice(1), input);
+}
+
+function describeModel(model) {
+  if (model.fill_cores) return "An island of tabu search on each core. This gives the best schedules.";
+  return `A genetic algorithm of Park, Choi and Kim, on ${counted(model.islands.length, "island")}.`;
+}
+
+function showPreview(parts, { shop, lower_bound, first_operations }) {
+  parts.name.textContent = shop.name;
+  parts["read-as"].textContent = `Read as: ${shop.read_as}. No schedule can be shorter than ${formatTime(lower_bound)}.`;
+  parts.notes.replaceChildren(...shop.notes.map((note) => element("li", note)));
+  const rows = first_operations.map(({ job, operation, machine, duration }) => [job, operation, machine, formatTime(duration)]);
+  if (shop.operations > rows.length) rows.push([`and ${(shop.operations - rows.length).toLocaleString("en")} more`]);
+  parts.operations.replaceChildren(...rows.map((cells) => element("tr", ...cells.map((cell) => element("td", cell)))));
+  parts.preview.hidden = false;
+}
+
+// A copy, since the browser refuses to read a file again once it has changed on the disk.
+const copyOf = async (file) => new File([await file.arrayBuffer()], file.name);
+
+class NewRun {
+  file = null;
+
+  constructor(parts, models, signal) {
+    Object.assign(this, { parts, models, signal, form: document.querySelector("form") });
+    this.inputs = [...this.form.querySelectorAll("[name]")];
+    this.listen();
+  }
+
+  listen() {
+    const { parts, form } = this;
+    parts.choose.onclick = () => parts.file.click();
+    parts.sample.onclick = () => this.take(async () => new File([await (await call("/page/sample.csv")).blob()], "sample.csv"));
+    parts.drop.ondragover = () => parts.drop.classList.add("over");
+    parts.drop.ondragleave = () => parts.drop.classList.remove("over");
+    parts.drop.ondrop = ({ dataTransfer: { files: [file] } }) => {
+      parts.drop.classList.remove("over");
+      if (file) this.take(() => copyOf(file));
+    };
+    form.oninput = () => this.save();
+    form.onchange = async ({ target }) => {
+      if (target === parts.file) {
+        if (target.files.length) await this.take(() => copyOf(target.files[0]));
+        target.value = ""; // so that the same file can be chosen again after an edit
+        return;
+      }
+      if (target.name === "benchmark") this.file = null;
+      this.save();
+      if (target.name === "benchmark" || READING_OPTIONS.includes(target.name)) this.preview();
+    };
+    form.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), true);
+    form.onsubmit = (event) => {
+      event.preventDefault();
+      this.start();
+    };
+  }
+
+  // Options that suited the last file would misread this one.
+  take(getFile) {
+    return showingErrorsIn(this.parts["shop-error"], async () => {
+      const file = await getFile(), isAnother = file.name !== this.file?.name;
+      for (const input of this.inputs) {
+        if (input.name === "benchmark" || (isAnother && READING_OPTIONS.includes(input.name))) this.fill(input, "");
+      }
+      this.file = file;
+      this.save();
+      await this.preview();
+    });
+  }
+
+  fill(input, value) {
+    if (input.type === "checkbox") input.checked = Boolean(value);
+    else input.value = value;
+  }
+
+  values() {
+    return Object.fromEntries(this.inputs.map((input) => [input.name, input.type === "checkbox" && !input.checked ? "" : input.value]));
+  }
+
+  save() {
+    this.parts["model-hint"].textContent = describeModel(this.models[this.form.model.selectedIndex] ?? this.models[0]);
+    saveDraft({ file: this.file, values: this.values() });
+  }
+
+  restore({ file = null, values = {} } = {}) {
+    this.file = file;
+    for (const input of this.inputs) {
+      if (input.name in values) this.fill(input, values[input.name]);
+      if (values[input.name]) input.closest("details")?.setAttribute("open", "");
+    }
+    this.save();
+    this.preview();
+  }
+
+  body(wanted) {
+    const body = new FormData();
+    for (const [name, value] of Object.entries(this.values())) {
+      if (value && (READING_OPTIONS.includes(name) ? this.file : wanted(name))) body.set(name, value);
+    }
+    if (this.file) body.set("file", this.file);
+    return body;
+  }
+
+  get hasShop() {
+    return Boolean(this.file || this.form.benchmark.value);
+  }
+
+  async preview() {
+    const { parts } = this;
+    this.previewing?.abort();
+    const previewing = (this.previewing = new AbortController());
+    parts.preview.hidden = true;
+    parts["start-error"].textContent = parts["shop-error"].textContent = "";
+    parts.busy.textContent = this.hasShop ? "Reading…" : "";
+    if (!this.hasShop) return;
+    const body = this.body((name) => name === "benchmark");
+    body.set("generations", 0); // the model's own time may be over the service's limit
+    await showingErrorsIn(parts["shop-error"], async () => {
+      showPreview(parts, await getJson("/api/preview", { method: "POST", body, signal: previewing.signal }));
+    });
+    if (previewing.signal.aborted) return;
+    parts.busy.textContent = "";
+    if (parts["shop-error"].textContent.includes(" --")) parts.reading.open = true;
+  }
+
+  async start() {
+    if (this.starting) return;
+    this.starting = true;
+    await showingErrorsIn(this.parts["start-error"], async () => {
+      if (!this.hasShop) throw new Error("Choose a shop first.");
+      const { id } = await getJson("/api/runs", { method: "POST", body: this.body(() => true) });
+      if (!this.signal.aborted) go(`/runs/${id}`);
+    });
+    this.starting = false;
+  }
+}
+
+export async function newRunView(signal) {
+  const lists = ["/api/models", "/api/instances", "/openapi.json"].map((path) => getJson(path, { signal }));
+  const [models, instances, description, draft] = await Promise.all([...lists, loadDraft()]);
+  signal.throwIfAborted();
+  const parts = showView("new-run-view", "New run"), form = document.querySelector("form");
+  const { properties } = description.components.schemas.RequestRunForm;
+  parts.options.append(...READING_OPTIONS.map((name) => optionField(name, properties[name])));
+  form.model.append(...models.map(({ name }) => new Option(name)));
+  form.benchmark.append(...instances.map(({ name, jobs, machines }) => new Option(`${name} (${jobs} jobs, ${machines} machines)`, name)));
+  new NewRun(parts, models, signal).restore(draft);
+}

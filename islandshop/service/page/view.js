@@ -1,0 +1,62 @@
+// What the views share.
+
+const copyOf = (template) => document.getElementById(template).content.cloneNode(true);
+
+// Puts a template on the page, and returns its elements by their data-part.
+export function showView(template, title) {
+  const main = document.querySelector("main"), parts = {};
+  main.replaceChildren(copyOf(template));
+  for (const part of main.querySelectorAll("[data-part]")) parts[part.dataset.part] = part;
+  parts.controls?.append(copyOf("gantt-controls"));
+  setTitle(title);
+  Object.assign(main.querySelector("h1"), { tabIndex: -1 }).focus();
+  return parts;
+}
+
+export function setTitle(title) {
+  document.title = `${title} · Islandshop`;
+}
+
+export function go(path) {
+  history.pushState(null, "", path);
+  dispatchEvent(new PopStateEvent("popstate"));
+}
+
+// Screen readers announce every change of a live region, even to the same text.
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+export async function showingErrorsIn(place, action) {
+  place.textContent = "";
+  try {
+    await action();
+  } catch (error) {
+    if (error.name !== "AbortError") place.textContent = error.message;
+  }
+}
+
+export const styled = (className, tag, ...children) => Object.assign(element(tag, ...children), { className });
+export const link = (href, text) => Object.assign(element("a", text), { href });
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+export const runName = (run) => `#${run.number} ${run.shop.name}`;
+export const isOver = (run) => run.ended !== null;
+
+const STATUS_WORDS = { queued: "Queued", running: "Running", done: "Done", failed: "Failed", cancelled: "Stopped" };
+
+export function showStatus(badge, run) {
+  badge.className = `status ${run.status}`;
+  setText(badge, run.stop_requested && !isOver(run) ? "Stopping" : STATUS_WORDS[run.status]);
+  return badge;
+}
+
+export function describeIsland(island) {
+  if (island.local_search === "tabu") return `tabu search, ${island.size ? counted(island.size, "individual") : "sized to the budget"}`;
+  return `${island.size} individuals, ${island.initial.join(" + ")} start, crossover ${island.crossover}, ${island.selection} selection`;
+}
+
+export function onResize(node, signal, action) {
+  const observer = new ResizeObserver(() => requestAnimationFrame(action));
+  observer.observe(node);
+  signal.addEventListener("abort", () => observer.disconnect());
+}

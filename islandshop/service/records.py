@@ -1,0 +1,104 @@
+"""What the API answers with."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from coordinator.model import Model
+from coordinator.plan import Limits
+from instances.frozen import Frozen
+from instances.shop import Label, Shop
+from instances.times import Time
+from islandshop.result import Progress, Result
+from islandshop.service.limits import ServiceLimits
+
+RunStatus = Literal["queued", "running", "done", "failed", "cancelled"]
+
+
+class Problem(Frozen):
+    detail: str
+
+
+class ShopSummary(Frozen):
+    name: str
+    jobs: int
+    machines: int
+    operations: int
+    read_as: str
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, shop: Shop) -> "ShopSummary":
+        sizes = {"jobs": shop.num_jobs, "machines": shop.num_machines, "operations": shop.num_operations}
+        return cls(name=shop.name, read_as=shop.read_as, notes=shop.notes, **sizes)
+
+
+class PreviewedOperation(Frozen):
+    job: Label
+    operation: int
+    machine: Label
+    duration: Time
+
+
+class Preview(Frozen):
+    shop: ShopSummary
+    lower_bound: Time
+    first_operations: tuple[PreviewedOperation, ...]
+
+
+class RunSettings(Frozen):
+    """The store keeps this, so it may only gain optional keys."""
+
+    shop: ShopSummary
+    model: Model
+    seed: int
+    limits: Limits
+
+
+class Accepted(Frozen):
+    id: str
+
+
+class RunSummary(RunSettings):
+    id: str
+    number: int = Field(description="Counts the runs in the order in which they came.")
+    status: RunStatus
+    created: datetime
+    started: datetime | None
+    ended: datetime | None
+    ahead: int | None = Field(description="For a queued run, how many others wait before it.")
+    stop_requested: bool
+    message: str | None = Field(description="Why the run failed, or why the service stopped it.")
+    has_result: bool
+    progress: Progress | None = Field(description="The latest.")
+
+    @property
+    def is_over(self) -> bool:
+        return self.status not in ("queued", "running")
+
+
+class RunWithResult(RunSummary):
+    result: Result | None = Field(description="What `islandshop solve --json` prints, once the run is over.")
+
+
+class RunPage(Frozen):
+    runs: tuple[RunSummary, ...]
+    total: int
+    next: int | None = Field(description="The value of `before` for the next page.")
+
+
+class Instance(Frozen):
+    name: str
+    jobs: int
+    machines: int
+    operations: int
+    lower_bound: int
+    best_known: int
+
+
+class Health(Frozen):
+    status: Literal["ok", "starting", "recovering"] = Field(description="Runs are accepted in every state.")
+    version: str
+    cores: int
+    limits: ServiceLimits

@@ -1,0 +1,133 @@
+"""The page in a real browser, against the real service."""
+
+import re
+
+import pytest
+from helpers import HOSTILE_SHOP, islandshop_command, random_shop
+from playwright.sync_api import expect
+from running_service import serving
+
+TOKEN = "a-token-for-the-tests"
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def service(browser, tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("page") / "data", token=TOKEN) as started:
+        started.wait_until_ready()
+        yield started
+
+
+@pytest.fixture
+def page(browser, service):
+    page, trouble = browser.new_page(base_url=service.url), []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", lambda message: trouble.append(message.text) if "Security" in message.text else None)
+    page.on("request", lambda request: None if service.url in request.url else trouble.append(request.url))
+    page.goto("/")
+    page.get_by_label("Token").fill(TOKEN)
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name="New run")).to_be_visible()
+    yield page
+    page.close()
+    assert trouble == []
+
+
+def part(page, name):
+    return page.locator(f"[data-part={name}]")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def test_upload_watch_stop_and_download(page, tmp_path):
+    random_shop(20, 15).save(tmp_path / "week.xlsx")
+    with page.expect_file_chooser() as chooser:
+        button(page, "Choose a file").click()
+    chooser.value.set_files(tmp_path / "week.xlsx")
+    expect(part(page, "read-as")).to_contain_text("workbook; 20 jobs, 15 machines")
+    page.get_by_label("Time in seconds").fill("300")
+    page.reload()
+    expect(part(page, "name")).to_have_text("week")
+    expect(page.get_by_label("Time in seconds")).to_have_value("300")
+    button(page, "Start").click()
+
+    expect(page).to_have_url(re.compile(r"/runs/\w+$"))
+    expect(page.get_by_role("img", name="Gantt chart")).to_be_visible()
+    expect(part(page, "figures")).not_to_have_text(part(page, "figures").text_content())
+    page.reload()
+    expect(part(page, "status")).to_have_text("Running")
+    expect(part(page, "islands").locator("tr").first).to_contain_text("tabu search")
+
+    button(page, "Stop").click()
+    expect(part(page, "status")).to_have_text("Stopped")
+    with page.expect_download() as download:
+        page.keyboard.press("Enter")  # the focus has moved on to the download
+    assert download.value.suggested_filename == "week-plan.xlsx"
+    download.value.save_as(tmp_path / "plan.xlsx")
+    done = islandshop_command("check", tmp_path / "week.xlsx", tmp_path / "plan.xlsx")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert done.stdout.split()[-1] == part(page, "figures").locator("dd").first.text_content()
+
+
+def test_the_sample_by_keyboard_in_a_narrow_window(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.keyboard.press("Tab")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(part(page, "name")).to_have_text("sample")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    for _ in range(5):
+        page.keyboard.press("Tab")
+    page.keyboard.type("0.5\n")
+    expect(part(page, "status")).to_have_text("Done")
+    expect(page.get_by_role("img", name="Gantt chart")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_errors_show_where_they_arise(page):
+    button(page, "Start").click()
+    expect(part(page, "start-error")).to_have_text("Choose a shop first.")
+    drop = """async (target) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File(["job,machine,Aufwand\\nA,Saw,2"], "<b>.csv"));
+        target.dispatchEvent(new DragEvent("drop", { dataTransfer }));
+    }"""
+    part(page, "drop").evaluate(drop)
+    expect(part(page, "shop-error")).to_contain_text("<b>.csv: line 1: no column for duration")
+    page.get_by_label("Duration column").fill("Aufwand")
+    page.keyboard.press("Tab")
+    expect(part(page, "operations")).to_have_text("A0Saw2")
+    page.get_by_label("Time in seconds").fill("99999")
+    button(page, "Start").click()
+    expect(part(page, "start-error")).to_contain_text("this service allows 3600 s")
+    page.goto("/runs/unknown")
+    expect(part(page, "error")).to_have_text("there is no run 'unknown'")
+    page.evaluate("localStorage.clear()")
+    page.goto("/runs")
+    page.get_by_label("Token").fill("wrong")
+    page.keyboard.press("Enter")
+    expect(part(page, "error")).to_have_text("the token is wrong")
+
+
+def test_past_runs_are_compared_and_deleted_and_names_stay_text(page, service, tmp_path):
+    HOSTILE_SHOP.save(tmp_path / "shop.json")
+    for _ in range(2):
+        answer = service.post("/api/runs", files={"file": (tmp_path / "shop.json").open("rb")}, data={"generations": 1})
+        service.finished(answer.json()["id"])
+    part(page, "file").set_input_files(tmp_path / "shop.json")
+    expect(part(page, "operations")).to_contain_text("<img src=x")
+    page.get_by_role("link", name="Runs").click()
+    for index in range(2):
+        page.get_by_label("<i>week</i>").nth(index).check()
+    page.reload()
+    button(page, "Compare").click()
+    expect(part(page, "verdict")).to_have_text("Both have the same makespan")
+    expect(page.get_by_role("img", name="Gantt chart")).to_have_count(2)
+    assert page.locator("main :is(img, b, i:not(:empty))").count() == 0
+    page.get_by_role("link", name="<i>week</i>").first.click()
+    page.on("dialog", lambda dialog: dialog.accept())
+    button(page, "Delete").click()
+    expect(page).to_have_url(re.compile("/runs$"))
+    expect(page.get_by_role("link", name="<i>week</i>")).to_have_count(1)
