@@ -67,8 +67,8 @@ def test_the_best_tenth_is_copied_over_the_successors_worst():
     model = Model(islands=[GeneticIsland(size=size) for size in (50, 30, 100)])
     brief = Brief(plan=Plan(model=model, seed=3, limits=Limits(generations=1000)))
     with actor_pool(None) as pool, supervised_ring(pool, flatten(SHOP), lambda: brief, pytest.fail) as remote:
-        while not remote.finished:  # its own coordinator then leaves the islands alone
-            remote.step()
+        while not remote.step().status.stop_reason:  # its own coordinator then leaves the islands alone
+            pass
         fleet = WatchedFleet(remote.actors[1:])
         ring = Ring(fleet, flatten(SHOP), brief)
         while not ring.step().status.stop_reason:
