@@ -13,6 +13,7 @@ ENV RAY_USAGE_STATS_ENABLED=0
 
 # Compiles the kernels, so that no container has to.
 RUN islandshop solve ta01 --generations 1 --backend inline \
+    && islandshop solve ta01 --objective flowtime --generations 0 --time-limit 1 --backend inline \
     && islandshop solve ta01 --model M1 --generations 1 --backend inline
 
 CMD ["islandshop", "--help"]

@@ -33,7 +33,9 @@ def moves_per_second(pool: ActorPool, cores: list[int], checkpoint: Path | None 
     confine_to(cores)
     result = islandshop.solve("ta41", seed=1, islands=len(cores), time_limit=SECONDS, checkpoint=checkpoint)
     used = [actor for actor in pool._idle if actor.kind is Island][: len(cores)]
-    moves = ray.get([actor.handle.__ray_call__.remote(lambda own: own._subpopulation._search.moves) for actor in used])
+    moves = ray.get(
+        [actor.handle.__ray_call__.remote(lambda own: own._subpopulation.toolkit.search.moves) for actor in used]
+    )
     return sum(moves) / result.search_seconds
 
 

@@ -15,7 +15,7 @@ from islands.actor import Member
 if TYPE_CHECKING:
     from coordinator.messages import Brief, Place
     from islands.messages import Charter, IslandState, Order, Report
-    from operators.arrays import FlatShop
+    from islands.shops import AnyShop
 
 _BATCH_SECONDS = 0.2
 
@@ -27,10 +27,12 @@ class ActorFleet:
         self._islands, self.places, self._timeout = islands, places, timeout
         self._attempt = secrets.randbits(31)
 
-    def found(self, shop: FlatShop, charters: Sequence[Charter]) -> None:
+    def found(self, shop: AnyShop, charters: Sequence[Charter]) -> None:
+        from islands.shops import kernels_for
+
         crew = list(zip(self._islands, charters, self.places, strict=True))
         # On each node one island of each kind compiles, and the others then find the kernels in numba's cache.
-        compilers = {(charter.settings.local_search, node): island for island, charter, (_, node) in reversed(crew)}
+        compilers = {(kernels_for(shop, each.settings), node): island for island, each, (_, node) in reversed(crew)}
         ray.get([island.compile_kernels.remote(kind) for (kind, _), island in compilers.items()])
         shared_shop = ray.put(shop)
         ray.get([island.found.remote(self._attempt, shared_shop, charter) for island, charter, _ in crew])
@@ -55,7 +57,7 @@ class Coordinator(Member):
             self._new_ring = Ring
 
     def begin(
-        self, islands: Sequence[Any], places: tuple[Place, ...], timeout: float, shop: FlatShop, brief: Brief
+        self, islands: Sequence[Any], places: tuple[Place, ...], timeout: float, shop: AnyShop, brief: Brief
     ) -> None:
         self._ring = self._new_ring(ActorFleet(islands, places, timeout), shop, brief)
 

@@ -18,14 +18,16 @@ from coordinator.plan import Plan
 from instances.errors import InputError, quote
 from instances.files import locked, remove_leftovers, replace_file
 from instances.frozen import Frozen, plain_errors
+from instances.remaining import remaining
 from instances.shop import Shop
+from islands.shops import is_classic
 from operators.arrays import Array
 
 _NAME = re.compile(r"checkpoint-(\d{1,18})\.json\.gz")
 
 
 class Checkpoint(Frozen):
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 2
     islandshop_version: str
     shop: Shop
     plan: Plan
@@ -37,26 +39,33 @@ class Checkpoint(Frozen):
     def _fits_the_shop(self) -> Self:
         # The kernels do not check their indexes.
         islands, operations = self.plan.model.islands, self.shop.num_operations
+        classic = is_classic(self.shop, self.plan.objective)
+        counts = 1 if classic else list(map(len, remaining(self.shop).options))
+        operation_of = np.repeat(np.arange(operations), counts)
+        if not classic and any(island.local_search == "none" for island in islands):
+            raise ValueError("the model cannot solve the shop")
         if self.plan.start is not None:
-            _check_chromosomes(self.shop, self.plan.start[np.newaxis])
+            _check_chromosomes(self.shop, operation_of, self.plan.start[np.newaxis])
         if outcome := self.outcome:
-            sizes = len(outcome.histories), len(outcome.places), outcome.leader.starts.shape
-            if sizes != (len(islands), len(islands), (operations,)) or not all(outcome.histories):
+            sizes = len(outcome.histories), len(outcome.places), outcome.leader.timetable.shape
+            shape = (operations,) if classic else (3, operations)
+            if sizes != (len(islands), len(islands), shape) or not all(outcome.histories):
                 raise ValueError("the outcome does not fit the model and the shop")
         if state := self.state:
             if not outcome or not len(state.islands) == len(state.latest) == len(islands):
                 raise ValueError("the state does not fit the model")
             for settings, island in zip(islands, state.islands, strict=True):
-                _check_chromosomes(self.shop, island.genes)
+                _check_chromosomes(self.shop, operation_of, island.genes)
                 too_many = settings.local_search == "none" and len(island.genes) > settings.size
-                if too_many or island.makespans.shape != (len(island.genes),):
+                if too_many or island.costs.shape != (len(island.genes),):
                     raise ValueError("a population has the wrong size")
         return self
 
 
-def _check_chromosomes(shop: Shop, genes: Array) -> None:
+def _check_chromosomes(shop: Shop, operation_of: Array, genes: Array) -> None:
     operations = np.arange(shop.num_operations)
-    if genes.dtype != np.uint32 or genes.shape[1:] != operations.shape or (np.sort(genes) != operations).any():
+    fits = genes.dtype == np.uint32 and genes.shape[1:] == operations.shape and (genes < len(operation_of)).all()
+    if not fits or (operation_of[np.sort(genes)] != operations).any():
         raise ValueError("an individual does not hold the shop's operations")
     follows_in_job = ~np.isin(operations[1:], shop.job_offsets)
     if (np.diff(np.argsort(genes))[:, follows_in_job] < 0).any():
@@ -125,7 +134,7 @@ def checkpoint_folder(path: Path, new_run: bool) -> Iterator[CheckpointFolder]:
 def _read(file: Path) -> Checkpoint:
     document = json.loads(gzip.decompress(file.read_bytes()))
     version = document.get("format_version") if isinstance(document, dict) else None
-    if isinstance(version, int) and version > 1:
+    if isinstance(version, int) and version > 2:
         raise NewerFormatError(f"{file}: format version {quote(version)} needs a newer Islandshop")
     with plain_errors():
         return Checkpoint.model_validate(document)

@@ -11,8 +11,8 @@ from coordinator.plan import threads_for
 from coordinator.ring import Ring
 from islands.founding import compile_kernels, found
 from islands.messages import Charter, IslandState, Order, Report
+from islands.shops import AnyShop, kernels_for
 from islands.subpopulation import Subpopulation
-from operators.arrays import FlatShop
 
 
 class InlineFleet:
@@ -21,9 +21,9 @@ class InlineFleet:
         self.islands: list[Subpopulation] = []
         self.places: tuple[Place, ...] = ()
 
-    def found(self, shop: FlatShop, charters: Sequence[Charter]) -> None:
+    def found(self, shop: AnyShop, charters: Sequence[Charter]) -> None:
         for charter in charters:
-            compile_kernels(charter.settings.local_search)
+            compile_kernels(kernels_for(shop, charter.settings))
         self.islands = [found(shop, charter) for charter in charters]
         self.places = ((os.getpid(), socket.gethostname()),) * len(charters)
 
@@ -35,6 +35,6 @@ class InlineFleet:
 
 
 @contextmanager
-def inline_ring(shop: FlatShop, brief: Brief) -> Iterator[Ring]:
+def inline_ring(shop: AnyShop, brief: Brief) -> Iterator[Ring]:
     with ThreadPoolExecutor(threads_for(brief.plan.model, brief.plan.limits), thread_name_prefix="island") as threads:
         yield Ring(InlineFleet(threads), shop, brief)

@@ -24,13 +24,18 @@ class Logbook:
 
     @property
     def island_bests(self) -> list[int]:
-        return [history[-1].makespan for history in self._histories]
+        return [history[-1].cost for history in self._histories]
+
+    @property
+    def leader(self) -> Leader:
+        assert self._leader is not None
+        return self._leader
 
     def enter(self, step: Step) -> None:
         self._last, status = step, step.status
         self._histories = self._histories or [[] for _ in step.improvements]
         for history, improvements in zip(self._histories, step.improvements, strict=True):
-            history += [each for each in improvements if not history or each.makespan < history[-1].makespan]
+            history += [each for each in improvements if not history or each.cost < history[-1].cost]
         if step.leader and (self._leader is None or step.leader.rank() < self._leader.rank()):
             self._leader = step.leader
         del self._migration_log[status.migrations :]
@@ -47,10 +52,9 @@ class Logbook:
         if self._last is None:
             return None
         self.enter(self._last)  # Ctrl-C may have cut it short
-        assert self._leader is not None
         return Outcome(
             status=self._last.status,
-            leader=self._leader,
+            leader=self.leader,
             histories=tuple(map(tuple, self._histories)),
             migration_log=tuple(self._migration_log),
             places=self._last.places,

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from coordinator.plan import Plan, StopReason
-from instances.frozen import Frozen
+from instances.frozen import Frozen, formerly
 from islands.messages import NO_LIMIT, Improvement, IslandState
 from islands.stored_array import StoredArray
 
@@ -41,12 +41,13 @@ class Status(Frozen):
 class Leader(Frozen):
     """The best schedule. Of equals, the first island's."""
 
-    makespan: int
+    cost: int = Field(validation_alias=formerly("cost", "makespan"))
     island: int
-    starts: StoredArray
+    timetable: StoredArray = Field(validation_alias=formerly("timetable", "starts"))
+    """Each operation's start. For an extended shop, three rows: starts, ends and machines."""
 
     def rank(self) -> tuple[int, int]:
-        return self.makespan, self.island
+        return self.cost, self.island
 
 
 class Step(Frozen):

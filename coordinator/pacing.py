@@ -75,7 +75,7 @@ class ByClock:
     def __init__(self, plan: Plan, state: RingState | None) -> None:
         self._interval, self._stall = plan.model.migration_interval, plan.limits.stall or NO_LIMIT
         self._epoch_began = self._improved_at = min(island.generation for island in state.islands) if state else 0
-        self._makespan, self._migration_due = NO_LIMIT, False
+        self._cost, self._migration_due = NO_LIMIT, False
 
     def epoch_may_end(self) -> bool:
         return self._migration_due
@@ -84,13 +84,13 @@ class ByClock:
         return True
 
     def stop_reason(self, reports: Sequence[Report], record: Improvement) -> StopReason | None:
-        stalled = record.makespan == self._makespan and _slowest(reports) - self._improved_at >= self._stall
+        stalled = record.cost == self._cost and _slowest(reports) - self._improved_at >= self._stall
         return "stall" if stalled else None
 
     def go_on(self, reports: Sequence[Report], record: Improvement) -> bool:
         generation = _slowest(reports)
-        if record.makespan < self._makespan:
-            self._makespan, self._improved_at = record.makespan, generation
+        if record.cost < self._cost:
+            self._cost, self._improved_at = record.cost, generation
         epoch_ended = self._migration_due
         # Emigrants are asked for a slice ahead, so that they do not travel with every report.
         self._migration_due = generation - self._epoch_began >= self._interval

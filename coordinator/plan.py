@@ -5,7 +5,8 @@ from typing import Literal
 from pydantic import Field
 
 from coordinator.model import Model
-from instances.frozen import Frozen
+from instances.frozen import Frozen, formerly
+from instances.rules import Objective
 from instances.times import Time
 from islands.stored_array import StoredArray
 
@@ -38,14 +39,17 @@ class Plan(Frozen):
     model: Model
     seed: int = Field(ge=0)
     limits: Limits
-    target_ticks: int = -1
+    objective: Objective = "makespan"
+    target_cost: int = Field(default=-1, validation_alias=formerly("target_cost", "target_ticks"))
     lower_bound: int = 0
+    """On the cost."""
+    makespan_bound: int = Field(default_factory=lambda fields: fields["lower_bound"])
     start: StoredArray | None = None
     """The genes of a schedule to start from."""
 
     @property
-    def optimal_ticks(self) -> int:
-        """The makespan at which to stop as optimal. The paper's models run all their generations."""
+    def optimal_cost(self) -> int:
+        """The cost at which to stop as optimal. The paper's models run all their generations."""
         return self.lower_bound if self.model.has_local_search else -1
 
 

@@ -9,7 +9,7 @@ from coordinator.messages import Brief, Leader, Place, RingState, Status, Step
 from coordinator.pacing import pacing_for
 from coordinator.plan import StopReason
 from islands.messages import NO_LIMIT, Budget, Charter, Improvement, IslandState, Migrants, Order, Report
-from operators.arrays import FlatShop
+from islands.shops import AnyShop
 
 # Islands report this often, so that progress shows. Each report idles them for some milliseconds, so the slices
 # grow once it is clear that the run is not a short one.
@@ -25,7 +25,7 @@ class Fleet(Protocol):
 
     places: tuple[Place, ...]
 
-    def found(self, shop: FlatShop, charters: Sequence[Charter]) -> None: ...
+    def found(self, shop: AnyShop, charters: Sequence[Charter]) -> None: ...
 
     def advance(self, orders: Sequence[Order]) -> list[Report]: ...
 
@@ -44,12 +44,12 @@ def save_interval(state_bytes: float) -> float:
 class Ring:
     """Call `step` until its status has a stop reason."""
 
-    def __init__(self, fleet: Fleet, shop: FlatShop, brief: Brief) -> None:
+    def __init__(self, fleet: Fleet, shop: AnyShop, brief: Brief) -> None:
         plan, state = brief.plan, brief.state
         self._fleet, self._plan, self._save_at_end = fleet, plan, brief.save_at_end
         islands, limits = plan.model.islands, plan.limits
         self._migrates = len(islands) > 1 and plan.model.migration_share > 0
-        nothing_yet = Improvement(generation=0, seconds=0, makespan=NO_LIMIT)
+        nothing_yet = Improvement(generation=0, seconds=0, cost=NO_LIMIT)
         self._latest = list(state.latest) if state else [nothing_yet] * len(islands)
         self._migrations = state.migrations if state else 0
         self._immigrants: list[Migrants | None] = [None] * len(islands)
@@ -61,7 +61,7 @@ class Ring:
                 settings=settings,
                 seed=plan.seed,
                 index=index,
-                target=max(plan.target_ticks, plan.optimal_ticks),
+                target=max(plan.target_cost, plan.optimal_cost),
                 budget=Budget(generations=generations, seconds=limits.time_limit),
                 start=plan.start,
                 state=state.islands[index] if state else None,
@@ -79,8 +79,8 @@ class Ring:
         for index, report in enumerate(reports):
             if report.improvements:
                 self._latest[index] = report.improvements[-1]
-            if report.best_starts is not None:
-                leaders.append(Leader(makespan=self._latest[index].makespan, island=index, starts=report.best_starts))
+            if report.best_timetable is not None:
+                leaders.append(Leader(cost=self._latest[index].cost, island=index, timetable=report.best_timetable))
         stop_reason = self._stop_reason(reports)
         must_save = self._save_at_end if stop_reason else self._elapsed() >= self._save_at
         seconds, state = self._elapsed(), self._save() if must_save else None
@@ -98,7 +98,7 @@ class Ring:
         )
 
     def _orders(self) -> list[Order]:
-        elapsed, time_limit, record = self._elapsed(), self._plan.limits.time_limit, self._record().makespan
+        elapsed, time_limit, record = self._elapsed(), self._plan.limits.time_limit, self._record().cost
         seconds = min(slice_seconds(self._processes, elapsed), (time_limit or math.inf) - elapsed)
         share = self._plan.model.migration_share if self._migrates and self._pacing.epoch_may_end() else 0
         immigrants, self._immigrants = self._immigrants, [None] * len(self._immigrants)
@@ -132,17 +132,17 @@ class Ring:
         may_stop = self._pacing.may_stop(reports)
         if not (may_stop or out_of_time):
             return None
-        if record.makespan <= self._plan.optimal_ticks:
+        if record.cost <= self._plan.optimal_cost:
             return "optimal"
-        if record.makespan <= self._plan.target_ticks:
+        if record.cost <= self._plan.target_cost:
             return "target"
         if may_stop and (reason := self._pacing.stop_reason(reports, record)):
             return reason
         return "time_limit" if out_of_time else None
 
     def _record(self) -> Improvement:
-        """The best makespan, where it first appeared."""
-        return min(self._latest, key=lambda improvement: (improvement.makespan, improvement.generation))
+        """The best cost, where it first appeared."""
+        return min(self._latest, key=lambda improvement: (improvement.cost, improvement.generation))
 
     def _elapsed(self) -> float:
         return time.perf_counter() - self._began

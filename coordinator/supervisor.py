@@ -14,7 +14,7 @@ from coordinator.cluster import HeadWatch
 from coordinator.messages import Brief, Step
 from coordinator.pool import Actor, ActorPool, node_cores
 from coordinator.ring import slice_seconds
-from operators.arrays import FlatShop
+from islands.shops import AnyShop
 
 # An island that overruns its slice by this much hangs. Large shops get more, and each timeout doubles it.
 HANG_SECONDS = 10.0
@@ -30,11 +30,11 @@ class SupervisedRing:
     """The `Ring` inside a coordinator actor. `briefing` says where the run stands, each time that it starts."""
 
     def __init__(
-        self, pool: ActorPool, shop: FlatShop, briefing: Callable[[], Brief], on_fault: Callable[[str], None]
+        self, pool: ActorPool, shop: AnyShop, briefing: Callable[[], Brief], on_fault: Callable[[str], None]
     ) -> None:
         self._pool, self._shop, self._briefing, self._on_fault = pool, shop, briefing, on_fault
         self._count = len(briefing().plan.model.islands)
-        self._timeout = slice_seconds(self._count) + HANG_SECONDS + _HANG_SECONDS_PER_OPERATION * len(shop.duration)
+        self._timeout = slice_seconds(self._count) + HANG_SECONDS + _HANG_SECONDS_PER_OPERATION * len(shop.job_of)
         self.actors: list[Actor] = []
         """The coordinator, then the islands."""
         self.between_steps = False
@@ -132,7 +132,7 @@ class SupervisedRing:
 
 @contextmanager
 def supervised_ring(
-    pool: ActorPool, shop: FlatShop, briefing: Callable[[], Brief], on_fault: Callable[[str], None]
+    pool: ActorPool, shop: AnyShop, briefing: Callable[[], Brief], on_fault: Callable[[str], None]
 ) -> Iterator[SupervisedRing]:
     ring = SupervisedRing(pool, shop, briefing, on_fault)
     try:

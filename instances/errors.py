@@ -2,7 +2,8 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 _MOST_FAULTS_LISTED = 20
 _LONGEST_QUOTE = 60
@@ -12,6 +13,21 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\u
 
 class InputError(ValueError):
     """A file, name, setting or option cannot be used. The message names the place and the cause."""
+
+    _names_its_file = False
+
+
+@contextmanager
+def in_file(name: object) -> Iterator[None]:
+    """Put a file's name before an error, unless that is about another file which is read on the way."""
+    try:
+        yield
+    except InputError as error:
+        if error._names_its_file:
+            raise
+        named = InputError(f"{name}: {error}")
+        named._names_its_file = True
+        raise named from None
 
 
 class Faults:
@@ -26,9 +42,13 @@ class Faults:
         if self.count <= _MOST_FAULTS_LISTED:
             self._listed.append(f"{place}: {cause}")
 
+    @property
+    def first(self) -> str:
+        return self._listed[0]
+
     def raise_if_any(self) -> None:
         if self.count == 1:
-            raise InputError(self._listed[0])
+            raise InputError(self.first)
         if self.count:
             unlisted = self.count - len(self._listed)
             lines = [f"{self.count} faults", *self._listed, *([f"and {unlisted} more"] if unlisted else [])]

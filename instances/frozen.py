@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AliasChoices, BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from instances.errors import Faults
@@ -30,6 +30,11 @@ class Settings(Frozen):
         return self.replace(**(update or {}))
 
 
+def formerly(name: str, old_name: str) -> AliasChoices:
+    """For a field that stored files of an earlier version have under another name."""
+    return AliasChoices(name, old_name)
+
+
 @contextmanager
 def plain_errors(whole: str = "") -> Iterator[None]:
     """Turn pydantic's report into an `InputError` with one line for each field."""
@@ -37,7 +42,8 @@ def plain_errors(whole: str = "") -> Iterator[None]:
         yield
     except ValidationError as error:
         # A value that fits no member of a union has a fault for each; one will do.
-        causes = {_path(fault) or whole or error.title: _cause(fault) for fault in error.errors(include_url=False)}
+        found = [fault for fault in error.errors(include_url=False) if fault["type"] != "default_factory_not_called"]
+        causes = {_path(fault) or whole or error.title: _cause(fault) for fault in found}
         faults = Faults()
         for path, cause in causes.items():
             faults.add(path, cause)

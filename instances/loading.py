@@ -4,21 +4,22 @@ import os
 from pathlib import Path
 
 from instances.catalog import Benchmark, benchmarks, find_benchmark
-from instances.errors import InputError, suggestion
+from instances.errors import InputError, in_file, suggestion
+from instances.formats.extending import Tables
 from instances.formats.options import Format, ReadOptions
-from instances.formats.reading import read_shop, refuse_options
+from instances.formats.reading import extend_shop, read_shop
 from instances.formats.unpacking import read_bytes
 from instances.library import benchmark_file
 from instances.shop import Shop, size_of
 from instances.taillard import taillard_shop
 
 
-def load_shop(source: str | os.PathLike[str], options: ReadOptions) -> Shop:
+def load_shop(source: str | os.PathLike[str], options: ReadOptions, tables: Tables | None = None) -> Shop:
     path = Path(source)
     if os.path.exists(path) and not path.is_dir():  # noqa: PTH110 (Path.exists raises on long names)
-        return _read_file(path, options)
+        return _read_file(path, options, tables)
     if benchmark := find_benchmark(str(source)):
-        return load_benchmark(benchmark, options)
+        return extend_shop(load_benchmark(benchmark), options, tables or {}, "a named benchmark")
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{source}: this is a folder, not a file")
     if path.suffix or len(path.parts) > 1:
@@ -29,8 +30,7 @@ def load_shop(source: str | os.PathLike[str], options: ReadOptions) -> Shop:
     )
 
 
-def load_benchmark(benchmark: Benchmark, options: ReadOptions) -> Shop:
-    refuse_options(options, set(ReadOptions.model_fields), "a named benchmark")
+def load_benchmark(benchmark: Benchmark) -> Shop:
     if benchmark.time_seed and benchmark.machine_seed:
         shop = taillard_shop(benchmark.jobs, benchmark.machines, benchmark.time_seed, benchmark.machine_seed)
     else:
@@ -40,8 +40,6 @@ def load_benchmark(benchmark: Benchmark, options: ReadOptions) -> Shop:
     return shop.model_copy(update={"name": benchmark.name, "benchmark": True, "read_as": read_as})
 
 
-def _read_file(path: Path, options: ReadOptions) -> Shop:
-    try:
-        return read_shop(read_bytes(path), path.name, options)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+def _read_file(path: Path, options: ReadOptions, tables: Tables | None = None) -> Shop:
+    with in_file(path):
+        return read_shop(read_bytes(path), path.name, options, tables=tables)

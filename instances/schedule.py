@@ -2,10 +2,17 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Annotated
+
+from pydantic import Field
 
 from instances.frozen import Frozen
+from instances.rules import LocalDate
 from instances.shop import Label, Shop
 from instances.times import Time, from_ticks
+
+Date = Annotated[LocalDate | None, Field(repr=False, exclude_if=lambda date: date is None)]
+"""Only there if the shop has a start."""
 
 
 class ScheduledOperation(Frozen):
@@ -15,21 +22,34 @@ class ScheduledOperation(Frozen):
     machine: Label
     start: Time
     end: Time
+    start_at: Date = None
+    end_at: Date = None
 
 
 Schedule = tuple[ScheduledOperation, ...]
 
 
 def schedule_from_starts(shop: Shop, starts: Sequence[int]) -> Schedule:
-    """The schedule, job by job, in which operation o starts at tick `starts[o]`."""
-    return tuple(
-        ScheduledOperation(
-            job=job,
-            operation=operation - first,
-            machine=shop.machine_names[shop.machine_of[operation]],
-            start=from_ticks(starts[operation], shop.scale),
-            end=from_ticks(starts[operation] + shop.ticks[operation], shop.scale),
-        )
-        for job, (first, stop) in zip(shop.job_names, pairwise(shop.job_offsets), strict=True)
-        for operation in range(first, stop)
-    )
+    """For a shop in which each operation has one machine and never pauses."""
+    ends = [start + ticks for start, ticks in zip(starts, shop.ticks, strict=True)]
+    return schedule_from_ticks(shop, starts, ends, shop.machine_of)
+
+
+def schedule_from_ticks(shop: Shop, starts: Sequence[int], ends: Sequence[int], machines: Sequence[int]) -> Schedule:
+    """Job by job."""
+    entries, date_at = [], shop.rules.date_at
+    for job, (first, stop) in zip(shop.job_names, pairwise(shop.job_offsets), strict=True):
+        for operation in range(first, stop):
+            start, end = from_ticks(starts[operation], shop.scale), from_ticks(ends[operation], shop.scale)
+            entries.append(
+                ScheduledOperation(
+                    job=job,
+                    operation=operation - first,
+                    machine=shop.machine_names[machines[operation]],
+                    start=start,
+                    end=end,
+                    start_at=date_at(start),
+                    end_at=date_at(end),
+                )
+            )
+    return tuple(entries)

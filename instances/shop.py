@@ -1,30 +1,41 @@
-"""A job shop: jobs, each a fixed route of operations over machines."""
+"""A job shop: jobs, each a route of operations over machines."""
 
 import numbers
 import os
 import warnings
+from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from instances.errors import Faults, InputError, counted, quote
 from instances.frozen import Frozen, plain_errors
-from instances.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, Time, exact, from_ticks, to_ticks
+from instances.rules import Alternative, Rules
+from instances.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, exact, from_ticks, to_ticks
 
 Label = int | str
-Route = Iterable[tuple[Label, object]]
+Route = Iterable[tuple[Label, object] | Mapping[Any, object]]
 Jobs = Iterable[Route] | Mapping[Any, Route]
+Step = tuple[Label, Exact] | list[tuple[Label, Exact]]
+"""A machine with its duration, or a list of them to choose from."""
 MOST_OPERATIONS = 2_000_000
+
+
+class Option(NamedTuple):
+    machine: int
+    ticks: int
 
 
 class Shop(Frozen):
     """Make one with `load` or `Shop.from_jobs`. Shops are equal when they hold the same jobs.
 
     Operations are numbered job by job: job j owns those from `job_offsets[j]` up to `job_offsets[j + 1]`.
-    Operation o runs on `machine_names[machine_of[o]]` for `ticks[o] / scale` units of time.
+    Operation o runs on `machine_names[machine_of[o]]` for `ticks[o] / scale` units of time, unless `rules` offers
+    it alternatives.
     """
 
     name: str = "shop"
@@ -42,10 +53,14 @@ class Shop(Frozen):
     """How the file was read, in one line."""
     notes: tuple[str, ...] = Field(default=(), repr=False)
     """Choices made in reading that the user should know of."""
+    rules: Rules = Field(default=Rules(), repr=False, exclude_if=lambda rules: rules == Rules())
 
     @classmethod
     def from_jobs(cls, jobs: Jobs, name: str = "shop") -> "Shop":
-        """Build a shop from routes of `(machine, duration)` pairs, in a list or in a dict by job name."""
+        """Build a shop from routes of `(machine, duration)` pairs, in a list or in a dict by job name.
+
+        A step that several machines can do is a dict of durations by machine.
+        """
         shop = shop_from_routes(jobs)
         for note in shop.notes:
             warnings.warn(note, stacklevel=2)
@@ -63,12 +78,53 @@ class Shop(Frozen):
     def num_operations(self) -> int:
         return len(self.ticks)
 
-    def routes(self) -> dict[Label, list[tuple[Label, Time]]]:
-        """Each job's `(machine, duration)` pairs, as `from_jobs` takes them."""
-        steps = [
+    def extended(self, **rules: object) -> "Shop":
+        """A copy with the tables `jobs`, `setups`, `downtime` and `shifts` added, each a file or a list of rows.
+
+        `start`, `unit`, `date_order` and `decimal` say how to read them.
+        """
+        from instances.formats.extending import split_options
+        from instances.formats.reading import extend_shop
+
+        shop = extend_shop(self, *split_options(rules), "a shop that has been read")
+        for note in shop.notes[len(self.notes) :]:
+            warnings.warn(note, stacklevel=2)
+        return shop
+
+    def options(self) -> list[list[Option]]:
+        """For each operation, its own machine first."""
+        options = [[option] for option in map(Option, self.machine_of, self.ticks)]
+        for operation, machine, ticks in self.rules.alternatives:
+            options[operation].append(Option(machine, ticks))
+        return options
+
+    def job_of(self) -> list[int]:
+        return [job for job, (first, stop) in enumerate(pairwise(self.job_offsets)) for _ in range(first, stop)]
+
+    def families(self) -> list[str]:
+        """What setups call each operation: its family, or else its job."""
+        given = self.rules.families or [""] * self.num_operations
+        return [family or str(self.job_names[job]) for family, job in zip(given, self.job_of(), strict=True)]
+
+    def describe(self, operation: int) -> str:
+        job = bisect_right(self.job_offsets, operation) - 1
+        return f"job {quote(self.job_names[job])} operation {operation - self.job_offsets[job]}"
+
+    def job_indexes(self) -> dict[str, int]:
+        return {str(name): index for index, name in enumerate(self.job_names)}
+
+    def machine_indexes(self) -> dict[str, int]:
+        return {str(name): index for index, name in enumerate(self.machine_names)}
+
+    def routes(self) -> dict[Label, list[Any]]:
+        """Each job's steps, as `from_jobs` takes them."""
+        steps: list[Any] = [
             (self.machine_names[machine], from_ticks(ticks, self.scale))
             for machine, ticks in zip(self.machine_of, self.ticks, strict=True)
         ]
+        for operation, machine, ticks in self.rules.alternatives:
+            known = steps[operation] if isinstance(steps[operation], dict) else dict([steps[operation]])
+            steps[operation] = known | {self.machine_names[machine]: from_ticks(ticks, self.scale)}
         spans = zip(self.job_names, pairwise(self.job_offsets), strict=True)
         return {job: steps[first:stop] for job, (first, stop) in spans}
 
@@ -87,7 +143,17 @@ class Shop(Frozen):
     def _content(self) -> tuple[object, ...]:
         # A table does not say whether 7 is a number or a name.
         machines = tuple(str(self.machine_names[machine]) for machine in self.machine_of)
-        return tuple(map(str, self.job_names)), self.job_offsets, machines, self.ticks, self.scale
+        rules, names = self.rules, list(map(str, self.machine_names))
+        by_machine_name = (
+            frozenset((operation, names[machine], ticks) for operation, machine, ticks in rules.alternatives),
+            *(
+                frozenset((names[row[0]], *row[1:]) for row in rows)
+                for rows in (rules.setups, rules.downtime, rules.shifts)
+            ),
+        )
+        others = rules.releases, rules.dues, rules.weights, rules.families, rules.start, rules.replanning
+        jobs = tuple(map(str, self.job_names))
+        return jobs, self.job_offsets, machines, self.ticks, self.scale, by_machine_name, others
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -113,27 +179,31 @@ class Shop(Frozen):
             raise ValueError("the durations add up to more than 2^60; use a larger unit")
         if self.scale > 1 and max(sum(self.ticks), self.scale) > MOST_DECIMAL_TICKS:
             raise ValueError("the durations need more than 14 digits to add up exactly; round them")
+        self.rules.check(self.num_jobs, self.num_operations, self.num_machines)
+        started = self.rules.replanning.started().values() if self.rules.replanning else ()
+        if {planned.machine for planned in started} - self.machine_indexes().keys():
+            raise ValueError("an operation has started on a machine that is not in machine_names")
         return self
 
 
 def shop_from_routes(jobs: Jobs) -> Shop:
     """Check every value of routes that come from Python or JSON."""
     faults = Faults()
-    routes: dict[Label, list[tuple[Label, Exact]]] = {}
+    routes: dict[Label, list[Step]] = {}
     for job, route in jobs.items() if isinstance(jobs, Mapping) else enumerate(jobs):
         steps = routes[_label(job)] = []
         if not isinstance(route, Iterable):
             raise InputError(f"job {job}: {quote(route)} is not a list of (machine, duration) pairs")
         for position, step in enumerate(route):
             try:
-                steps.append(_operation(step))
+                steps.append(_step(step))
             except InputError as error:
                 faults.add(f"job {job}, operation {position}", str(error))
     faults.raise_if_any()
     return build_shop(routes)
 
 
-def build_shop(routes: Mapping[Label, Sequence[tuple[Label, Exact]]]) -> Shop:
+def build_shop(routes: Mapping[Label, Sequence[Step]]) -> Shop:
     """Flatten routes whose values are already known to be names and exact numbers."""
     if not routes:
         raise InputError("there are no jobs")
@@ -141,18 +211,26 @@ def build_shop(routes: Mapping[Label, Sequence[tuple[Label, Exact]]]) -> Shop:
     for route in routes.values():
         offsets.append(offsets[-1] + len(route))
     refuse_too_many(offsets[-1])
-    names = list(dict.fromkeys(machine for route in routes.values() for machine, _ in route))
+    steps = [step for route in routes.values() for step in route]
+    choices = {operation: step for operation, step in enumerate(steps) if isinstance(step, list) and len(step) > 1}
+    pairs = [step[0] if isinstance(step, list) else step for step in steps]
+    owners = [operation for operation, step in choices.items() for _ in step[1:]]
+    pairs += [pair for step in choices.values() for pair in step[1:]]
+    in_order = (pair for step in steps for pair in (step if isinstance(step, list) else [step])) if choices else pairs
+    names = list(dict.fromkeys(machine for machine, _ in in_order))
     if all(isinstance(name, int) for name in names):
         names.sort()
     index = {name: position for position, name in enumerate(names)}
-    ticks, scale, notes = to_ticks([duration for route in routes.values() for _, duration in route])
+    ticks, scale, notes = to_ticks([duration for _, duration in pairs])
+    machines, count = tuple(index[machine] for machine, _ in pairs), len(steps)
     with plain_errors("the shop"):
         return Shop(
             job_names=tuple(routes),
             machine_names=tuple(names),
             job_offsets=tuple(offsets),
-            machine_of=tuple(index[machine] for route in routes.values() for machine, _ in route),
-            ticks=ticks,
+            machine_of=machines[:count],
+            ticks=ticks[:count],
+            rules=Rules(alternatives=tuple(map(Alternative, owners, machines[count:], ticks[count:]))),
             scale=scale,
             notes=notes,
         )
@@ -176,6 +254,26 @@ def _label(value: object) -> Label:
     if isinstance(value, str) and value.strip():
         return value
     raise InputError(f"{quote(value)} is not a name or a whole number")
+
+
+def _step(step: object) -> Step:
+    if isinstance(step, Mapping):
+        pairs = list(step.items())
+    elif isinstance(step, list | tuple) and step and all(isinstance(pair, list | tuple) for pair in step):
+        pairs = list(step)
+    else:
+        return _operation(step)
+    choices = list(map(_operation, pairs))
+    if not choices:
+        raise InputError("no machine can do it")
+    refuse_repeats([machine for machine, _ in choices])
+    return choices
+
+
+def refuse_repeats(machines: Sequence[object]) -> None:
+    for machine, count in Counter(map(str, machines)).items():
+        if count > 1:
+            raise InputError(f"machine {quote(machine)} is offered twice for one operation")
 
 
 def _operation(step: object) -> tuple[Label, Exact]:

@@ -15,7 +15,7 @@ from islands.worker_path import installation_fault
 
 if TYPE_CHECKING:
     from islands.messages import Charter, IslandState, Migrants
-    from operators.arrays import FlatShop
+    from islands.shops import AnyShop, Kernels
 
 
 def node_name() -> str:
@@ -51,11 +51,13 @@ class Island(Member):
         gc.enable()
         self._compile_kernels, self._found = compile_kernels, found
 
-    def compile_kernels(self, local_search: str) -> None:
-        self._compile_kernels(local_search)
+    def compile_kernels(self, kernels: Kernels) -> None:
+        self._compile_kernels(kernels)
 
-    def found(self, attempt: int, shop: FlatShop, charter: Charter) -> None:
-        self._compile_kernels(charter.settings.local_search)
+    def found(self, attempt: int, shop: AnyShop, charter: Charter) -> None:
+        from islands.shops import kernels_for
+
+        self._compile_kernels(kernels_for(shop, charter.settings))
         self._attempt, self._subpopulation = attempt, self._found(shop, charter)
 
     def advance(self, attempt: int, order: bytes) -> bytes:

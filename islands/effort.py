@@ -6,9 +6,11 @@ from typing import NamedTuple
 from islands.local_search import LARGEST_WINDOW
 from islands.messages import Budget
 from islands.settings import MemeticIsland
+from operators.extended.arrays import ExtendedShop
 
 # A search makes about this many times its patience in moves.
 _MOVES_PER_PATIENCE = 2.5
+_TRIALS_PER_PATIENCE = 10
 _SWEEPS = 25
 _SHARE_FOR_DISPATCHING = 0.15
 _DISPATCHES_PER_SECOND = 2e7
@@ -46,6 +48,42 @@ def plan_effort(operations: int, settings: MemeticIsland, budget: Budget) -> Eff
     dispatches = _SHARE_FOR_DISPATCHING * moves / moves_per_second * _DISPATCHES_PER_SECOND
     round_trips = round(_clamp(dispatches / (2 * operations * size), 1, min(2 * operations, 5000)))
     return Effort(size, patience, round_trips, most_children)
+
+
+def plan_insertions(shop: ExtendedShop, settings: MemeticIsland, budget: Budget) -> Effort:
+    """For tabu search on an extended shop."""
+    operations = len(shop.job_of)
+    seconds = math.inf if budget.seconds is None else budget.seconds
+    moves = seconds * 1e8 / (operations + len(shop.duration) / 2 + 200)
+    patience = _clamp(2 * math.sqrt(moves), 100, 1e6)
+    if budget.generations is not None:
+        patience = min(patience, _clamp(20 * budget.generations, 2000, 12_500))
+    patience = settings.patience or round(min(patience, 50 * operations))
+    return _extended_effort(shop, settings, budget, patience, moves / (_MOVES_PER_PATIENCE * patience), 0.02)
+
+
+def plan_annealing(shop: ExtendedShop, settings: MemeticIsland, budget: Budget) -> Effort:
+    """Its `patience` is the number of moves that one search tries."""
+    operations = len(shop.job_of)
+    seconds = math.inf if budget.seconds is None else budget.seconds
+    trials = seconds * (1.5e8 if shop.has_breaks else 5e8) / (operations + 100)
+    length = math.sqrt(trials * operations)
+    length = _clamp(min(length, 20 * operations**2, 1e8 if budget.generations is None else 200 * operations), 2000, 1e8)
+    length = _TRIALS_PER_PATIENCE * settings.patience if settings.patience else round(length)
+    return _extended_effort(shop, settings, budget, length, trials / length, 0.1)
+
+
+def _extended_effort(
+    shop: ExtendedShop, settings: MemeticIsland, budget: Budget, patience: int, most_children: float, share: float
+) -> Effort:
+    """`share` of the time goes to dispatching."""
+    children = most_children if budget.generations is None else min(most_children, budget.generations)
+    size = round(_clamp(0.7 * math.sqrt(children), 2, 60))
+    size = settings.size or (1 if len(shop.job_of) > LARGEST_WINDOW else size)
+    dispatches = math.inf if budget.seconds is None else share * budget.seconds * _DISPATCHES_PER_SECOND
+    most = shop.num_jobs * (2 if shop.by_makespan else 200)
+    steps = _clamp(dispatches / (len(shop.duration) * size), 1, min(most, 1e8 / len(shop.duration) + 1))
+    return Effort(size, patience, round(steps), most_children)
 
 
 def _clamp(value: float, least: float, most: float) -> float:

@@ -4,23 +4,26 @@ from functools import cache
 
 import numpy as np
 
+from instances.rules import Rules
 from instances.shop import Shop
 from islands.genetic import GeneticSubpopulation
 from islands.local_search import LocalSearch
 from islands.memetic import MemeticSubpopulation
 from islands.messages import Budget, Charter, Order
-from islands.settings import GeneticIsland, MemeticIsland
+from islands.settings import GeneticIsland, IslandSettings, MemeticIsland
+from islands.shops import AnyShop, Kernels, for_islands
 from islands.subpopulation import Subpopulation
-from operators.arrays import FlatShop, flatten
+from operators.arrays import Array, FlatShop, flatten
 from operators.relinking import relink
 from operators.rng import new_stream, uniform
 
 
-def found(shop: FlatShop, charter: Charter) -> Subpopulation:
+def found(shop: AnyShop, charter: Charter) -> Subpopulation:
     island: Subpopulation
     if isinstance(charter.settings, MemeticIsland):
         island = MemeticSubpopulation(shop, charter, charter.settings)
     else:
+        assert isinstance(shop, FlatShop)
         island = GeneticSubpopulation(shop, charter, charter.settings)
     if charter.state:
         island.restore(charter.state)
@@ -33,13 +36,22 @@ def start_numba() -> None:
 
 
 @cache
-def compile_kernels(local_search: str) -> None:
+def compile_kernels(kernels: Kernels) -> None:
     """Compile or load the kernels of one kind of island, so that this does not count as search time."""
-    shop = flatten(Shop.from_jobs([[(0, 2), (1, 1)], [(0, 1), (1, 2)], [(1, 1), (0, 1)]]))
-    settings = MemeticIsland(size=2, patience=5) if local_search == "tabu" else GeneticIsland(size=2)
-    genes = np.arange(len(shop.duration), dtype=np.uint32)
-    charter = Charter(settings=settings, seed=0, index=0, target=-1, budget=Budget(generations=1), start=genes)
-    found(shop, charter).advance(Order(until_generation=1, horizon=1, seconds=3600, elapsed=0, emigrant_share=1))
-    if local_search == "tabu":  # a short run on a small shop may never get to these
+    small = Shop.from_jobs([[(0, 2), (1, 1)], [(0, 1), (1, 2)], [(1, 1), (0, 1)]])
+    shop, genes = flatten(small), np.arange(small.num_operations, dtype=np.uint32)
+    if kernels == "extended":
+        released = small.model_copy(update={"rules": Rules(releases=(1, 0, 0))})
+        _run_briefly(for_islands(released, "makespan"), MemeticIsland(size=2, patience=5), None)
+    else:
+        _run_briefly(shop, MemeticIsland(size=2, patience=5) if kernels == "tabu" else GeneticIsland(size=2), genes)
+    # A short run on a small shop may never get to these.
+    if kernels != "none":
         relink(shop, genes, genes, 0, new_stream(0, 0))
+    if kernels == "tabu":
         list(LocalSearch(shop, new_stream(0, 0), -1).reinsert_jobs(genes))
+
+
+def _run_briefly(shop: AnyShop, settings: IslandSettings, start: Array | None) -> None:
+    charter = Charter(settings=settings, seed=0, index=0, target=-1, budget=Budget(generations=1), start=start)
+    found(shop, charter).advance(Order(until_generation=1, horizon=1, seconds=3600, elapsed=0, emigrant_share=1))

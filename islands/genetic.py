@@ -16,6 +16,8 @@ _GENES_PER_CALL = 1_000_000
 
 
 class GeneticSubpopulation(Subpopulation):
+    shop: FlatShop
+
     def __init__(self, shop: FlatShop, charter: Charter, settings: GeneticIsland) -> None:
         super().__init__(shop, charter)
         self.settings = settings
@@ -50,7 +52,7 @@ class GeneticSubpopulation(Subpopulation):
                 self.population,
                 self._children,
                 count,
-                self.best_makespan,
+                self.best_cost,
                 self.rng,
                 self._scratch,
             )
@@ -70,22 +72,22 @@ class GeneticSubpopulation(Subpopulation):
         return IslandState(
             generation=self.generation,
             rng=int(self.rng[0]),
-            best_makespan=self.best_makespan,
+            best_cost=self.best_cost,
             genes=genes,
-            makespans=makespans,
+            costs=makespans,
         )
 
     def restore(self, state: IslandState) -> None:
         super().restore(state)
         self.created = len(state.genes)
         self.population.genes[: self.created] = state.genes
-        self.population.makespans[: self.created] = state.makespans
+        self.population.makespans[: self.created] = state.costs
 
     def members(self) -> Migrants:
         ranked = ranking(self.population.makespans)
-        return Migrants(genes=self.population.genes[ranked], makespans=self.population.makespans[ranked])
+        return Migrants(genes=self.population.genes[ranked], costs=self.population.makespans[ranked])
 
     def admit(self, immigrants: Migrants) -> None:
-        worst = ranking(self.population.makespans)[::-1][: len(immigrants.makespans)]
+        worst = ranking(self.population.makespans)[::-1][: len(immigrants.costs)]
         self.population.genes[worst] = immigrants.genes[: len(worst)]
-        self.population.makespans[worst] = immigrants.makespans[: len(worst)]
+        self.population.makespans[worst] = immigrants.costs[: len(worst)]

@@ -1,17 +1,16 @@
-"""An island on which every individual is improved by tabu search. A generation is one child."""
+"""An island on which every individual is improved by local search. A generation is one child."""
 
 from collections.abc import Iterator
 
-from islands.effort import plan_effort
-from islands.local_search import Candidate, LocalSearch
+from islands.extended_toolkit import ExtendedToolkit
+from islands.local_search import Candidate
 from islands.messages import Charter, IslandState, Migrants, Order
 from islands.settings import MemeticIsland
-from islands.starts import dispatched_start, paced_start
+from islands.shops import AnyShop
 from islands.subpopulation import Subpopulation
 from islands.survivors import Survivors
+from islands.toolkit import ClassicToolkit, Toolkit
 from operators.arrays import FlatShop
-from operators.decoding import evaluate, new_scratch
-from operators.relinking import recombine
 from operators.rng import below
 
 # Survivors first keep this share of the founders' mean distance, and none once so much of the budget is spent.
@@ -21,14 +20,18 @@ _MOST_SPENT_ON_FOUNDERS = 0.4
 
 
 class MemeticSubpopulation(Subpopulation):
-    def __init__(self, shop: FlatShop, charter: Charter, settings: MemeticIsland) -> None:
+    def __init__(self, shop: AnyShop, charter: Charter, settings: MemeticIsland) -> None:
         super().__init__(shop, charter)
-        self.effort = plan_effort(len(shop.duration), settings, charter.budget)
-        self.survivors = Survivors(self.shop)
         self.first_spacing: float | None = None
         # The individual in hand draws from a copy, so the state always tells how to make that individual again.
         self._draws = self.rng.copy()
-        self._search = LocalSearch(self.shop, self._draws, charter.target)
+        self.toolkit: Toolkit
+        if isinstance(self.shop, FlatShop):
+            self.toolkit = ClassicToolkit(self.shop, charter, settings, self._draws)
+        else:
+            self.toolkit = ExtendedToolkit(self.shop, charter, settings, self._draws)
+        self.effort = self.toolkit.effort
+        self.survivors = Survivors(len(shop.job_of), self.toolkit.places)
         self._in_hand: Iterator[Candidate] | None = None
         self._latest: Candidate
 
@@ -57,9 +60,9 @@ class MemeticSubpopulation(Subpopulation):
         return IslandState(
             generation=self.generation - child_in_hand,
             rng=int(self.rng[0]),
-            best_makespan=self.best_makespan,
+            best_cost=self.best_cost,
             genes=self.survivors.genes,
-            makespans=self.survivors.makespans,
+            costs=self.survivors.costs,
             first_spacing=self.first_spacing,
         )
 
@@ -67,14 +70,14 @@ class MemeticSubpopulation(Subpopulation):
         super().restore(state)
         self.first_spacing = state.first_spacing
         # Backwards, since each goes ahead of its equals.
-        self.admit(Migrants(genes=state.genes[::-1].copy(), makespans=state.makespans[::-1]))
+        self.admit(Migrants(genes=state.genes[::-1].copy(), costs=state.costs[::-1]))
 
     def members(self) -> Migrants:
-        return Migrants(genes=self.survivors.genes, makespans=self.survivors.makespans)
+        return Migrants(genes=self.survivors.genes, costs=self.survivors.costs)
 
     def admit(self, immigrants: Migrants) -> None:
-        for genes, makespan in zip(immigrants.genes, immigrants.makespans, strict=True):
-            self.survivors.add(genes, makespan)
+        for genes, cost in zip(immigrants.genes, immigrants.costs, strict=True):
+            self.survivors.add(genes, cost)
 
     def _settle(self, newcomer: Candidate, spent: float) -> None:
         self.survivors.add(*newcomer)
@@ -92,21 +95,19 @@ class MemeticSubpopulation(Subpopulation):
     def _founder(self) -> Iterator[Candidate]:
         first = len(self.survivors) == 0
         if first and self.start is not None:
-            best = self.start, evaluate(self.shop, self.start, new_scratch(self.shop))
+            best = self.start, self.toolkit.cost(self.start)
             yield best
         else:
-            for best in dispatched_start(self.shop, self.effort.round_trips, self._draws):
+            for best in self.toolkit.start(first):
                 yield best
-            if first:
-                best = min(best, paced_start(self.shop), key=lambda candidate: candidate[1])
-        yield from self._search.improve(best[0], self.effort.patience)
+        yield from self.toolkit.improve(best[0])
 
     def _child(self) -> Iterator[Candidate]:
         survivors, count = self.survivors, len(self.survivors)
         if self.effort.size == 1:
-            return self._search.improve(survivors.genes[0], self.effort.patience)
+            return self.toolkit.improve(survivors.genes[0])
         father = below(self._draws, count)
         mother = (father + 1 + below(self._draws, count - 1)) % count
         parents = survivors.genes[father], survivors.genes[mother]
-        genes = recombine(self.shop, *parents, survivors.distances[father, mother], self._draws)
-        return self._search.improve(genes, self.effort.patience, rival=int(survivors.makespans[-1]))
+        genes = self.toolkit.child(*parents, survivors.distances[father, mother])
+        return self.toolkit.improve(genes, rival=int(survivors.costs[-1]))

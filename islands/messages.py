@@ -1,8 +1,11 @@
-"""What the coordinator and an island say to each other. Times are in ticks, except `seconds`."""
+"""What the coordinator and an island say to each other. Times are in ticks, except `seconds`.
+
+A cost is the objective as a whole number; in the classic problem, the makespan.
+"""
 
 from pydantic import Field
 
-from instances.frozen import Frozen
+from instances.frozen import Frozen, formerly
 from islands.settings import IslandSettings
 from islands.stored_array import StoredArray
 
@@ -20,7 +23,7 @@ class Migrants(Frozen):
     """Individuals, the best first."""
 
     genes: StoredArray
-    makespans: StoredArray
+    costs: StoredArray
 
 
 class IslandState(Frozen):
@@ -28,9 +31,9 @@ class IslandState(Frozen):
 
     generation: int = Field(ge=0, lt=NO_LIMIT)
     rng: int = Field(ge=0, lt=2**64)
-    best_makespan: int = Field(ge=0, le=NO_LIMIT)
+    best_cost: int = Field(ge=0, le=NO_LIMIT, validation_alias=formerly("best_cost", "best_makespan"))
     genes: StoredArray
-    makespans: StoredArray
+    costs: StoredArray = Field(validation_alias=formerly("costs", "makespans"))
     first_spacing: float | None = None
     """Of a memetic island that has all its founders."""
 
@@ -42,7 +45,7 @@ class Charter(Frozen):
     seed: int
     index: int
     target: int
-    """The island rests once it has a makespan this short."""
+    """The island rests once it has a cost this low."""
     budget: Budget
     start: StoredArray | None = None
     """The genes of a schedule to start from."""
@@ -59,7 +62,7 @@ class Order(Frozen):
     elapsed: float
     """The run's search time so far."""
     record: int = NO_LIMIT
-    """The best makespan of any island so far."""
+    """The best cost of any island so far."""
     immigrants: Migrants | None = None
     emigrant_share: float = 0
 
@@ -67,7 +70,7 @@ class Order(Frozen):
 class Improvement(Frozen):
     generation: int
     seconds: float
-    makespan: int
+    cost: int = Field(validation_alias=formerly("cost", "makespan"))
 
 
 class Report(Frozen):
@@ -75,6 +78,6 @@ class Report(Frozen):
     finished: bool
     """Whether the island has reached the order's generation, or the target."""
     improvements: tuple[Improvement, ...]
-    best_starts: StoredArray | None
-    """The start times of the island's best schedule, if that is new and at least equals the record."""
+    best_timetable: StoredArray | None
+    """The `timetable` of the island's best schedule, if that is new and at least equals the record."""
     emigrants: Migrants | None

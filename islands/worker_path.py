@@ -20,7 +20,7 @@ def fingerprint() -> str:
     digest = hashlib.sha256()
     for package in _PACKAGES:
         spec = importlib.util.find_spec(package)
-        for path in sorted(Path(spec.origin).parent.glob("*.py")) if spec and spec.origin else ():
+        for path in sorted(Path(spec.origin).parent.rglob("*.py")) if spec and spec.origin else ():
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     try:
         version = importlib.metadata.version("islandshop")

@@ -5,6 +5,7 @@ import secrets
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
+from datetime import datetime
 from pathlib import Path
 
 from coordinator.checkpoint import Checkpoint, checkpoint_folder
@@ -14,17 +15,24 @@ from coordinator.plan import Limits, Plan
 from coordinator.presets import DEFAULT_MODEL, load_model
 from instances.checker import violations
 from instances.errors import InputError
-from instances.formats.options import ReadOptions
+from instances.formats.dates import present_time
+from instances.formats.extending import split_options
+from instances.formats.options import DateOrder, ReadOptions
 from instances.formats.schedules import read_schedule
 from instances.frozen import plain_errors
 from instances.loading import load_shop
+from instances.replanning import replanned
+from instances.rules import Objective
 from instances.schedule import Schedule, ScheduledOperation
 from instances.shop import Shop
+from islandshop.planning import make_plan
 from islandshop.result import VERSION, Progress, Result
-from islandshop.run import Run, make_plan
+from islandshop.run import Run
 from islandshop.search import Backend, Search, check_backend
 
 Source = str | os.PathLike[str]
+GivenSchedule = Result | Iterable[ScheduledOperation] | Source
+Moment = float | str | datetime
 
 
 def load(source: Source, **options: object) -> Shop:
@@ -32,19 +40,22 @@ def load(source: Source, **options: object) -> Shop:
 
     The options are for files that cannot be read by guessing: `format`, `encoding`, `instance`, `sheet`,
     `machine_sheet`, `duration_sheet`, `job_column`, `operation_column`, `machine_column`, `duration_column`,
-    `route_column`, `decimal` and `ignore_case`. The shop's `read_as` says how the file was read, and a choice
-    that could have gone another way gives a warning.
+    `route_column`, `machine_separator`, `decimal`, `date_order`, `ignore_case` and `ignore`. The shop's `read_as`
+    says how the file was read, and a choice that could have gone another way gives a warning.
+
+    `jobs`, `setups`, `downtime` and `shifts` add those tables, each a file or a list of rows. `start` is the date of
+    time 0, and `unit` that of the durations.
     """
-    with plain_errors():
-        parsed = ReadOptions.model_validate(options)
-    shop = load_shop(source, parsed)
+    shop = load_shop(source, *split_options(options))
     _warn(shop.notes)
     return shop
 
 
-def check(shop: Shop | Source, schedule: Result | Iterable[ScheduledOperation] | Source) -> list[str]:
-    """One sentence for each rule that a schedule breaks; none if it is feasible."""
-    shop = _as_shop(shop)
+def check(
+    shop: Shop | Source, schedule: GivenSchedule, *, replan: GivenSchedule | None = None, now: Moment | None = None
+) -> list[str]:
+    """One sentence for each rule that a schedule breaks; none if it is feasible. `replan` is as in `solve`."""
+    shop = with_past(_as_shop(shop), replan, now)
     entries, disagreements = _as_schedule(schedule, shop)
     return [*violations(shop, entries), *disagreements]
 
@@ -53,12 +64,15 @@ def solve(
     shop: Shop | Source,
     model: Model | Source = DEFAULT_MODEL,
     *,
+    objective: Objective = "makespan",
+    replan: GivenSchedule | None = None,
+    now: Moment | None = None,
     seed: int | None = None,
     generations: int | None = None,
     time_limit: float | None = None,
     target: float | None = None,
     stall: int | None = None,
-    start_from: Result | Iterable[ScheduledOperation] | Source | None = None,
+    start_from: GivenSchedule | None = None,
     islands: int | None = None,
     checkpoint: Source | None = None,
     backend: Backend = "ray",
@@ -66,17 +80,20 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     best_so_far: Callable[[Result], object] | None = None,
 ) -> Result:
-    """Search for a short schedule, check it, and return it.
+    """Search for a good schedule, check it, and return it.
 
     Args:
         shop: A shop, or anything that `load` takes.
         model: A model, a preset's name, or a TOML file.
+        objective: "makespan", or the weighted total of "tardiness" or of "flowtime".
+        replan: An earlier result or schedule, or its file. What it starts before `now` stays, and the rest is planned.
+        now: The present time for `replan`: a number, or a date if the shop has a start.
         seed: Fixes every random choice. Without it, one is drawn and kept in the result.
         generations: Stop after this many generations.
         time_limit: Stop after this many seconds of search. Start-up does not count.
-        target: Stop at a makespan this short.
-        stall: Stop after this many generations without a better makespan.
-        start_from: An earlier result or schedule, or its file. The new schedule is never longer.
+        target: Stop at an objective this low.
+        stall: Stop after this many generations without a better schedule.
+        start_from: An earlier result or schedule, or its file. The new schedule is never worse.
         islands: The number of islands. The model's own are repeated around the ring.
         checkpoint: A folder in which the run is saved every few seconds, for `resume`.
         backend: "ray" gives each island a process; "inline" keeps them in this one.
@@ -92,12 +109,13 @@ def solve(
     model = model if isinstance(model, Model) else load_model(model)
     if islands is not None:
         model = with_islands(model, islands)
-    shop = _as_shop(shop)
+    shop = with_past(_as_shop(shop), replan, now)
     start = None
     if start_from is not None:
         start, disagreements = _as_schedule(start_from, shop)
         _warn(disagreements)
-    run = Run(shop, make_plan(shop, model, secrets.randbelow(2**31) if seed is None else seed, limits, start))
+    seed = secrets.randbelow(2**31) if seed is None else seed
+    run = Run(shop, make_plan(shop, model, seed, limits, start, objective))
     with nullcontext() if checkpoint is None else checkpoint_folder(Path(checkpoint), new_run=True) as folder:
         return Search(run, Logbook(), folder, progress, best_so_far).finish(backend, address)
 
@@ -148,17 +166,28 @@ def warm_ray(address: str | None = None) -> Iterator[None]:
         yield
 
 
+def with_past(shop: Shop, replan: GivenSchedule | None, now: Moment | None, order: DateOrder | None = None) -> Shop:
+    if replan is None and now is None:
+        return shop
+    if replan is None or now is None:
+        raise InputError("replan and now go together: the earlier schedule, and the present time")
+    earlier, disagreements = _as_schedule(replan, shop, order)
+    tied = replanned(shop, earlier, present_time(now, shop, order))
+    _warn([*disagreements, *tied.notes[len(shop.notes) :]])
+    return tied
+
+
 def _as_shop(shop: Shop | Source) -> Shop:
     if not isinstance(shop, Shop | str | os.PathLike):
         raise InputError("shop: expected a Shop, a name or a path; Shop.from_jobs builds a shop from lists")
     return shop if isinstance(shop, Shop) else load(shop)
 
 
-def _as_schedule(given: Result | Iterable[ScheduledOperation] | Source, shop: Shop) -> tuple[Schedule, list[str]]:
+def _as_schedule(given: GivenSchedule, shop: Shop, order: DateOrder | None = None) -> tuple[Schedule, list[str]]:
     if isinstance(given, Result):
         return given.schedule, []
     if isinstance(given, str | os.PathLike):
-        file = read_schedule(Path(given), shop, ReadOptions())
+        file = read_schedule(Path(given), shop, ReadOptions(date_order=order))
         _warn(file.notes)
         return file.schedule, file.disagreements
     with plain_errors("schedule"):

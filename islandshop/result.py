@@ -1,9 +1,10 @@
 """What a run tells its caller, while it runs and when it ends. Times are in the shop's own unit."""
 
+import math
 import os
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
@@ -12,11 +13,12 @@ from coordinator.plan import Limits, StopReason
 from instances.checker import violations
 from instances.errors import Faults, InputError, quote
 from instances.files import check_output, replace_file
-from instances.formats.encodings import decode_text
-from instances.formats.json_shop import parse_json
+from instances.formats.encodings import decode_text, parse_json
 from instances.formats.options import Reading, ReadOptions
 from instances.formats.unpacking import read_bytes
 from instances.frozen import Frozen, plain_errors
+from instances.outcomes import JobResult, Move, job_results, moves, objective_value
+from instances.rules import Objective
 from instances.schedule import Schedule
 from instances.shop import Shop
 from instances.times import Time
@@ -28,6 +30,15 @@ if TYPE_CHECKING:
 VERSION = version("islandshop")
 
 
+def _same_as(name: str) -> Any:
+    """For a field that was not stored in format 1."""
+    return Field(default_factory=lambda fields: fields.get(name, 0))
+
+
+def _jobs(fields: dict[str, Any]) -> tuple[JobResult, ...]:
+    return job_results(fields["shop"], fields["schedule"]) if {"shop", "schedule"} <= fields.keys() else ()
+
+
 class Progress(Frozen):
     generation: int
     seconds: float
@@ -37,6 +48,10 @@ class Progress(Frozen):
     makespan: Time
     lower_bound: Time
     island_bests: tuple[Time, ...]
+    """Of the objective."""
+    objective_name: Objective = "makespan"
+    objective: Time = _same_as("makespan")
+    objective_bound: Time = _same_as("lower_bound")
 
 
 class HistoryPoint(Frozen):
@@ -59,10 +74,16 @@ class IslandResult(Frozen):
 
 
 class Result(Frozen):
-    format_version: Literal[1] = Field(default=1, repr=False)
+    format_version: Literal[1, 2] = Field(default=1, repr=False)
+    """2 if the shop has more than routes, or the objective is not the makespan."""
     islandshop_version: str = Field(default=VERSION, repr=False)
     makespan: Time
     lower_bound: Time
+    """On the makespan."""
+    objective_name: Objective = "makespan"
+    objective: Time = _same_as("makespan")
+    """The value reached."""
+    objective_bound: Time = _same_as("lower_bound")
     best_known: Time | None = None
     """The best published makespan, if the shop was loaded by a benchmark's name."""
     seed: int
@@ -79,16 +100,19 @@ class Result(Frozen):
     """What the run recovered from."""
     schedule: Schedule = Field(repr=False)
     shop: Shop = Field(repr=False)
+    jobs: tuple[JobResult, ...] = Field(default_factory=_jobs, repr=False)
+    moved: tuple[Move, ...] = Field(default=(), repr=False)
+    """After a replan, the operations whose machine or times have changed."""
 
     @property
     def optimal(self) -> bool:
-        """Whether the lower bound proves that no schedule is shorter."""
-        return self.makespan == self.lower_bound
+        """Whether the lower bound proves that no schedule is better."""
+        return self.objective == self.objective_bound
 
     @property
     def gap(self) -> float:
-        """Percent above the lower bound."""
-        return percent_above(self.makespan, self.lower_bound)
+        """Percent above the objective's lower bound; infinite if only the bound is 0."""
+        return percent_above(self.objective, self.objective_bound)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as .json, .csv, .xlsx, .png, .svg or .html. A file that is there is replaced whole."""
@@ -109,7 +133,7 @@ class Result(Frozen):
 
 
 def percent_above(value: Time, reference: Time) -> float:
-    return 100 * (value - reference) / reference if reference else 0.0
+    return 100 * (value - reference) / reference if reference else math.inf if value else 0.0
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
@@ -118,7 +142,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         document = parse_json(decode_text(read_bytes(Path(path)), Reading(ReadOptions())))
         if not isinstance(document, dict) or not {"format_version", "schedule"} <= document.keys():
             raise InputError("this is not a saved result; `solve --out FILE.json` writes one")
-        if document["format_version"] != 1:
+        if document["format_version"] not in (1, 2):
             raise InputError(f"format version {quote(document['format_version'])} needs a newer Islandshop")
         with plain_errors():
             result = Result.model_validate(document)
@@ -140,3 +164,7 @@ def _refuse_edited(result: Result) -> None:
         raise InputError(
             "the schedule was reordered or no longer matches the makespan; `islandshop check` reads such files"
         )
+    shop, schedule = result.shop, result.schedule
+    derived = objective_value(shop, schedule, result.objective_name), job_results(shop, schedule), moves(shop, schedule)
+    if (result.objective, result.jobs, result.moved) != derived:
+        raise InputError("the schedule no longer matches objective, jobs or moved; `islandshop check` reads such files")

@@ -1,101 +1,92 @@
-"""Translates between a user's shop and the ring, which knows only numbers and ticks."""
+"""Translates the ring's news, which knows only numbers and ticks, into the user's names and unit."""
 
-import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
-import numpy as np
-
-from coordinator.messages import Outcome, Status
-from coordinator.model import Model
-from coordinator.plan import Limits, Plan
-from instances.bounds import lower_bound
+from coordinator.messages import Leader, Outcome, Status
+from coordinator.plan import Plan
 from instances.catalog import best_known
 from instances.checker import violations
-from instances.errors import Faults
-from instances.frozen import plain_errors
-from instances.schedule import Schedule, schedule_from_starts
+from instances.objectives import costing
+from instances.outcomes import moves, objective_value
+from instances.remaining import remaining
+from instances.rules import Rules
+from instances.schedule import Schedule, schedule_from_starts, schedule_from_ticks
 from instances.shop import Shop
-from instances.times import MOST_TICKS, Time, exact, from_ticks
+from instances.times import Time, from_ticks
 from islandshop.result import HistoryPoint, IslandResult, Migration, Progress, Result
-from operators.arrays import Array
 
 
-def make_plan(shop: Shop, model: Model, seed: int, limits: Limits, start: Schedule | None) -> Plan:
-    target = -1 if limits.target is None else math.floor(exact(limits.target) * shop.scale)
-    with plain_errors():
-        return Plan(
-            model=model,
-            seed=seed,
-            limits=limits.or_budget_of(model),
-            target_ticks=min(target, MOST_TICKS),
-            lower_bound=lower_bound(shop),
-            start=None if start is None else _genes_of(shop, start),
-        )
+class Run:
+    def __init__(self, shop: Shop, plan: Plan) -> None:
+        self.shop, self.plan = shop, plan
+        self._value = costing(shop, plan.objective).value
 
-
-def _genes_of(shop: Shop, schedule: Schedule) -> Array:
-    """The operations by start time. Decoding them starts none later than the schedule does."""
-    faults = Faults()
-    for violation in violations(shop, schedule):
-        faults.add("the schedule to start from does not fit this shop", violation)
-    faults.raise_if_any()
-    first_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False))
-    timed = sorted((entry.start, first_of[str(entry.job)] + entry.operation) for entry in schedule)
-    return np.array([operation for _, operation in timed], np.uint32)
-
-
-class Run(NamedTuple):
-    shop: Shop
-    plan: Plan
-
-    def progress(self, status: Status, island_bests: Sequence[int]) -> Progress:
-        limits = self.plan.limits
+    def progress(self, status: Status, island_bests: Sequence[int], leader: Leader) -> Progress:
+        plan, limits = self.plan, self.plan.limits
         budgets = ((status.generation, limits.generations), (status.seconds, limits.time_limit))
         fractions = [min(1, spent / budget) for spent, budget in budgets if budget]
+        best = min(island_bests)
         return Progress(
             generation=status.generation,
             seconds=status.seconds,
             fraction=1 if status.stop_reason else max(fractions, default=None),
             migrations=status.migrations,
-            makespan=self._time(min(island_bests)),
-            lower_bound=self._time(self.plan.lower_bound),
-            island_bests=tuple(map(self._time, island_bests)),
+            makespan=self._time(best if plan.objective == "makespan" else int(leader.timetable[1].max())),
+            lower_bound=self._time(plan.makespan_bound),
+            island_bests=tuple(map(self._value, island_bests)),
+            objective_name=plan.objective,
+            objective=self._value(best),
+            objective_bound=self._value(plan.lower_bound),
         )
 
     def result(self, outcome: Outcome, startup_seconds: float, failed: bool = False) -> Result:
-        status = outcome.status
-        schedule = schedule_from_starts(self.shop, outcome.leader.starts.tolist())
-        makespan = max(entry.end for entry in schedule)
-        faults = violations(self.shop, schedule)
-        if makespan != self._time(min(history[-1].makespan for history in outcome.histories)):
-            faults.append(f"it ends at {makespan}, which is not the makespan that the search reported")
+        shop, plan, status, schedule = self.shop, self.plan, outcome.status, self._schedule(outcome.leader)
+        faults, value = violations(shop, schedule), objective_value(shop, schedule, plan.objective)
+        if value != self._value(min(history[-1].cost for history in outcome.histories)):
+            faults.append(f"its {plan.objective} is {value}, which is not what the search reported")
         if faults:
             raise RuntimeError(f"the checker rejected the schedule, which is a bug in Islandshop: {faults[0]}")
         return Result(
-            makespan=makespan,
-            lower_bound=self._time(self.plan.lower_bound),
-            best_known=best_known(self.shop),
-            seed=self.plan.seed,
+            format_version=1 if plan.objective == "makespan" and shop.rules == Rules() else 2,
+            makespan=max(entry.end for entry in schedule),
+            lower_bound=self._time(plan.makespan_bound),
+            objective_name=plan.objective,
+            objective=value,
+            objective_bound=self._value(plan.lower_bound),
+            best_known=best_known(shop) if plan.objective == "makespan" else None,
+            seed=plan.seed,
             generations=status.generation,
             migrations=status.migrations,
             stop_reason=status.stop_reason or ("failed" if failed else "interrupted"),
             search_seconds=status.seconds,
             startup_seconds=startup_seconds,
-            model=self.plan.model,
-            limits=self.plan.limits,
+            model=plan.model,
+            limits=plan.limits,
             islands=self._islands(outcome),
             migration_log=tuple(Migration(generation=at, seconds=when) for at, when in outcome.migration_log),
             faults=outcome.faults,
             schedule=schedule,
-            shop=self.shop,
+            shop=shop,
+            moved=moves(shop, schedule),
         )
+
+    def _schedule(self, leader: Leader) -> Schedule:
+        if leader.timetable.ndim == 1:
+            return schedule_from_starts(self.shop, leader.timetable.tolist())
+        starts, ends, machines = leader.timetable.tolist()
+        left = remaining(self.shop)
+        for operation, (first, *_) in enumerate(left.options):
+            if not first.ticks:  # the search had it on a spare machine
+                machines[operation] = first.machine
+        for operation, fixed in left.fixed.items():
+            machines[operation], starts[operation], ends[operation] = fixed
+        return schedule_from_ticks(self.shop, starts, ends, machines)
 
     def _islands(self, outcome: Outcome) -> tuple[IslandResult, ...]:
         islands = []
         for (pid, node), improvements in zip(outcome.places, outcome.histories, strict=True):
             history = tuple(
-                HistoryPoint(generation=step.generation, seconds=step.seconds, best=self._time(step.makespan))
+                HistoryPoint(generation=step.generation, seconds=step.seconds, best=self._value(step.cost))
                 for step in improvements
             )
             islands.append(IslandResult(pid=pid, node=node, best=history[-1].best, history=history))

@@ -13,9 +13,9 @@ from coordinator.messages import Brief
 from coordinator.model import sized_for
 from instances.errors import InputError
 from islands.messages import NO_LIMIT
+from islands.shops import for_islands
 from islandshop.result import VERSION, Progress, Result
 from islandshop.run import Run
-from operators.arrays import flatten
 
 if TYPE_CHECKING:
     from coordinator.ring import Ring
@@ -28,7 +28,9 @@ class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended the search. `result` holds the best schedule so far."""
 
     def __init__(self, result: Result) -> None:
-        super().__init__(f"the best makespan so far, {result.makespan}, is in this exception's `result`")
+        super().__init__(
+            f"the best {result.objective_name} so far, {result.objective}, is in this exception's `result`"
+        )
         self.result = result
 
 
@@ -82,7 +84,7 @@ class Search:
 
     @contextmanager
     def _ring(self, backend: Backend, address: str | None) -> Iterator["Ring | SupervisedRing"]:
-        shop = flatten(self._run.shop)
+        shop = for_islands(self._run.shop, self._run.plan.objective)
         if backend == "inline":
             from coordinator.inline import inline_ring
 
@@ -101,7 +103,7 @@ class Search:
 
     def _prepare(self, cores: int) -> None:
         plan = self._run.plan
-        self._run = self._run._replace(plan=plan.model_copy(update={"model": sized_for(plan.model, cores)}))
+        self._run.plan = plan.model_copy(update={"model": sized_for(plan.model, cores)})
         self._save()
 
     def _follow(self, ring: "Ring | SupervisedRing") -> Exception | None:
@@ -113,7 +115,7 @@ class Search:
                 return failure
             self._logbook.enter(step)
             if self._progress:
-                self._progress(self._run.progress(step.status, self._logbook.island_bests))
+                self._progress(self._run.progress(step.status, self._logbook.island_bests, self._logbook.leader))
             if step.status.stop_reason:
                 return None
             if step.state:
@@ -138,7 +140,7 @@ class Search:
     def _save(self) -> None:
         if self._folder is None:
             return
-        shop, plan = self._run
+        shop, plan = self._run.shop, self._run.plan
         outcome, state = self._logbook.outcome(), self._logbook.state
         # Unchecked, since checking every individual is for what comes from the disk.
         checkpoint = Checkpoint.model_construct(

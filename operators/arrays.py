@@ -26,11 +26,17 @@ class FlatShop(NamedTuple):
 def flatten(shop: Shop) -> FlatShop:
     job_offsets = np.array(shop.job_offsets, dtype=np.uint32)
     job_of = np.repeat(np.arange(shop.num_jobs, dtype=np.uint32), np.diff(job_offsets))
-    machine_of = np.array(shop.machine_of, dtype=np.uint32)
     duration = np.array(shop.ticks, dtype=np.int64)
-    # A step that takes no time neither waits for its machine nor holds it up. Giving each job a spare
-    # machine for such steps has that effect, with no special case in any kernel.
-    instant = duration == 0
+    machine_of, machines = with_spare_machines(np.array(shop.machine_of), duration, job_of, shop.num_machines)
+    return FlatShop(job_offsets, job_of, machine_of, duration, shop.num_jobs, machines)
+
+
+def with_spare_machines(machine_of: Array, duration: Array, job_of: Array, machines: int) -> tuple[Array, int]:
+    """A step that takes no time neither waits for its machine nor holds it up.
+
+    Giving each job a spare machine for such steps has that effect, with no special case in any kernel.
+    """
+    machine_of, instant = machine_of.astype(np.uint32), duration == 0
     owners, spare = np.unique(job_of[instant], return_inverse=True)
-    machine_of[instant] = shop.num_machines + spare
-    return FlatShop(job_offsets, job_of, machine_of, duration, shop.num_jobs, shop.num_machines + len(owners))
+    machine_of[instant] = machines + spare
+    return machine_of, machines + len(owners)

@@ -131,12 +131,12 @@ def _chain(
             graph.before.reach[free_node], graph.after.reach[free_node] = clocks[0][owner], clocks[1][owner]
             graph.duration[free_node] = 0
             free_node += 1
-        _link_after(previous, following, node, previous[graph.anchor_of[owner]])
+        link_after(previous, following, node, previous[graph.anchor_of[owner]])
     return free_node
 
 
 @inlined
-def _link_after(previous: Array, following: Array, node: int, other: int) -> None:
+def link_after(previous: Array, following: Array, node: int, other: int) -> None:
     beyond = following[other]
     following[other], previous[node] = node, other
     following[node], previous[beyond] = beyond, node
@@ -208,7 +208,7 @@ def _move_ahead(graph: Graph, behind: Side, ahead: Side, node: int, target: int,
     """Relink, then repair the order between the two: whatever now depends on `node` goes along with it."""
     ahead.machine[behind.machine[node]] = ahead.machine[node]
     behind.machine[ahead.machine[node]] = behind.machine[node]
-    _link_after(behind.machine, ahead.machine, node, target)
+    link_after(behind.machine, ahead.machine, node, target)
 
     order, marked, held = graph.order, graph.marked, graph.held
     write: int = np.int64(graph.position[node])  # type: ignore[assignment]

@@ -14,11 +14,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # numba turns uint64 + int64 into a float.
 unsigned: Callable[[Any], int] = cast(Any, np.uint64)
 ONE = unsigned(1)
+signed: Callable[[Any], int] = cast(Any, np.int64)
+as_index: Callable[[Any], int] = cast(Any, np.uint32)
+"""The type that arrays of indexes hold. A variable that is given two types becomes a wider one."""
 
 NEVER = 2**62
 """A time later than any in a schedule."""
 
-_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
+_SOURCES = sorted(Path(__file__).parent.rglob("*.py"))
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
 
 

@@ -21,18 +21,23 @@ def sorted_by(times: Array, genes: Array) -> Array:
     return reordered
 
 
-def recombine(shop: FlatShop, father: Array, mother: Array, distance: int, rng: Array) -> Array:
-    """A child of two parents that are `distance` apart. The mix of three ways does better than any one."""
-    times = middle_times(shop, father), middle_times(shop, mother)
+def recombine(
+    shop: FlatShop, father: Array, mother: Array, times: tuple[Array, Array], distance: int, rng: Array
+) -> tuple[Array, Array | None]:
+    """A child of two parents that are `distance` apart. The mix of three ways does better than any one.
+
+    Also tells which operations are timed as in the father, unless all are between the two.
+    """
     father, mother = sorted_by(times[0], father), sorted_by(times[1], mother)
     way, share = uniform(rng), 0.3 + 0.4 * uniform(rng)
     if way < 0.5:
-        return splice(father, mother, int((0.2 + 0.6 * uniform(rng)) * len(father)))
+        cut = int((0.2 + 0.6 * uniform(rng)) * len(father))
+        return splice(father, mother, cut), np.argsort(father) < cut
     if way < 0.75:
         relink(shop, father, np.argsort(mother).astype(np.uint32), int(share * distance), rng)
-        return father
-    timed_as_in_father = np.array([uniform(rng) < share for _ in range(shop.num_jobs)])
-    return sorted_by(np.where(timed_as_in_father[shop.job_of], *times), father)
+        return father, None
+    as_in_father = np.array([uniform(rng) < share for _ in range(shop.num_jobs)])[shop.job_of]
+    return sorted_by(np.where(as_in_father, *times), father), as_in_father
 
 
 def splice(father: Array, mother: Array, cut: int) -> Array:
@@ -42,10 +47,15 @@ def splice(father: Array, mother: Array, cut: int) -> Array:
     return np.concatenate((father[:cut], mother[~taken[mother]]))
 
 
-@kernel
-def machine_ranks(shop: FlatShop, genes: Array, counts: Array, ranks: Array) -> None:
+def machine_ranks(shop: FlatShop, genes: Array) -> Array:
     """Each operation's place in its machine's sequence."""
-    counts[:] = 0
+    ranks = np.empty(len(genes), np.int32)
+    _rank(shop, genes, np.zeros(shop.num_machines, np.int32), ranks)
+    return ranks
+
+
+@kernel
+def _rank(shop: FlatShop, genes: Array, counts: Array, ranks: Array) -> None:
     for operation in genes:
         ranks[operation] = counts[shop.machine_of[operation]]
         counts[shop.machine_of[operation]] += 1

@@ -18,6 +18,7 @@ from islandshop import Shop
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "tests" / "samples"
 FIXTURES = ROOT / "tests" / "fixtures"
+WORKSHOP = ROOT / "examples" / "workshop.xlsx"
 COMMAND = str(Path(sys.executable).with_name("islandshop"))
 
 seeds = st.integers(0, 2**32)
@@ -141,3 +142,9 @@ HOSTILE_SHOP = Shop.from_jobs(
 
 def quick_result(shop):
     return islandshop.solve(shop, "M1", seed=1, generations=51, backend="inline")
+
+
+def replanned_workshop():
+    options = {"objective": "tardiness", "seed": 1, "islands": 2, "generations": 5, "backend": "inline"}
+    broken = islandshop.load(WORKSHOP, downtime=ROOT / "examples" / "breakdown.csv")
+    return islandshop.solve(broken, replan=islandshop.solve(WORKSHOP, **options), now="2027-03-02 10:00", **options)

@@ -31,10 +31,6 @@ def test_generated_taillard_instances_equal_the_published_files(library):
 
 def test_every_benchmark_loads_and_no_lower_bound_exceeds_a_known_makespan(library):
     for name, entry in benchmarks().items():
-        if name.startswith(("mk", "dpp")):
-            with pytest.raises(InputError, match="alternative machines"):
-                islandshop.load(name)
-            continue
         shop = islandshop.load(name)
         assert (shop.num_jobs, shop.num_operations) == (entry.jobs, entry.operations)
         assert lower_bound(shop) <= entry.best_known, name

@@ -6,7 +6,7 @@ import re
 import shutil
 
 import pytest
-from helpers import ROOT, run
+from helpers import COMMAND, ROOT, run
 from running_service import serving
 
 import islandshop
@@ -17,7 +17,7 @@ def blocks(page, languages):
     return re.findall(rf"```({languages})\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize(("language", "text"), blocks("formats.md", "csv|text|json"))
+@pytest.mark.parametrize(("language", "text"), [*blocks("formats.md", "csv|text|json"), *blocks("rules.md", "csv")])
 def test_format_examples(language, text, read):
     assert read(text, f"shop.{language}").num_operations >= 2
 
@@ -58,3 +58,16 @@ def test_the_curl_example(tmp_path):
     assert (done.returncode, "event: end" in done.stdout) == (0, True), done.stderr
     assert json.loads((tmp_path / "run.json").read_text())["status"] == "done"
     assert islandshop.check(ROOT / "examples/orders.xlsx", tmp_path / "plan.xlsx") == []
+
+
+def test_the_workshop_from_its_first_plan_to_the_replan(tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    script = "".join(text for _, text in blocks("real-shops.md", "sh")).replace(" solve ", " solve --backend inline ")
+    done = run("sh", "-e", "-c", script.replace("islandshop ", f"'{COMMAND}' "), cwd=tmp_path)
+    assert (done.returncode, "tuesday.xlsx: feasible" in done.stdout) == (0, True), done.stderr
+    quoted = [line for _, text in blocks("real-shops.md", "text") for line in text.splitlines()]
+    assert quoted
+    assert [line for line in quoted if line not in done.stdout] == []
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("real-shops.md", "python")[0][1], {})
+    assert "Gate 101 2027-03-0" in capsys.readouterr().out

@@ -13,7 +13,6 @@ from islands.effort import plan_effort
 from islands.messages import Budget
 from islands.survivors import Survivors
 from islandshop import GeneticIsland, InputError, MemeticIsland, Model, Shop
-from operators.arrays import flatten
 
 SHOP = random_shop(15, 15)
 PAIR = Model(islands=[MemeticIsland(patience=200)] * 2, migration_interval=4)
@@ -108,11 +107,11 @@ def test_effort_grows_with_the_budget():
 
 @pytest.mark.parametrize(("spacing", "kept"), [(0, [10, 11]), (4, [10, 12])])
 def test_survivors_keep_their_distance_while_the_spacing_lasts(spacing, kept):
-    survivors = Survivors(flatten(Shop.from_jobs([[(0, 1)]] * 4)))
+    survivors = Survivors(4, lambda genes: genes.argsort()[None])
     for makespan, genes in ((12, [3, 2, 1, 0]), (10, [0, 1, 2, 3]), (11, [1, 0, 2, 3])):
         survivors.add(np.array(genes, np.uint32), makespan)
     survivors.cull(2, spacing)
-    assert survivors.makespans.tolist() == kept
+    assert survivors.costs.tolist() == kept
 
 
 @pytest.mark.parametrize(
@@ -133,7 +132,7 @@ def test_container_limits(files, quota, tmp_path):
 
 NOTHING_COMPILES_DURING_A_SEARCH = """
 import sys, islandshop, numba
-from helpers import random_shop
+from helpers import WORKSHOP, random_shop
 from islands.founding import compile_kernels
 
 def compiled():
@@ -150,9 +149,17 @@ for model, kind in (("memetic", "tabu"), ("M1", "none")):
         start = islandshop.solve(shop, settings, time_limit=0.5, backend="inline")
         islandshop.solve(shop, settings, time_limit=0.3, start_from=start, backend="inline")
     print(compiled() - before)
+
+compile_kernels("extended")
+before = compiled()
+for shop in (random_shop(10, 10).extended(setups=[(0, 0, 1, 5)]), islandshop.load(WORKSHOP)):
+    for objective in ("makespan", "flowtime"):
+        start = islandshop.solve(shop, objective=objective, time_limit=0.2, backend="inline")
+        islandshop.solve(shop, objective=objective, time_limit=0.2, replan=start, now=5, backend="inline")
+print(compiled() - before)
 """
 
 
 def test_no_kernel_compiles_on_the_searchs_clock():
     done = run(sys.executable, "-c", NOTHING_COMPILES_DURING_A_SEARCH, cwd=ROOT / "tests")
-    assert done.stdout.split() == ["0", "0"], done.stderr
+    assert done.stdout.split() == ["0", "0", "0"], done.stderr

@@ -10,7 +10,7 @@ from hypothesis import given
 
 import islandshop
 from islandshop import InputError
-from islandshop.outputs.analysis import critical_path
+from islandshop.outputs.timeline import Timeline
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +31,7 @@ def test_a_result_of_format_version_1_opens_whole():
 
 
 @pytest.mark.parametrize(
-    ("change", "message"), [({"format_version": 2}, "needs a newer"), ({"makespan": 1}, "no longer matches")]
+    ("change", "message"), [({"format_version": 3}, "needs a newer"), ({"makespan": 1}, "no longer matches")]
 )
 def test_a_result_that_cannot_be_trusted_is_refused(change, message, result, tmp_path):
     (tmp_path / "plan.json").write_text(json.dumps(result.model_dump(mode="json") | change))
@@ -73,7 +73,7 @@ def test_a_letter_that_no_font_has_is_reported():
 @given(shops())
 def test_the_critical_path_runs_without_a_pause_from_start_to_end(shop):
     result = quick_result(shop)
-    path = [result.schedule[index] for index in critical_path(result)]
+    path = [result.schedule[index] for index in Timeline(result).critical_path()]
     assert (path[0].start, path[-1].end) == (0, result.makespan)
     assert all(a.end == b.start and (a.job == b.job or a.machine == b.machine) for a, b in pairwise(path))
 

@@ -52,7 +52,7 @@ class WatchedFleet(ActorFleet):
 
     def populations(self):
         members = ray.get([actor.members.remote() for actor in self.actors])
-        return [list(zip(each.makespans.tolist(), each.genes.tolist(), strict=True)) for each in members]
+        return [list(zip(each.costs.tolist(), each.genes.tolist(), strict=True)) for each in members]
 
     def advance(self, orders):
         if orders[0].immigrants is None:

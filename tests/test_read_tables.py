@@ -107,7 +107,7 @@ def test_code_pages(encoding, names, read):
     [
         (f"{HEADER}A,1,Saw,4,5", "line 2: 5 cells under 4 headings"),
         (f"{HEADER}A,1,Saw,\n,2,Saw,1\nA,3,,1", "(?s)3 faults.*duration is missing.*job is missing.*line 4, column 3"),
-        (f"{HEADER}A,1,Saw,1\nA,01,Mill,1", "line 3, column 2: job 'A' has step '01' twice; see also line 2"),
+        (f"{HEADER}A,1,Saw,1\nA,01,Saw,2", "line 3, column 2: job 'A' has step '01' twice on 'Saw'; see also line 2"),
         (f"{HEADER}A,1,Saw,1\nA,2,Saw,1\nA,3O,Mill,1", "the step '3O' is not a number"),
         (f"{HEADER}A,1,Saw,1 h\nA,2,Saw,5 min", "'5 min' is not in hours"),
         (f"{HEADER}A,1,Saw,nan", "'nan' is not a number"),

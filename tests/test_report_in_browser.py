@@ -1,5 +1,5 @@
 import pytest
-from helpers import HOSTILE_SHOP, quick_result, random_shop
+from helpers import HOSTILE_SHOP, quick_result, random_shop, replanned_workshop
 from playwright.sync_api import expect
 
 
@@ -77,3 +77,18 @@ def test_a_schedule_of_no_length_in_a_narrow_window(open_report):
     page.set_viewport_size({"width": 360, "height": 640})
     pixels(page, "#gantt canvas")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_dates_late_jobs_and_moves(open_report):
+    result = replanned_workshop()
+    page, entry = open_report(result), next(entry for entry in result.schedule if entry.job == "Bracket 105")
+    tooltip = point_at(page, entry.start + 1, row=result.shop.machine_names.index(entry.machine))
+    expect(tooltip).to_contain_text(f"{entry.start_at:%a %Y-%m-%d %H:%M} to")
+    expect(tooltip).to_contain_text("Due Sat 2027-02-27 00:00, late by")
+    expect(page.locator(".marks li")).to_have_text(
+        ["■ setup", "■ break", "▼ due, met", "▼ due, missed", "▁ late job", "┃ now"]
+    )
+    expect(page.get_by_role("region", name="Moved").locator("tbody tr")).to_have_count(len(result.moved))
+    with_marks = pixels(page, "#gantt canvas")
+    page.evaluate("() => { gantt.marks.drawRow = () => {}; gantt.draw(); }")
+    assert pixels(page, "#gantt canvas") != with_marks

@@ -1,6 +1,7 @@
 """One warm service with small limits and a token."""
 
 import gzip
+import json
 import re
 import sys
 
@@ -41,6 +42,29 @@ def test_an_upload_gives_what_the_command_gives_and_every_download(service, tmp_
         (tmp_path / f"plan{suffix}").write_bytes(download.content)
     assert [islandshop.check(ORDERS, tmp_path / f"plan.{kind}") for kind in ("xlsx", "csv", "json")] == [[]] * 3
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_rules_and_a_replan_as_json_and_as_files(service):
+    step = {"machine": "Saw", "duration": 8, "alternatives": [{"machine": "Laser", "duration": 30}]}
+    shop = {"jobs": [{"name": "A", "due": 20, "weight": 2, "operations": [step]}]}
+    shop["downtime"] = [{"machine": "Saw", "start": 7, "end": 24}]
+    first = service.finished(service.submit(shop=shop, objective="tardiness", generations=1))
+    assert (checked_result(first).objective, first["progress"]["makespan"]) == (10, 25)
+
+    files = {
+        "file": ("shop.json", json.dumps(shop)),
+        "downtime": ("down.csv", "machine,start,end\nSaw,3,5"),
+        "replan": ("plan.json", json.dumps(first["result"])),
+    }
+    second = service.finished(service.post("/api/runs", files=files, data={"now": 3, "generations": 1}).json()["id"])
+    assert [(move.old_end, move.end) for move in checked_result(second).moved] == [(25, 27)]
+    for request, message in (
+        ({"json": {"shop": shop, "model": "M3"}}, "cannot honour alternative machines, downtime"),
+        ({"json": {"replan_run": "absent", "now": 1}}, "there is no run 'absent'"),
+        ({"data": {"benchmark": "ta01", "setups": str(ORDERS)}}, "setups: must be an uploaded file"),
+    ):
+        answer = service.post("/api/runs", **request)
+        assert (answer.status_code, message in answer.text) == (422, True), answer.text
 
 
 def test_a_shop_and_a_model_as_json_and_a_model_as_a_file(service):

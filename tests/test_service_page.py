@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from helpers import HOSTILE_SHOP, islandshop_command, random_shop
+from helpers import HOSTILE_SHOP, ROOT, WORKSHOP, islandshop_command, random_shop
 from playwright.sync_api import expect
 from running_service import serving
 
@@ -131,3 +131,29 @@ def test_past_runs_are_compared_and_deleted_and_names_stay_text(page, service, t
     button(page, "Delete").click()
     expect(page).to_have_url(re.compile("/runs$"))
     expect(page.get_by_role("link", name="<i>week</i>")).to_have_count(1)
+
+
+def test_plan_for_due_dates_and_replan_after_a_breakdown(page):
+    part(page, "file").set_input_files(WORKSHOP)
+    expect(part(page, "operations")).to_contain_text("Mill 1 or Mill 2")
+    page.get_by_label("Aim for").select_option("tardiness")
+    page.get_by_label("Time in seconds").fill("0.5")
+    button(page, "Start").click()
+    expect(page.get_by_role("region", name="Due dates")).to_contain_text("late by")
+    expect(part(page, "figures")).to_contain_text("Tardiness")
+
+    button(page, "Replan").click()
+    expect(part(page, "replanned")).to_contain_text("workshop")
+    with page.expect_file_chooser() as chooser:
+        button(page, "Add downtime").click()
+    chooser.value.set_files(ROOT / "examples" / "breakdown.csv")
+    page.get_by_label("Present time").fill("02/03/2027 10:00")
+    page.keyboard.press("Tab")
+    expect(part(page, "shop-error")).to_contain_text("is ambiguous")
+    page.get_by_label("Date order").select_option("day-first")
+    page.get_by_label("Time in seconds").fill("0.5")
+    page.reload()
+    expect(part(page, "read-as")).to_contain_text("downtime from breakdown.csv")
+    button(page, "Start").click()
+    expect(page.get_by_role("region", name="Moved")).to_contain_text("Mill 1")
+    expect(part(page, "figures")).to_contain_text("Tardiness")

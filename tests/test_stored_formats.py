@@ -1,4 +1,7 @@
-"""Files of the first release. Results, checkpoints and experiment stores have theirs beside their other tests."""
+"""Stored files that every release must open. Version 1 of results, checkpoints and stores is beside their tests."""
+
+import json
+import shutil
 
 from helpers import FIXTURES
 
@@ -14,3 +17,14 @@ def test_a_json_shop_of_version_1():
 def test_a_model_file():
     islands = [GeneticIsland(size=20), MemeticIsland(size=3, patience=50)]
     assert islandshop.load_model(FIXTURES / "model-v1.toml") == Model(name="mixed", generations=9, islands=islands)
+
+
+def test_a_json_shop_a_result_and_a_checkpoint_of_version_2(tmp_path):
+    result = islandshop.load_result(FIXTURES / "result-v2.json")
+    assert result.model_dump(mode="json") == json.loads((FIXTURES / "result-v2.json").read_text())
+    shop = islandshop.load(FIXTURES / "shop-v2.json")
+    assert shop.rules.constraints() == ["alternative machines", "release dates", "setups", "downtime", "shifts"]
+    assert islandshop.check(shop, result) == []
+    folder = shutil.copytree(FIXTURES / "checkpoint-v2", tmp_path / "run")
+    assert islandshop.resume(folder, backend="inline").moved == result.moved
+    assert islandshop.resume(folder, generations=5, backend="inline").objective <= result.objective

@@ -13,7 +13,7 @@ from operators.decoding import new_scratch
 from operators.graph import allows, load_window, longest_path, move, new_graph
 from operators.neighbourhood import list_moves, new_moves
 from operators.reinsertion import reinsert
-from operators.relinking import recombine, relink, splice
+from operators.relinking import middle_times, recombine, relink, splice
 from operators.rng import new_stream
 
 
@@ -108,7 +108,8 @@ def test_starts_are_chromosomes(shop, seed):
 @given(shops(), seeds)
 def test_a_child_is_a_chromosome(shop, seed):
     father, mother = random_genes(shop, seed), random_genes(shop, seed + 1)
-    assert is_chromosome(shop, recombine(flatten(shop), father, mother, 6, new_stream(seed, 0)))
+    times = middle_times(flatten(shop), father), middle_times(flatten(shop), mother)
+    assert is_chromosome(shop, recombine(flatten(shop), father, mother, times, 6, new_stream(seed, 0))[0])
 
 
 @given(shops(), seeds)

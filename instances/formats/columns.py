@@ -25,6 +25,16 @@ _USUAL_NAMES = {
     "route": "route routing operations steps machinesequence sequence process arbeitsplan gamme ruta 경로",
     "start": "start starttime begin starts from beginn 시작",
     "end": "end endtime finish finishtime ends completion to ende 종료",
+    "start_at": "startat",
+    "end_at": "endat",
+    "release": "release releasedate releasetime earlieststart readytime arrivaltime freigabedatum 투입일",
+    "due": "due duedate duetime dueby deadline deliverydate liefertermin termin echeance 납기 납기일",
+    "weight": "weight gewichtung 가중치",
+    "family": "family setupfamily setupgroup productfamily familie rustgruppe famille familia 제품군",
+    "from": "from fromjob fromfamily previous predecessor von 이전",
+    "to": "to tojob tofamily next successor nach 다음",
+    "setup": "setup setuptime changeover changeovertime rustzeit 준비시간",
+    "days": "days day weekday tage tag wochentag jours dias 요일",
 }
 _ENDINGS = {"id", "no", "nr", "num", "number", "nummer", "name", "code", "index", "번호", "명"}
 _UNIT_WORDS = {
@@ -83,6 +93,11 @@ class Header:
     def heading(self, column: int) -> str:
         return quote(self.row.text(column))
 
+    def also(self, role: str) -> int | None:
+        """The likeliest column for a role that plays no part in finding the header."""
+        keys = enumerate(_key(self.row.text(column)[:100]) for column in range(min(len(self.row.cells), 1000)))
+        return min(((_RANKS[role][key], column) for column, key in keys if key in _RANKS[role]), default=(0, None))[1]
+
     def choose(self, role: str, reading: Reading) -> int:
         best, *others = self.candidates[role]
         if others and role == "duration":
@@ -97,9 +112,9 @@ class Header:
             )
         return best
 
-    def missing(self, roles: Sequence[str]) -> InputError:
+    def missing(self, roles: Sequence[str], has_flags: bool = True) -> InputError:
         absent = [role for role in roles if role not in self.candidates]
-        options = ", ".join(f"--{role}-column" for role in absent if role not in ("start", "end"))
+        options = ", ".join(f"--{role}-column" for role in absent if has_flags and role not in ("start", "end"))
         return InputError(
             f"{self.table.place(self.row)}: no column for {' or '.join(absent)} among "
             f"{listed(self.row.text(column) for column in range(len(self.row.cells)))}. "

@@ -3,6 +3,9 @@
 import codecs
 import re
 from contextlib import suppress
+from typing import Any
+
+import pydantic_core
 
 from instances.errors import InputError, quote
 from instances.formats.options import Reading
@@ -77,3 +80,10 @@ def _guess_code_page(data: bytes) -> str:
     if best is None:
         raise InputError("the text's encoding is not recognised; name it with --encoding")
     return best.encoding
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return pydantic_core.from_json(text, allow_inf_nan=False)
+    except ValueError as error:
+        raise InputError(f"this is not valid JSON: {error}") from None

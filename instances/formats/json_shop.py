@@ -3,36 +3,70 @@
 import json
 from typing import Any, Literal
 
-import pydantic_core
-from pydantic import StrictFloat, StrictInt, StrictStr
+from pydantic import ConfigDict, Field, StrictFloat, StrictInt, StrictStr
 
 from instances.errors import Faults, InputError, quote
-from instances.formats.options import Reading
+from instances.formats.encodings import parse_json
+from instances.formats.extending import COLUMNS, add_table
+from instances.formats.options import JOB_COLUMNS, Reading
+from instances.formats.rule_rows import job_values, rule_rows
 from instances.frozen import Frozen, plain_errors
+from instances.rules import Rules, Unit
 from instances.shop import Label, Shop, shop_from_routes
+from instances.times import from_ticks
+
+_Name = StrictInt | StrictStr
+_Number = StrictInt | StrictFloat
+_NumberOrText = _Number | StrictStr
 
 
-class OperationDocument(Frozen):
-    machine: StrictInt | StrictStr
-    duration: StrictInt | StrictFloat
+class AlternativeDocument(Frozen):
+    machine: _Name
+    duration: _Number
+
+
+class OperationDocument(AlternativeDocument):
+    alternatives: list[AlternativeDocument] = Field(default_factory=list)
+    family: _Name | None = None
 
 
 class JobDocument(Frozen):
-    name: StrictInt | StrictStr | None = None
+    name: _Name | None = None
     operations: list[OperationDocument]
+    release: _NumberOrText | None = None
+    due: _NumberOrText | None = None
+    weight: _Number | None = None
+    family: _Name | None = None
+
+
+class SetupDocument(Frozen):
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    machine: _Name
+    earlier: _Name = Field(alias="from")
+    to: _Name
+    duration: _Number
+
+
+class DowntimeDocument(Frozen):
+    machine: _Name
+    start: _NumberOrText
+    end: _NumberOrText
+
+
+class ShiftDocument(DowntimeDocument):
+    days: StrictStr = "daily"
 
 
 class ShopDocument(Frozen):
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 1
     name: str = ""
+    start: StrictStr | None = None
+    unit: Unit | None = None
     jobs: list[JobDocument]
-
-
-def parse_json(text: str) -> Any:
-    try:
-        return pydantic_core.from_json(text, allow_inf_nan=False)
-    except ValueError as error:
-        raise InputError(f"this is not valid JSON: {error}") from None
+    setups: list[SetupDocument] = Field(default_factory=list)
+    downtime: list[DowntimeDocument] = Field(default_factory=list)
+    shifts: list[ShiftDocument] = Field(default_factory=list)
 
 
 def read_json(text: str, reading: Reading) -> Shop:
@@ -49,14 +83,38 @@ def read_json(text: str, reading: Reading) -> Shop:
     reading.facts.insert(0, "JSON")
     with plain_errors("the document"):
         parsed = ShopDocument.model_validate(document)
-    routes: dict[Label, list[tuple[Label, object]]] = {}
+    routes: dict[Label, list[Any]] = {}
     for index, job in enumerate(parsed.jobs):
         name = index if job.name is None else job.name
         if name in routes:
             raise InputError(f"jobs[{index}]: a second job is called {quote(name)}")
-        routes[name] = [(operation.machine, operation.duration) for operation in job.operations]
+        routes[name] = [
+            [(each.machine, each.duration) for each in (step, *step.alternatives)] for step in job.operations
+        ]
     reading.name = parsed.name
+    _add_rules(parsed, list(routes), reading)
     return shop_from_routes(routes)
+
+
+def _add_rules(parsed: ShopDocument, names: list[Label], reading: Reading) -> None:
+    options = reading.options
+    reading.options = options.model_copy(
+        update={"start": options.start or parsed.start, "unit": options.unit or parsed.unit}
+    )
+    reading.unit, columns = parsed.unit, set(JOB_COLUMNS) - options.ignored
+    described = (job.model_dump(include=columns, exclude_none=True) for job in parsed.jobs)
+    tables = parsed.model_dump(include={"setups", "downtime", "shifts"})
+    tables["jobs"] = [{"job": name} | values for name, values in zip(names, described, strict=True)]
+    if all(len(row) == 1 for row in tables["jobs"]):
+        del tables["jobs"]
+    for kind, rows in tables.items():
+        if rows and kind not in options.ignored:
+            add_table(kind, rows, reading)
+    steps = enumerate(step for job in parsed.jobs for step in job.operations)
+    if "family" in columns and (
+        families := {index: str(step.family) for index, step in steps if step.family is not None}
+    ):
+        reading.rule_readers.append(("jobs", lambda draft: draft.families.update(families)))
 
 
 def _read_matrices(document: dict[str, Any], reading: Reading) -> Shop:
@@ -64,23 +122,38 @@ def _read_matrices(document: dict[str, Any], reading: Reading) -> Shop:
     faults = Faults()
     if len(machines) != len(durations):
         faults.add("machines_matrix", f"it has {len(machines)} jobs and duration_matrix has {len(durations)}")
-    for key in ("release_dates_matrix", "deadlines_matrix"):
-        if document.get(key) and any(map(any, _matrix(document, key))):
-            faults.add(key, "Islandshop cannot honour these dates")
-    if document.get("due_dates_matrix") and any(map(any, _matrix(document, "due_dates_matrix"))):
-        reading.note("due_dates_matrix is not used: Islandshop shortens the makespan.")
-    routes = []
+    routes: list[list[Any]] = []
     for job, (choices, times) in enumerate(zip(machines, durations, strict=False)):
         if len(choices) != len(times):
             faults.add(f"machines_matrix[{job}]", f"it has {len(choices)} machines for {len(times)} durations")
-        for step, choice in enumerate(choices):
-            if isinstance(choice, list) and len(choice) > 1:
-                faults.add(f"machines_matrix[{job}][{step}]", "Islandshop does not support alternative machines")
-        route = (choice[0] if isinstance(choice, list) and choice else choice for choice in choices)
-        routes.append(list(zip(route, times, strict=False)))
+        steps = zip(choices, times, strict=False)
+        routes.append(
+            [
+                [(each, time) for each in (choice if isinstance(choice, list) and choice else [choice])]
+                for choice, time in steps
+            ]
+        )
+    _add_matrix_dates(document, faults, reading)
     faults.raise_if_any()
     reading.name = name if isinstance(name := document.get("name"), str) else ""
     return shop_from_routes(routes)
+
+
+def _add_matrix_dates(document: dict[str, Any], faults: Faults, reading: Reading) -> None:
+    """job_shop_lib has dates for each operation. A job's release is its first one's, and it is due with its last."""
+    keys = "release_dates_matrix", "due_dates_matrix", "deadlines_matrix"
+    releases, dues, deadlines = (_matrix(document, key) if document.get(key) else [] for key in keys)
+    if any(map(any, deadlines)):
+        faults.add("deadlines_matrix", "Islandshop cannot honour deadlines; it has due dates, which may be missed")
+    for job, row in enumerate(releases):
+        if any(later and later != row[0] for later in row[1:]):
+            faults.add(f"release_dates_matrix[{job}]", "Islandshop cannot honour a release for a later operation")
+    if any(any(row[:-1]) for row in dues):
+        reading.note("due_dates_matrix: only the due date of each job's last operation is used.")
+    for column, matrix, position in (("release", releases, 0), ("due", dues, -1)):
+        rows = [{"job": job, column: row[position]} for job, row in enumerate(matrix) if row]
+        if any(row[column] for row in rows) and column not in reading.options.ignored:
+            add_table("jobs", rows, reading)
 
 
 def _matrix(document: dict[str, Any], key: str) -> list[list[Any]]:
@@ -91,13 +164,36 @@ def _matrix(document: dict[str, Any], key: str) -> list[list[Any]]:
 
 
 def json_bytes(shop: Shop) -> bytes:
-    """A line for each job."""
+    """A line for each job, and for each row of a table."""
+    rules, options, values = shop.rules, shop.options(), job_values(shop)
+
+    def operation(index: int) -> dict[str, object]:
+        first, *others = (
+            {"machine": shop.machine_names[machine], "duration": from_ticks(ticks, shop.scale)}
+            for machine, ticks in options[index]
+        )
+        return first | _filled(
+            {"alternatives": others or None, "family": (rules.families and rules.families[index]) or None}
+        )
+
     jobs = [
         {
-            "name": job,
-            "operations": [{"machine": machine, "duration": duration} for machine, duration in route],
+            "name": name,
+            **_filled(values[job]),
+            "operations": list(map(operation, range(*shop.job_offsets[job : job + 2]))),
         }
-        for job, route in shop.routes().items()
+        for job, name in enumerate(shop.job_names)
     ]
-    lines = ",\n".join(json.dumps(job, ensure_ascii=False) for job in jobs)
-    return f'{{"format_version": 1, "name": {json.dumps(shop.name)}, "jobs": [\n{lines}\n]}}\n'.encode()
+    tables = {
+        kind: [dict(zip(COLUMNS[kind], row, strict=True)) for row in rows] for kind, rows in rule_rows(shop).items()
+    }
+    head = {"format_version": 1 if rules == Rules() else 2, "name": shop.name, "start": rules.start, "unit": rules.unit}
+    parts = [json.dumps(_filled(head), default=str)[1:-1]]
+    for key, rows in ({"jobs": jobs} | tables).items():
+        lines = ",\n".join(json.dumps(row, ensure_ascii=False, default=str) for row in rows)
+        parts.append(f'"{key}": [\n{lines}\n]')
+    return f"{{{', '.join(parts)}}}\n".encode()
+
+
+def _filled(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}

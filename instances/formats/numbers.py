@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterable
 from datetime import date, time, timedelta
 from fractions import Fraction
+from typing import Any
 
 from instances.errors import InputError, quote
 from instances.formats.options import Reading
+from instances.rules import Unit
 from instances.times import Exact, exact, plainest
 
-_UNITS = {
+_UNITS: dict[str, Any] = {
     name: unit
     for unit, names in {
         "seconds": "s sec secs second seconds sek",
@@ -28,6 +30,10 @@ _TWO_READINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,'\u2019 ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 
 
+def unit_in(text: str) -> Unit | None:
+    return next((_UNITS[word] for word in re.findall(r"[^\W\d_]+", text.lower()) if word in _UNITS), None)
+
+
 def looks_numeric(value: object) -> bool:
     if isinstance(value, str):
         return bool((match := _NUMBER.fullmatch(value)) and match[3].lower() in ("", *_UNITS))
@@ -40,12 +46,18 @@ class NumberReader:
     def __init__(self, values: Iterable[object], reading: Reading, usual_mark: str, heading: str = "") -> None:
         self._reading, self._usual_mark = reading, usual_mark
         self._known: dict[str, Exact] = {}
-        self._unit = next((_UNITS[word] for word in re.findall(r"[^\W\d_]+", heading.lower()) if word in _UNITS), None)
+        self.unit = unit_in(heading)
+        """What the heading or the cells call the unit."""
         if reading.options.decimal:
             self._marks = {"." if reading.options.decimal == "point" else ","}
         else:
             texts = {value for value in values if isinstance(value, str) and not value.isdigit()}
             self._marks = {_evident_mark(match[2]) for text in texts if (match := _NUMBER.fullmatch(text))} - {""}
+
+    @property
+    def has_decimal_comma(self) -> bool:
+        given = self._reading.options.decimal
+        return given == "comma" if given else self._usual_mark == ","
 
     def duration(self, value: object) -> Exact:
         if value == "":
@@ -77,9 +89,9 @@ class NumberReader:
             raise InputError(f"{quote(text)} is not a number{formula}")
         sign, digits, unit = match.groups()
         if unit:
-            self._unit = self._unit or _UNITS[unit.lower()]
-            if _UNITS[unit.lower()] != self._unit:
-                raise InputError(f"{quote(text)} is not in {self._unit}, like the rest; use one unit throughout")
+            self.unit = self.unit or _UNITS[unit.lower()]
+            if _UNITS[unit.lower()] != self.unit:
+                raise InputError(f"{quote(text)} is not in {self.unit}, like the rest; use one unit throughout")
         if clock := _CLOCK.fullmatch(digits):
             number: Exact = int(clock[1]) + Fraction(int(clock[2]), 60)
             if clock[3]:
@@ -91,8 +103,9 @@ class NumberReader:
         return -number if sign in ("-", "\u2212") else number
 
     def _from_hours(self, hours: Exact) -> Exact:
-        self._reading.note(f"Clock times are converted to {self._unit or 'hours'}, and results are in that unit.")
-        return hours * _PER_HOUR.get(self._unit, 1)
+        self.unit = self.unit or self._reading.options.unit or "hours"
+        self._reading.note(f"Clock times are converted to {self.unit}, and results are in that unit.")
+        return hours * _PER_HOUR.get(self.unit, 1)
 
     def _decimal(self, digits: str, text: str) -> Exact:
         mark = self._mark_of(digits, text)

@@ -1,13 +1,16 @@
-"""A table with a row for each operation."""
+"""A table with a row for each operation, or for each machine that can do it."""
 
 import re
-from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from instances.errors import Faults, InputError, counted, quote
+from instances.errors import Faults, InputError, quote
 from instances.formats.columns import Header
+from instances.formats.data_rows import data_rows
+from instances.formats.job_columns import Owner, job_columns, read_job_columns
+from instances.formats.machine_lists import MachineLists, with_durations
 from instances.formats.names import Names
 from instances.formats.numbers import NumberReader
 from instances.formats.options import Reading
@@ -15,49 +18,13 @@ from instances.formats.table import Row
 from instances.shop import Label, Shop, build_shop
 from instances.times import Exact
 
-_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "합계"}
 _NUMBERED_STEP = re.compile(r"(|.{0,60}?[^\d.,]\.?)((?:^-)?\d{1,18}(?:[.,]\d{1,9})?)")
 
 
 class _Step(NamedTuple):
     label: str
-    machine: str
-    duration: Exact
-    row: Row
-
-
-def data_rows(header: Header, used: dict[str, int], faults: Faults, reading: Reading) -> Iterator[Row]:
-    """The rows below the header. Any that is not data is named in a note."""
-    table, width = header.table, len(header.row.cells)
-    columns = ", ".join(f"{role} = {header.heading(column)}" for role, column in used.items())
-    reading.facts.append(f"sheet {quote(table.sheet)}; {columns}" if table.sheet else columns)
-    if header.index:
-        reading.facts.append(f"{counted(header.index, 'row')} above the header skipped")
-    unused = [column for column in range(width) if column not in used.values() and header.row.text(column)]
-    if unused:
-        reading.facts.append(f"not used: {', '.join(map(header.heading, unused[:8]))}{', ...' * (len(unused) > 8)}")
-    skipped = []
-    for row in table.rows[header.index + 1 :]:
-        if row.cells == header.row.cells or (
-            not all(row.text(column) for column in used.values()) and _is_remark(row, used)
-        ):
-            skipped.append(row)
-        elif table.separator in (",", " ") and any(row.cells[width:]):
-            cause = f"{len(row.cells)} cells under {width} headings; a value with a separator in it needs quotes"
-            faults.add(table.place(row), cause)
-        else:
-            yield row
-    if skipped:
-        places = "; ".join(table.place(row) for row in skipped[:10])
-        reading.note(f"Skipped {counted(len(skipped), 'row')} of totals, comments or repeated headings: {places}.")
-
-
-def _is_remark(row: Row, used: dict[str, int]) -> bool:
-    first = str(next(cell for cell in row.cells if cell != ""))
-    is_comment = row.filled == 1 and first.startswith("#")
-    has_machine = "machine" in used and row.text(used["machine"]) not in ("", first)
-    is_total = first.casefold().rstrip(":") in _TOTALS and not has_machine
-    return is_comment or is_total or not any(row.text(column) for column in used.values())
+    choices: list[tuple[Label, Exact]]
+    rows: list[Row]
 
 
 def read_operation_rows(header: Header, reading: Reading) -> Shop:
@@ -68,18 +35,19 @@ def read_operation_rows(header: Header, reading: Reading) -> Shop:
         for role in ("job", "operation", "machine", "duration")
         if role in header.candidates
     }
-    faults = Faults()
-    rows = list(data_rows(header, used, faults, reading))
+    faults, optional = Faults(), job_columns(header, reading)
+    rows = list(data_rows(header, used, faults, reading, optional))
     cells = (row.cell(used["duration"]) for row in rows)
     numbers = NumberReader(cells, reading, table.usual_decimal_mark, header.row.text(used["duration"]))
-    job_name, machine_name = Names("job", reading), Names("machine", reading)
+    job_name = Names("job", reading)
+    lists = MachineLists((row.text(used["machine"]) for row in rows), reading, header.row.text(used["machine"]))
     jobs: dict[Label, list[_Step]] = {}
     for row in rows:
         column = used["job"]
         try:
             job = job_name(row.text(column))
-            machine = machine_name(row.text(column := used["machine"]))
-            duration = numbers.duration(row.cell(column := used["duration"]))
+            machines = lists.machines(row.text(column := used["machine"]))
+            choices = with_durations(machines, row.cell(column := used["duration"]), numbers)
             label = row.text(column := used["operation"]) if "operation" in used else ""
             if "operation" in used and not label:
                 raise InputError("the step is missing")
@@ -90,13 +58,18 @@ def read_operation_rows(header: Header, reading: Reading) -> Shop:
                 f"{error}{' (or is a formula that was never calculated)' if unsaved else ''}",
             )
         else:
-            jobs.setdefault(job, []).append(_Step(label, machine, duration, row))
+            jobs.setdefault(job, []).append(_Step(label, choices, [row]))
     if "operation" in used:
         _sort_steps(jobs, header, used["operation"], faults, reading)
     else:
         reading.facts.append("steps in the order of the rows")
     faults.raise_if_any()
-    shop = build_shop({job: [(step.machine, step.duration) for step in steps] for job, steps in jobs.items()})
+    shop = build_shop({job: [step.choices for step in steps] for job, steps in jobs.items()})
+    reading.unit = numbers.unit
+    if optional:
+        placed = enumerate((job, step) for job, steps in enumerate(jobs.values()) for step in steps)
+        owners = [Owner(row, job, range(index, index + 1)) for index, (job, step) in placed for row in step.rows]
+        reading.rule_readers.append(("jobs", partial(read_job_columns, header, optional, owners, reading)))
     labels = tuple(step.label for steps in jobs.values() for step in steps) if "operation" in used else ()
     return shop.model_copy(update={"step_names": labels})
 
@@ -120,20 +93,31 @@ def _sort_steps(jobs: dict[Label, list[_Step]], header: Header, column: int, fau
         prefixes = {key[0] if (key := keys[step.label]) else None for step in steps}
         if len(prefixes) == 1 and None not in prefixes:
             steps.sort(key=lambda step: keys[step.label] or ())
-            for earlier, step in pairwise(steps):
-                if keys[earlier.label] == keys[step.label]:
-                    other = header.table.place(earlier.row)
-                    cause = f"job {quote(job)} has step {quote(step.label)} twice; see also {other}"
-                    faults.add(header.table.place(step.row, column), cause)
+            for index in reversed(range(1, len(steps))):
+                if keys[steps[index - 1].label] == keys[steps[index].label]:
+                    _merge(steps[index - 1], steps.pop(index), job, header, column, faults)
         elif mostly_numbers:
             for step in steps:
                 if (key := keys[step.label]) is None or key[0]:
-                    faults.add(header.table.place(step.row, column), f"the step {quote(step.label)} is not a number")
+                    faults.add(
+                        header.table.place(step.rows[0], column), f"the step {quote(step.label)} is not a number"
+                    )
         else:
             reading.note(
                 f"Steps in {header.heading(column)} are not numbers, so they keep the order of the rows. "
                 "If another column numbers them, use --operation-column."
             )
+            if any(earlier.label == step.label for earlier, step in pairwise(steps)):
+                reading.note("Rows with the same step's name follow each other. To offer a choice, number the steps.")
+
+
+def _merge(step: _Step, same: _Step, job: Label, header: Header, column: int, faults: Faults) -> None:
+    """Rows with the same number offer a choice of machines."""
+    if twice := dict(step.choices).keys() & dict(same.choices).keys():
+        cause = f"job {quote(job)} has step {quote(same.label)} twice on {quote(min(twice, key=str))}"
+        faults.add(header.table.place(same.rows[0], column), f"{cause}; see also {header.table.place(step.rows[0])}")
+    step.choices.extend(same.choices)
+    step.rows.extend(same.rows)
 
 
 def step_key(label: str) -> tuple[str, Exact] | None:

@@ -1,15 +1,27 @@
 """What a user can say about a file when it cannot be guessed, and what a reader says back."""
 
 import codecs
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal
 
 from pydantic import Field, field_validator
 
+from instances.draft import Draft
 from instances.frozen import Frozen
+from instances.rules import Unit
 
 Format = Literal["standard", "flexible", "taillard", "json", "csv", "xlsx"]
 DecimalMark = Literal["point", "comma"]
+DateOrder = Literal["day-first", "month-first"]
+JOB_COLUMNS = ("release", "due", "weight", "family")
+TABLE_KINDS = ("jobs", "setups", "downtime", "shifts")
+"""In the order in which they are read: setups need the jobs' families."""
+
+
+def _words(text: str | None) -> list[str]:
+    return (text or "").lower().replace(",", " ").split()
 
 
 class ReadOptions(Frozen):
@@ -26,6 +38,29 @@ class ReadOptions(Frozen):
     route_column: str | None = Field(default=None, description="The heading of a column with whole routes.")
     decimal: DecimalMark | None = Field(default=None, description="The decimal mark.")
     ignore_case: bool = Field(default=False, description="Treat names such as Saw and saw as one.")
+    machine_separator: str | None = Field(
+        default=None, min_length=1, description="What parts the machines that one cell lists, or `none`."
+    )
+    start: str | None = Field(default=None, description="The date of time 0, such as 2027-01-04 06:00.")
+    unit: Unit | None = Field(default=None, description="The unit of the durations, for dates and shifts.")
+    date_order: DateOrder | None = Field(default=None, description="How to read a date such as 03/04/2027.")
+    ignore: str | None = Field(default=None, description="Columns and sheets to leave out, such as release,shifts.")
+
+    @property
+    def ignored(self) -> set[str]:
+        return set(_words(self.ignore))
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _as_text(cls, start: object) -> object:
+        return start.isoformat() if isinstance(start, date) else start
+
+    @field_validator("ignore")
+    @classmethod
+    def _can_be_left_out(cls, ignore: str | None) -> str | None:
+        if set(_words(ignore)) - {*JOB_COLUMNS, *TABLE_KINDS}:
+            raise ValueError(f"must be some of {', '.join((*JOB_COLUMNS, *TABLE_KINDS))}")
+        return ignore
 
     @field_validator("encoding")
     @classmethod
@@ -51,6 +86,11 @@ class Reading:
     """The shop's name, if the file gives one."""
     most_unpacked_bytes: int | None = None
     """A tighter limit than the usual one."""
+    unit: Unit | None = None
+    """That of the durations, if their heading or their cells name one."""
+    start_place: str = "start"
+    rule_readers: list[tuple[str, Callable[[Draft], None]]] = field(default_factory=list)
+    """By kind of table, what is left to read once the routes are known."""
 
     def note(self, text: str) -> None:
         if text not in self.notes:

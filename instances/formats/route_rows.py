@@ -1,16 +1,18 @@
 """A table with a row for each job, and its whole route in one cell."""
 
 import re
+from functools import partial
 
 from instances.errors import Faults, InputError, quote
 from instances.formats.columns import Header
+from instances.formats.data_rows import data_rows
+from instances.formats.job_columns import Owner, job_columns, read_job_columns
+from instances.formats.machine_lists import MachineLists, parts_of, with_durations
 from instances.formats.names import Names
 from instances.formats.numbers import NumberReader, looks_numeric
-from instances.formats.operation_rows import data_rows
 from instances.formats.options import Reading
 from instances.formats.table import Row
-from instances.shop import Label, Shop, build_shop
-from instances.times import Exact
+from instances.shop import Label, Shop, Step, build_shop, refuse_repeats
 
 # The first kind that a cell has outside brackets parts its steps. A comma between digits is a decimal one.
 _SEPARATORS = [
@@ -34,41 +36,51 @@ _STEP_FORMS = [
     )
 ]
 
+_Choices = list[tuple[str, str]]
+
 
 def read_route_rows(header: Header, reading: Reading) -> Shop:
     table, faults = header.table, Faults()
     used = {role: header.choose(role, reading) for role in ("job", "route")}
     first_route = header.table.rows[min(header.index + 1, len(table.rows) - 1)].text(used["route"])
-    if "duration" in header.candidates and not all(map(_pair, _split(first_route))):
+    if "duration" in header.candidates and not all(map(_choices, _split(first_route))):
         used["duration"] = header.choose("duration", reading)  # a list of machines beside a list of durations
 
-    job_name, machine_name = Names("job", reading), Names("machine", reading)
-    written: dict[str, tuple[Row, list[tuple[str, str]]]] = {}
-    for row in data_rows(header, used, faults, reading):
+    job_name, optional = Names("job", reading), job_columns(header, reading)
+    written: dict[str, tuple[Row, list[_Choices]]] = {}
+    for row in data_rows(header, used, faults, reading, optional):
         column = used["job"]
         try:
             job = job_name(row.text(column))
             if job in written:
                 raise InputError(f"job {quote(job)} is listed twice; see also {table.place(written[job][0])}")
             column = used["route"]
-            written[job] = row, _pairs(row, used)
+            written[job] = row, _steps(row, used)
         except InputError as error:
             faults.add(table.place(row, column), str(error))
 
-    durations = (duration for _, pairs in written.values() for _, duration in pairs)
-    numbers = NumberReader(durations, reading, table.usual_decimal_mark)
-    routes: dict[Label, list[tuple[Label, Exact]]] = {job: [] for job in written}
-    for job, (row, pairs) in written.items():
-        for machine, duration in pairs:
+    pairs = [pair for _, steps in written.values() for step in steps for pair in step]
+    numbers = NumberReader((duration for _, duration in pairs), reading, table.usual_decimal_mark)
+    lists = MachineLists((machines for machines, _ in pairs), reading)
+    routes: dict[Label, list[Step]] = {job: [] for job in written}
+    for job, (row, steps) in written.items():
+        for step in steps:
             try:
-                routes[job].append((machine_name(machine), numbers.duration(duration)))
+                choices = [each for text, time in step for each in with_durations(lists.machines(text), time, numbers)]
+                refuse_repeats([machine for machine, _ in choices])
+                routes[job].append(choices)
             except InputError as error:
                 faults.add(table.place(row, used["route"]), str(error))
     faults.raise_if_any()
-    return build_shop(routes)
+    shop, reading.unit = build_shop(routes), numbers.unit
+    if optional:
+        rows = enumerate(row for row, _ in written.values())
+        owners = [Owner(row, job, range(*shop.job_offsets[job : job + 2])) for job, row in rows]
+        reading.rule_readers.append(("jobs", partial(read_job_columns, header, optional, owners, reading)))
+    return shop
 
 
-def _pairs(row: Row, used: dict[str, int]) -> list[tuple[str, str]]:
+def _steps(row: Row, used: dict[str, int]) -> list[_Choices]:
     steps = _split(row.text(used["route"]))
     if not steps:
         raise InputError("the route is missing")
@@ -80,13 +92,19 @@ def _pairs(row: Row, used: dict[str, int]) -> list[tuple[str, str]]:
             )
         if len(steps) != len(durations):
             raise InputError(f"the route has {len(steps)} machines and {len(durations)} durations")
-        return list(zip(steps, durations, strict=True))
-    pairs = []
+        return [[pair] for pair in zip(steps, durations, strict=True)]
     for step in steps:
-        if (pair := _pair(step)) is None:
+        if not _choices(step):
             raise InputError(f"{quote(step)} is not one machine with its duration; write steps as Saw[4] -> Mill[2.5]")
-        pairs.append(pair)
-    return pairs
+    return list(map(_choices, steps))
+
+
+def _choices(step: str) -> _Choices:
+    """Saw[4], Saw|Laser[4] or Saw[4]|Laser[2]; none if it is no such thing."""
+    if pair := _pair(step):
+        return [pair]
+    pairs = list(map(_pair, parts_of(step, re.compile(r"\|| or "))))
+    return [pair for pair in pairs if pair] if all(pairs) else []
 
 
 def _split(route: str) -> list[str]:

@@ -2,21 +2,23 @@
 
 import re
 from collections import Counter
+from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from instances.errors import Faults, InputError, listed, quote
+from instances.errors import Faults, InputError, in_file, listed, quote
 from instances.formats.columns import Header, HeaderFinder
+from instances.formats.data_rows import data_rows
+from instances.formats.dates import TimeReader
 from instances.formats.delimited import read_delimited
-from instances.formats.encodings import decode_text
-from instances.formats.json_shop import parse_json
-from instances.formats.numbers import NumberReader
-from instances.formats.operation_rows import data_rows
+from instances.formats.encodings import decode_text, parse_json
+from instances.formats.names import spellings
 from instances.formats.options import Reading, ReadOptions
-from instances.formats.table import Row, Table, clean
+from instances.formats.table import Row, Table
 from instances.formats.unpacking import read_bytes, unpack
 from instances.formats.workbook import read_workbook
+from instances.opening_hours import opening_hours
 from instances.schedule import Schedule, ScheduledOperation
 from instances.shop import Shop
 from instances.times import Exact, Time
@@ -38,23 +40,29 @@ class _Entry(NamedTuple):
     machine: str
     start: Exact
     end: Exact | None
+    start_at: datetime | None
+    end_at: datetime | None
 
 
 def read_schedule(path: Path, shop: Shop, options: ReadOptions) -> ScheduleFile:
-    reading = Reading(options)
+    with in_file(path):
+        return parse_schedule(read_bytes(path), path.name, shop, Reading(options))
+
+
+def parse_schedule(data: bytes, name: str, shop: Shop, reading: Reading) -> ScheduleFile:
     try:
-        main, *others = _headers(_tables(*unpack(read_bytes(path), path.name, reading), reading))
-        entries = _entries(main, reading)
+        main, *others = _headers(_tables(*unpack(data, name, reading), reading))
+        entries = _entries(main, shop, reading)
         known = {entry for entry, _ in entries}
         disagreements = [
             f"{header.table.place(row)} differs from sheet {quote(main.table.sheet)}, which is the one checked"
             for header in others
-            for entry, row in _entries(header, reading)
+            for entry, row in _entries(header, shop, reading)
             if entry not in known
         ]
         schedule = _resolve(entries, main, shop, reading)
     except InputError as error:
-        raise InputError(f"{path}: {_with_own_flags(str(error))}") from None
+        raise InputError(_with_own_flags(str(error))) from None
     return ScheduleFile(schedule, list(map(_with_own_flags, reading.notes)), disagreements)
 
 
@@ -92,22 +100,28 @@ def _headers(tables: list[Table]) -> list[Header]:
     return fitting
 
 
-def _entries(header: Header, reading: Reading) -> list[tuple[_Entry, Row]]:
+def _entries(header: Header, shop: Shop, reading: Reading) -> list[tuple[_Entry, Row]]:
     used = {role: header.candidates[role][0] for role in _ROLES if role in header.candidates}
     for column in header.candidates.get("operation", ()):
         if header.row.text(column).casefold() == "operation":  # our workbooks have the step's name too
             used["operation"] = column
     faults, table = Faults(), header.table
     rows = list(data_rows(header, used, faults, reading))
-    times = [used[role] for role in ("start", "end") if role in used]
-    numbers = NumberReader((row.cell(column) for row in rows for column in times), reading, table.usual_decimal_mark)
+    dated = [header.also(role) for role in ("start_at", "end_at")]
+    columns = [column for column in (used["start"], used.get("end"), *dated) if column is not None]
+    cells = (row.cell(column) for row in rows for column in columns)
+    times = TimeReader(cells, shop.rules.start, shop.rules.unit, reading, table.usual_decimal_mark)
     entries = []
     for row in rows:
         job, step, machine = (row.text(used[role]) if role in used else "" for role in _ROLES[:3])
         try:
-            start = numbers.number(row.cell(column := used["start"]))
-            end = numbers.number(row.cell(column := used["end"])) if "end" in used else None
-            entries.append((_Entry(job, step, machine, start, end), row))
+            start = times.time(row.cell(column := used["start"]))
+            end = times.time(row.cell(column := used["end"])) if "end" in used else None
+            start_at, end_at = (
+                times.date(row.cell(column := each)) if each is not None and shop.rules.start else None
+                for each in dated
+            )
+            entries.append((_Entry(job, step, machine, start, end, start_at, end_at), row))
         except InputError as error:
             faults.add(table.place(row, column), str(error))
     faults.raise_if_any()
@@ -116,9 +130,12 @@ def _entries(header: Header, reading: Reading) -> list[tuple[_Entry, Row]]:
 
 def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: Shop, reading: Reading) -> Schedule:
     """Fill in what the file leaves out, and undo what a spreadsheet program does to names such as 007."""
-    jobs, machines = _spellings(shop.job_names), _spellings(shop.machine_names)
-    job_index = {str(name): index for index, name in enumerate(shop.job_names)}
-    named = [entry._replace(job=jobs.get(entry.job, entry.job)) for entry, _ in entries]
+    jobs, machines = spellings(shop.job_names, reading), spellings(shop.machine_names, reading)
+    job_index, machine_index, options = shop.job_indexes(), shop.machine_indexes(), shop.options()
+    if shop.rules.alternatives and "machine" not in header.candidates:
+        raise header.missing(("job", "machine", "start"), has_flags=False)
+    hours = opening_hours(shop)
+    named = [entry._replace(job=jobs(entry.job) or entry.job) for entry, _ in entries]
     if any(entry.job != read.job for entry, (read, _) in zip(named, entries, strict=True)):
         reading.note("Some job names have lost their leading zeros; they were matched by their number.")
     faults, schedule = Faults(), []
@@ -126,28 +143,24 @@ def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: Shop, read
         if position is None:
             faults.add(header.table.place(row), f"job {quote(entry.job)} has no operation {quote(entry.step)}")
             continue
-        machine, end = machines.get(entry.machine, entry.machine), entry.end
+        machine, end = machines(entry.machine) or entry.machine, entry.end
         job = job_index.get(entry.job)
         if job is not None and position < shop.job_offsets[job + 1] - shop.job_offsets[job]:
             operation = shop.job_offsets[job] + position
             if "machine" not in header.candidates:
                 machine = str(shop.machine_names[shop.machine_of[operation]])
             if end is None:
-                end = entry.start + Fraction(shop.ticks[operation], shop.scale)
+                index, begin = machine_index.get(machine, shop.machine_of[operation]), entry.start * shop.scale
+                ticks = dict(options[operation]).get(index, shop.ticks[operation])
+                pauses = hours[index].finish(int(begin), ticks) - int(begin) - ticks
+                end = Fraction(begin + ticks + pauses, shop.scale)
         start, finish = _time(entry.start), _time(entry.start if end is None else end)
-        schedule.append(ScheduledOperation(job=entry.job, operation=position, machine=machine, start=start, end=finish))
+        times = {"start": start, "end": finish, "start_at": entry.start_at, "end_at": entry.end_at}
+        schedule.append(
+            ScheduledOperation.model_validate({"job": entry.job, "operation": position, "machine": machine} | times)
+        )
     faults.raise_if_any()
     return tuple(schedule)
-
-
-def _spellings(names: tuple[int | str, ...]) -> dict[str, str]:
-    texts = list(map(str, names))
-    bare = {text: text.lstrip("0") or "0" for text in texts if text.isdecimal()}
-    counts = Counter(bare.values())
-    cleaned = {clean(text): text for text in texts}
-    return (
-        {short: text for text, short in bare.items() if counts[short] == 1} | cleaned | {text: text for text in texts}
-    )
 
 
 def _positions(entries: list[_Entry], header: Header, shop: Shop, reading: Reading) -> list[int | None]:

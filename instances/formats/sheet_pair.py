@@ -4,14 +4,13 @@ import re
 
 from instances.errors import Faults, InputError, quote
 from instances.formats.columns import names_role
-from instances.formats.names import Names
+from instances.formats.machine_lists import MachineLists, parts_of, with_durations
 from instances.formats.numbers import NumberReader, looks_numeric
 from instances.formats.operation_rows import step_key
 from instances.formats.options import Reading
 from instances.formats.table import Row, Table, text_of
 from instances.formats.workbook import MOST_CELLS
-from instances.shop import Label, Shop, build_shop
-from instances.times import Exact
+from instances.shop import Label, Shop, Step, build_shop
 
 _DURATION_TITLE = re.compile(r"dur|time|hour|minute|dauer|zeit|시간", re.IGNORECASE)
 _MACHINE_TITLE = re.compile(r"mach|rout|sequen|resource|cent(re|er)|station|masch|기계|설비", re.IGNORECASE)
@@ -51,20 +50,25 @@ def read_sheet_pair(machines: Table, durations: Table, reading: Reading) -> Shop
 
     machine_headings, headings = (list(map(text_of, table.rows[0].cells)) for table in (machines, durations))
     used = {text_of(cell) for row in jobs.values() for cell in row.cells[has_labels:]} - {""}
-    by_machine = has_header and used <= set(headings[has_labels:]) and headings[1:] != machine_headings[1:]
+    named = set(headings[has_labels:])
+    all_named = all(text in named or set(parts_of(text) or [text]) <= named for text in used)
+    by_machine = has_header and all_named and headings[1:] != machine_headings[1:]
     cells = (cell for row in times.values() for cell in row.cells[has_labels:])
-    numbers, machine_name = NumberReader(cells, reading, ".", durations.sheet), Names("machine", reading)
-    routes: dict[Label, list[tuple[Label, Exact]]] = {job: [] for job in jobs if job in times}
+    numbers, lists = NumberReader(cells, reading, ".", durations.sheet), MachineLists(used, reading)
+    routes: dict[Label, list[Step]] = {job: [] for job in jobs if job in times}
     for job, route in routes.items():
         row, timed = jobs[job], times[job]
         unread = set(range(has_labels, len(timed.cells)))
         for column in filter(row.text, range(has_labels, len(row.cells))):
-            source = headings.index(row.text(column), has_labels) if by_machine else column
-            unread.discard(source)
-            place = machines.place(row, column)
+            text, place, choices = row.text(column), machines.place(row, column), []
+            groups = ([text] if text in named else parts_of(text)) if by_machine else [text]
+            sources = [headings.index(group, has_labels) if by_machine else column for group in groups]
+            unread -= set(sources)
             try:
-                machine, place = machine_name(row.text(column)), durations.place(timed, source)
-                route.append((machine, numbers.duration(timed.cell(source))))
+                for group, source in zip(groups, sources, strict=True):
+                    names, place = lists.machines(group), durations.place(timed, source)
+                    choices += with_durations(names, timed.cell(source), numbers)
+                route.append(choices)
             except InputError as error:
                 faults.add(place, str(error))
         for column in sorted(unread):
@@ -76,6 +80,7 @@ def read_sheet_pair(machines: Table, durations: Table, reading: Reading) -> Shop
         f"a column of durations for each {'machine' if by_machine else 'step'}",
         f"{'with' if has_header else 'no'} headings, {'with' if has_labels else 'no'} job names",
     ]
+    reading.unit = numbers.unit
     return build_shop(routes)
 
 

@@ -27,7 +27,7 @@ class Row(NamedTuple):
         return len(self.cells) - self.cells.count("")
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     rows: list[Row] = field(default_factory=list)
     """Those that are not empty."""
@@ -36,6 +36,8 @@ class Table:
     columns: list[int] = field(default_factory=list)
     """Where each column stands in the sheet, if the rows were rearranged."""
     is_json: bool = False
+    is_rules_only: bool = False
+    """Whether the user has given it as a table of rules, so that none of it can be there by chance."""
 
     @property
     def usual_decimal_mark(self) -> str:
@@ -43,7 +45,9 @@ class Table:
 
     def place(self, row: Row, column: int | None = None) -> str:
         if self.is_json:
-            return f"entry {row.number}"
+            return f"entry {row.number}" + (
+                f", {self.rows[0].text(column)}" if self.is_rules_only and column is not None else ""
+            )
         if not self.sheet:
             return f"line {row.number}" + ("" if column is None else f", column {column + 1}")
         from openpyxl.utils import get_column_letter

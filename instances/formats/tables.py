@@ -5,6 +5,7 @@ from instances.formats.columns import Header, HeaderFinder
 from instances.formats.operation_rows import read_operation_rows
 from instances.formats.options import Reading, ReadOptions
 from instances.formats.route_rows import read_route_rows
+from instances.formats.rule_sheets import take_rule_sheets
 from instances.formats.sheet_pair import find_pair, read_sheet_pair
 from instances.formats.table import Table
 from instances.formats.text import read_text
@@ -24,6 +25,13 @@ def read_tables(tables: list[Table], reading: Reading) -> Shop:
     if not headers:
         raise InputError("the file is empty")
     fitting = [header for header in headers if _has_operation_rows(header) or _has_route_rows(header)]
+    chosen = {name.casefold() for name in (options.sheet, options.machine_sheet, options.duration_sheet) if name}
+    if len(tables) > 1:
+        fitting = [header for header in fitting if not chosen or header.table.sheet.casefold() in chosen]
+        own = [table for table in tables if table.sheet.casefold() in chosen] or [each.table for each in fitting]
+        rest = take_rule_sheets([table for table in tables if table not in own], reading)
+        tables = [table for table in tables if table in own or table in rest] or tables
+        headers = [header for header in headers if header.table in (own or tables)]
     paired = options.machine_sheet or options.duration_sheet or (len(headers) > 1 and not fitting)
     if paired and (pair := find_pair(tables, reading)):
         _mention_unread(tables, pair, reading)
@@ -56,7 +64,7 @@ def _has_route_rows(header: Header) -> bool:
 
 
 def _mention_unread(tables: list[Table], read: tuple[Table, ...], reading: Reading) -> None:
-    if unread := [table.sheet for table in tables if not any(table is other for other in read)]:
+    if unread := [table.sheet for table in tables if table not in read]:
         reading.facts.append(f"other sheets not used: {', '.join(map(quote, unread[:8]))}")
 
 

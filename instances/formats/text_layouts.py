@@ -1,13 +1,14 @@
 """One instance as rows of numbers: the standard layout, the flexible one, and Taillard's two matrices."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from instances.errors import Faults, InputError, counted, quote
 from instances.formats.numbers import NumberReader
 from instances.formats.options import Reading
-from instances.shop import MOST_OPERATIONS, Label, Shop, build_shop, refuse_too_many
+from instances.shop import MOST_OPERATIONS, Label, Shop, Step, build_shop, refuse_repeats, refuse_too_many
 from instances.times import Exact
 
 _NUMBER = re.compile(r"-?\d{1,18}([.,]\d*)?")
@@ -22,6 +23,11 @@ class Line(NamedTuple):
 class _Job(NamedTuple):
     machines: Line
     durations: Line
+    choices: Sequence[int] = ()
+    """How many of the machines belong to each operation, if not one."""
+
+
+_Split = tuple[list[str], list[str], list[int]]
 
 
 def is_header(line: Line) -> bool:
@@ -134,48 +140,48 @@ def _fits_flexible(words: list[str]) -> bool:
     return position == len(words) and words[0] == str(operations)
 
 
-def _row_jobs(
-    rows: list[Line], split: Callable[[list[str]], tuple[list[str], list[str]]], faults: Faults
-) -> list[_Job]:
+def _row_jobs(rows: list[Line], split: Callable[[list[str]], _Split], faults: Faults) -> list[_Job]:
     jobs = []
     for number, words in rows:
         try:
-            machines, durations = split(words)
+            machines, durations, choices = split(words)
             if not machines:
                 raise InputError("the job has no operations")
-            jobs.append(_Job(Line(number, machines), Line(number, durations)))
+            jobs.append(_Job(Line(number, machines), Line(number, durations), choices))
         except InputError as error:
             faults.add(f"line {number}", str(error))
     return jobs
 
 
-def _standard_row(words: list[str]) -> tuple[list[str], list[str]]:
+def _standard_row(words: list[str]) -> _Split:
     length = len(words)
     while length >= 2 and words[length - 2] == words[length - 1] == "-1":
         length -= 2
     if length % 2:
         stray = next((word for word in words if not _NUMBER.fullmatch(word)), None)
         raise InputError(f"{quote(stray)} is not a number" if stray else f"machine {words[length - 1]} has no duration")
-    return words[0:length:2], words[1:length:2]
+    return words[0:length:2], words[1:length:2], []
 
 
-def _flexible_row(words: list[str]) -> tuple[list[str], list[str]]:
+def _flexible_row(words: list[str]) -> _Split:
     if not _fits_flexible(words):
         raise InputError(f"the row does not hold the {quote(words[0])} operations that it announces")
-    if any(int(choices) > 1 for choices in words[1::3] if _WHOLE.fullmatch(choices)):
-        raise InputError("an operation has alternative machines, which Islandshop does not support")
-    return words[2::3], words[3::3]
+    rest, pairs, choices = iter(words[1:]), list[str](), []
+    for count in map(int, rest):
+        pairs += islice(rest, 2 * count)
+        choices.append(count)
+        if count > 1:
+            refuse_repeats([word.lstrip("0") or "0" for word in pairs[-2 * count :: 2]])
+    return pairs[::2], pairs[1::2], choices
 
 
-def _routes(
-    jobs: list[_Job], announced: int, faults: Faults, reading: Reading
-) -> dict[Label, list[tuple[Label, Exact]]]:
+def _routes(jobs: list[_Job], announced: int, faults: Faults, reading: Reading) -> dict[Label, Sequence[Step]]:
     numbers = NumberReader((word for job in jobs for word in job.durations.words), reading, ".")
     machine_of: dict[str, int] = {}
     first_seen: dict[int, int] = {}
-    routes: dict[Label, list[tuple[Label, Exact]]] = {}
-    for index, (machines, durations) in enumerate(jobs):
-        route = routes[index] = []
+    routes: dict[Label, Sequence[Step]] = {}
+    for index, (machines, durations, choices) in enumerate(jobs):
+        route: list[tuple[Label, Exact]] = []
         for machine, duration in zip(machines.words, durations.words, strict=True):
             if machine not in machine_of:
                 if not _WHOLE.fullmatch(machine) or not 0 <= int(machine) <= announced:
@@ -188,6 +194,8 @@ def _routes(
                 route.append((machine_of[machine], numbers.duration(duration)))
             except InputError as error:
                 faults.add(f"line {durations.number}", str(error))
+        pairs = iter(route)
+        routes[index] = [list(islice(pairs, count)) for count in choices] if max(choices, default=1) > 1 else route
     if 0 in first_seen and announced in first_seen:
         cause = f"machine {announced} is one too many: {announced} were announced, and they count from 0"
         faults.add(f"line {first_seen[announced]}", cause)

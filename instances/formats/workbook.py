@@ -4,7 +4,8 @@ import io
 import re
 import warnings
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import datetime, time
 from typing import Any, NamedTuple
 
 from instances.errors import InputError, listed, quote
@@ -19,8 +20,8 @@ _SPELT_OUT = re.compile(r"_x(00[01][0-9A-F]|FFF[EF])_")
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
 
 
-def read_workbook(data: bytes, reading: Reading) -> list[Table]:
-    """The sheets that hold anything. Hidden ones count only when an option names them."""
+def read_workbook(data: bytes, reading: Reading, always: Callable[[str], object] = lambda _: False) -> list[Table]:
+    """The sheets that hold anything, or those that options name and those whose title is `always` wanted."""
     import openpyxl
 
     options = reading.options
@@ -34,8 +35,9 @@ def read_workbook(data: bytes, reading: Reading) -> list[Table]:
                 raise InputError(f"there is no sheet {quote(missing)}; the workbook has {listed(book.sheetnames)}")
             for sheet in book.worksheets:
                 table = Table(sheet=clean(sheet.title) or "?")
-                if not (table.sheet.casefold() in named if named else sheet.sheet_state == "visible"):
-                    if not named:
+                wanted = not named or always(table.sheet)
+                if table.sheet.casefold() not in named and not (wanted and sheet.sheet_state == "visible"):
+                    if wanted:
                         reading.note(f"The hidden sheet {quote(table.sheet)} was not read. To read it, use --sheet.")
                     continue
                 for row in _rows(sheet):
@@ -65,6 +67,8 @@ def _value(cell: Any) -> object:
         return ""
     if isinstance(value, str):
         return clean(_SPELT_OUT.sub(lambda match: chr(int(match[1], 16)), value))
+    if isinstance(value, datetime) and value.time() == time() and "h" not in cell.number_format.lower():
+        return value.date()  # a whole day, and not its first moment
     if type(value) is int and re.fullmatch("00+", cell.number_format):
         value = PaddedNumber(value)
         value.width = len(cell.number_format)
@@ -104,6 +108,10 @@ def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
     taken = {"history"}  # Excel keeps this name for itself
 
     def cell(sheet: Any, value: object) -> Any:
+        if isinstance(value, datetime):
+            dated = WriteOnlyCell(sheet, value)
+            dated.number_format = "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
+            return dated
         # Excel keeps 15 digits of a number, so a longer one goes in as text.
         if not isinstance(value, str) and not (isinstance(value, int) and abs(value) >= 10**15):
             return value

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from pydantic import Field
 
 from instances.errors import InputError
 from instances.files import check_output
+from instances.formats.extending import split_options
 from instances.formats.options import ReadOptions
 from instances.loading import load_shop
 from instances.shop import Shop
+from islandshop.api import with_past
 from islandshop.cli.flags import with_flags
 from islandshop.cli.terminal import say
 from islandshop.experiments import Experiment
@@ -25,15 +28,33 @@ Outputs = Annotated[
 ]
 
 
-with_reading_options = with_flags("options", ReadOptions, "Reading the shop")
+Replan = Annotated[
+    Path | None, typer.Option(metavar="RESULT", help="An earlier result or schedule. What starts before --now stays.")
+]
+Now = Annotated[str | None, typer.Option(metavar="TIME", help="The present time for --replan: a number or a date.")]
 
 
-def read(source: str, options: ReadOptions) -> Shop:
-    shop = load_shop(source, options)
+class ShopFlags(ReadOptions):
+    """The paths are not among the reading options, which the service takes too."""
+
+    jobs: Path | None = Field(default=None, description="A table of job, release, due, weight, family.")
+    setups: Path | None = Field(default=None, description="A table of machine, from, to, duration.")
+    downtime: Path | None = Field(default=None, description="A table of machine, start, end.")
+    shifts: Path | None = Field(default=None, description="A table of machine, days, start, end.")
+
+    def inputs(self, source: str) -> list[Path]:
+        return [Path(source), *filter(None, (self.jobs, self.setups, self.downtime, self.shifts))]
+
+
+with_reading_options = with_flags("options", ShopFlags, "Reading the shop")
+
+
+def read(source: str, options: ShopFlags, replan: Path | None = None, now: str | None = None) -> Shop:
+    shop = load_shop(source, *split_options(dict(options)))
     say(f"Read {source}: {shop.read_as}")
     for note in shop.notes:
         say(f"Note: {note}")
-    return shop
+    return with_past(shop, replan, now, options.date_order)
 
 
 def check_outputs(paths: Sequence[Path], suffixes: Collection[str], inputs: Sequence[Path]) -> None:

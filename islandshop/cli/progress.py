@@ -47,11 +47,9 @@ class _PlainLines:
 
 
 def _headline(progress: Progress) -> str:
-    gap = percent_above(progress.makespan, progress.lower_bound)
-    return (
-        f"{progress.seconds:.1f} s  generation {progress.generation}  "
-        f"best {show(progress.makespan)} ({gap:.1f}% above the bound)"
-    )
+    best, bound = progress.objective, progress.objective_bound
+    gap = f" ({percent_above(best, bound):.1f}% above the bound)" if bound or not best else ""
+    return f"{progress.seconds:.1f} s  generation {progress.generation}  best {show(best)}{gap}"
 
 
 def _island_bests(progress: Progress) -> str:

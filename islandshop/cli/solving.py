@@ -9,9 +9,19 @@ from typing import Annotated
 import typer
 
 from coordinator.presets import DEFAULT_MODEL, load_model
-from instances.formats.options import ReadOptions
+from instances.rules import Objective
 from islandshop import api
-from islandshop.cli.files import Outputs, ShopArgument, check_outputs, read, save_all, with_reading_options
+from islandshop.cli.files import (
+    Now,
+    Outputs,
+    Replan,
+    ShopArgument,
+    ShopFlags,
+    check_outputs,
+    read,
+    save_all,
+    with_reading_options,
+)
 from islandshop.cli.progress import progress_display
 from islandshop.cli.signals import stop_signals
 from islandshop.cli.summary import print_result
@@ -33,12 +43,15 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as 
 @with_reading_options
 def solve(
     source: ShopArgument,
-    options: ReadOptions,
+    options: ShopFlags,
+    objective: Annotated[Objective, typer.Option(help="Tardiness and flowtime are weighted totals.")] = "makespan",
+    replan: Replan = None,
+    now: Now = None,
     model: Annotated[str, typer.Option(metavar="NAME|FILE.toml", help="See `islandshop models`.")] = DEFAULT_MODEL,
     seed: Annotated[int | None, typer.Option(min=0, help="Without it, one is drawn and shown.")] = None,
     generations: Generations = None,
     time_limit: TimeLimit = None,
-    target: Annotated[float | None, typer.Option(min=0, help="Stop at a makespan this short.")] = None,
+    target: Annotated[float | None, typer.Option(min=0, help="Stop at an objective this low.")] = None,
     stall: Stall = None,
     start_from: Annotated[
         Path | None, typer.Option(metavar="RESULT", help="A saved result or schedule to improve on.")
@@ -52,13 +65,14 @@ def solve(
     as_json: AsJson = False,
     out: Outputs = None,
 ) -> None:
-    """Search for a short schedule, check it and print it."""
+    """Search for a good schedule, check it and print it."""
     settings = load_model(model)
-    check_outputs(out or [], RESULT_SUFFIXES, inputs=[Path(source)])
+    check_outputs(out or [], RESULT_SUFFIXES, options.inputs(source))
     search = partial(
         api.solve,
-        read(source, options),
+        read(source, options, replan, now),
         settings,
+        objective=objective,
         seed=seed,
         generations=generations,
         time_limit=time_limit,

@@ -11,8 +11,19 @@ from instances.formats.options import DecimalMark, ReadOptions
 from instances.formats.schedules import read_schedule
 from instances.formats.writing import SHOP_WRITERS
 from instances.frozen import plain_errors
+from instances.outcomes import objective_value
 from instances.times import show
-from islandshop.cli.files import Outputs, ShopArgument, check_outputs, read, save_all, with_reading_options
+from islandshop.cli.files import (
+    Now,
+    Outputs,
+    Replan,
+    ShopArgument,
+    ShopFlags,
+    check_outputs,
+    read,
+    save_all,
+    with_reading_options,
+)
 from islandshop.cli.summary import print_result
 from islandshop.cli.terminal import say, write
 from islandshop.outputs import RESULT_SUFFIXES
@@ -23,15 +34,19 @@ from islandshop.result import load_result
 def check(
     source: ShopArgument,
     schedule: Annotated[Path, typer.Argument(help="A schedule as JSON, CSV or xlsx.")],
-    options: ReadOptions,
+    options: ShopFlags,
+    replan: Replan = None,
+    now: Now = None,
     schedule_sheet: Annotated[str | None, typer.Option(help="The sheet that holds the schedule.")] = None,
     schedule_encoding: Annotated[str | None, typer.Option(help="The schedule's encoding.")] = None,
     schedule_decimal: Annotated[DecimalMark | None, typer.Option(help="The schedule's decimal mark.")] = None,
 ) -> None:
     """Verify a schedule and list each rule that it breaks. Exits with 1 if there is one."""
     with plain_errors():
-        schedule_options = ReadOptions(sheet=schedule_sheet, encoding=schedule_encoding, decimal=schedule_decimal)
-    shop = read(source, options)
+        schedule_options = ReadOptions(
+            sheet=schedule_sheet, encoding=schedule_encoding, decimal=schedule_decimal, date_order=options.date_order
+        )
+    shop = read(source, options, replan, now)
     file = read_schedule(schedule, shop, schedule_options)
     for note in file.notes:
         say(f"Note: {note}")
@@ -39,16 +54,18 @@ def check(
         write("\n  ".join([f"{schedule}: {counted(len(found), 'violation')}", *found]))
         raise typer.Exit(1)
     write(f"{schedule}: feasible, makespan {show(max(entry.end for entry in file.schedule))}")
+    if shop.rules.dues and not shop.rules.unread:
+        say(f"Its weighted tardiness is {show(objective_value(shop, file.schedule, 'tardiness'))}.")
 
 
 @with_reading_options
 def convert(
     source: ShopArgument,
     target: Annotated[Path, typer.Argument(help=f"The file to write: {', '.join(SHOP_WRITERS)}.")],
-    options: ReadOptions,
+    options: ShopFlags,
 ) -> None:
     """Write a shop in another format."""
-    check_outputs([target], SHOP_WRITERS, inputs=[Path(source)])
+    check_outputs([target], SHOP_WRITERS, options.inputs(source))
     read(source, options).save(target)
     say(f"Wrote {target}")
 

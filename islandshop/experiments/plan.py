@@ -15,12 +15,13 @@ from pydantic import Field, NonNegativeInt, field_validator
 from coordinator.model import Model, with_islands
 from coordinator.plan import Limits
 from coordinator.presets import PRESETS, load_model
-from instances.errors import InputError, quote, suggestion
+from instances.errors import InputError, in_file, quote, suggestion
 from instances.formats.options import ReadOptions
 from instances.formats.toml_file import read_toml
 from instances.frozen import Frozen, plain_errors
 from instances.loading import load_shop
 from instances.shop import Shop
+from islandshop.planning import refuse_unsupported
 
 MOST_RUNS = 1_000_000
 PlanSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -59,6 +60,8 @@ class Cell(NamedTuple):
     def key(self) -> str:
         """All that decides a run but its seed. Names do not, and nor do fields that a later release adds."""
         shop = self.shop.model_dump(mode="json", include={"job_offsets", "machine_of", "ticks", "scale"})
+        if self.shop.rules.constraints():  # setups go by the jobs' names, and a replan by the machines'
+            shop |= self.shop.model_dump(mode="json", include={"rules", "job_names", "machine_names"})
         model = self.model.model_dump(mode="json", exclude={"name", "generations", "time_limit"}, exclude_defaults=True)
         model["kinds"] = [island.local_search for island in self.model.islands]
         limits = self.limits.model_dump(mode="json", exclude_defaults=True)
@@ -111,6 +114,9 @@ def _expand(document: Mapping[str, Any], folder: Path, title: str) -> Experiment
         for name, known in ((instance, shop_names), *((model, model_names) for model in figures)):
             if name not in known:
                 raise InputError(f"published.{instance}: the plan has no {quote(name)}.{suggestion(name, known)}")
+    for shop, model in product(shops, models):
+        with in_file(shop.name):
+            refuse_unsupported(shop, model, "makespan")
     limits = Limits(**{name: getattr(fields, name) for name in Limits.model_fields})
     cells = [
         Cell(shop, model, limits.or_budget_of(model), fields.published.get(shop.name, {}).get(model.name, Published()))

@@ -1,10 +1,10 @@
 """What the outputs say about a schedule beyond its times."""
 
-from collections import defaultdict
-from typing import NamedTuple
+from datetime import datetime
 
 from instances.errors import counted
-from instances.shop import Label, size_of
+from instances.rules import Objective
+from instances.shop import Shop, size_of
 from instances.times import Time, from_ticks, show
 from islandshop.result import Result, percent_above
 
@@ -43,58 +43,56 @@ _STOPPED = {
 }
 
 
-class Load(NamedTuple):
-    machine: Label
-    busy: Time
-    utilisation: float
-    work: list[int]
-    """Indexes into the schedule, by start time."""
+OBJECTIVE_WORDS: dict[Objective, str] = {"makespan": "Makespan", "tardiness": "Tardiness", "flowtime": "Flow time"}
 
 
-def machine_loads(result: Result) -> list[Load]:
-    shop, schedule = result.shop, result.schedule
-    work: list[list[int]] = [[] for _ in shop.machine_names]
-    for index in sorted(range(len(schedule)), key=lambda index: (schedule[index].start, schedule[index].end)):
-        work[shop.machine_of[index]].append(index)
-    loads = []
-    for machine, indexes in zip(shop.machine_names, work, strict=True):
-        busy = from_ticks(sum(shop.ticks[index] for index in indexes), shop.scale)
-        loads.append(Load(machine, busy, busy / result.makespan if result.makespan else 0, indexes))
-    return loads
+def date_text(date: datetime) -> str:
+    return date.isoformat(" ", "seconds" if date.second else "minutes")
 
 
-def critical_path(result: Result) -> list[int]:
-    """Indexes of a chain of operations without a pause from time 0 to the end. Delaying one delays the end."""
-    schedule, shop = result.schedule, result.shop
-    ending: dict[int, dict[Time, int]] = defaultdict(dict)
-    for index, entry in enumerate(schedule):
-        if entry.end > entry.start:
-            ending[shop.machine_of[index]][entry.end] = index
-    path = [max(range(len(schedule)), key=lambda index: schedule[index].end)]
-    while (entry := schedule[path[-1]]).start > 0:
-        if entry.operation > 0 and schedule[path[-1] - 1].end == entry.start:
-            path.append(path[-1] - 1)
-        elif (previous := ending[shop.machine_of[path[-1]]].get(entry.start)) is not None:
-            path.append(previous)
-        else:
-            break
-    return path[::-1]
+def moment(shop: Shop, time: Time) -> str:
+    """A point in time for people to read: its date, if the shop has a start."""
+    return date_text(date) if (date := shop.rules.date_at(time)) else show(time)
+
+
+def late_jobs(result: Result) -> list[int]:
+    return [index for index, job in enumerate(result.jobs) if (job.lateness or 0) > 0]
+
+
+def _dates_and_changes(result: Result) -> list[tuple[str, Time | str]]:
+    shop, rules, rows = result.shop, result.shop.rules, list[tuple[str, Time | str]]()
+    if rules.start:
+        rows.append(("Dates", f"{moment(shop, 0)} to {moment(shop, result.makespan)}; times are in {rules.unit}"))
+    if dated := sum(job.due is not None for job in result.jobs):
+        late = len(late_jobs(result))
+        advice = " (to aim at due dates, use the objective tardiness)" * (late and result.objective_name != "tardiness")
+        rows.append(("Late jobs", f"{late:,} of {dated:,}{advice}"))
+    if replanning := rules.replanning:
+        counts = len(replanning.started()), len(result.moved), shop.num_operations - len(replanning.earlier)
+        now = moment(shop, from_ticks(replanning.now, shop.scale))
+        rows.append(
+            (
+                "Replanned",
+                f"at {now}: {counted(counts[0], 'operation')} had started, {counts[1]:,} moved, {counts[2]:,} new",
+            )
+        )
+    return rows
 
 
 def facts(result: Result) -> list[tuple[str, Time | str]]:
     """The summary that every output for people starts with."""
+    gap = f"{f'{result.gap:.2f}%' if result.objective_bound else show(result.objective)} above the lower bound"
     rows: list[tuple[str, Time | str]] = [
         ("Shop", f"{result.shop.name}: {size_of(result.shop)}"),
-        ("Makespan", result.makespan),
-        ("Lower bound", result.lower_bound),
-        (
-            "Gap",
-            "none: the schedule is optimal" if result.optimal else f"{result.gap:.2f}% above the lower bound",
-        ),
+        (OBJECTIVE_WORDS[result.objective_name], result.objective),
+        ("Lower bound", result.objective_bound),
+        ("Gap", "none: the schedule is optimal" if result.optimal else gap),
+        *[("Makespan", result.makespan)] * (result.objective_name != "makespan"),
+        *_dates_and_changes(result),
     ]
     if result.best_known:
-        gap = percent_above(result.makespan, result.best_known)
-        rows.append(("Best known", f"{show(result.best_known)} (gap {gap:.2f}%)"))
+        above = percent_above(result.makespan, result.best_known)
+        rows.append(("Best known", f"{show(result.best_known)} (gap {above:.2f}%)"))
     search = f"{result.search_seconds:.2f} s, {counted(result.generations, 'generation')}"
     return [
         *rows,

@@ -7,8 +7,10 @@ from rich.cells import cell_len
 
 from instances.errors import printable
 from instances.times import show
-from islandshop.outputs.analysis import PALETTE, critical_path
+from islandshop.outputs.analysis import OBJECTIVE_WORDS, PALETTE
+from islandshop.outputs.chart_marks import bar, draw_marks, label_time
 from islandshop.outputs.figures import add_legend, image_bytes, text_style
+from islandshop.outputs.timeline import Timeline
 from islandshop.result import Result
 
 _LABEL_POINTS = 7.5
@@ -18,10 +20,10 @@ _MOST_OUTLINED = 20_000
 
 
 def gantt_figure(result: Result) -> Figure:
-    shop, schedule = result.shop, result.schedule
+    shop, schedule, timeline = result.shop, result.schedule, Timeline(result)
     jobs, machines = ([_label(name) for name in names] for names in (shop.job_names, shop.machine_names))
-    proof = "optimal" if result.optimal else f"lower bound {show(result.lower_bound)}"
-    title = f"{_label(shop.name)}: makespan {show(result.makespan)} ({proof})"
+    proof = "optimal" if result.optimal else f"lower bound {show(result.objective_bound)}"
+    title = f"{_label(shop.name)}: {OBJECTIVE_WORDS[result.objective_name].lower()} {show(result.objective)} ({proof})"
     text = text_style("".join([title, *jobs, *machines]))
 
     width = min(max(10, 0.3 * shop.num_operations / shop.num_machines), 30)
@@ -29,20 +31,18 @@ def gantt_figure(result: Result) -> Figure:
     figure = Figure(figsize=(width, height), layout="constrained")
     axes = figure.add_subplot()
     span = float(result.makespan) or 1.0
-    job_of = [job for job in range(shop.num_jobs) for _ in range(shop.job_offsets[job], shop.job_offsets[job + 1])]
-    bars = [
-        [(entry.start, row - 0.4), (entry.end, row - 0.4), (entry.end, row + 0.4), (entry.start, row + 0.4)]
-        for entry, row in zip(schedule, shop.machine_of, strict=True)
-    ]
+    job_of = shop.job_of()
+    bars = [bar(entry.start, entry.end, row) for entry, row in zip(schedule, timeline.machine_of, strict=True)]
     colours = [PALETTE[job % len(PALETTE)] for job in job_of]
     outline = 0.4 if len(bars) <= _MOST_OUTLINED else 0
     axes.add_collection(PolyCollection(bars, facecolors=colours, edgecolors="white", linewidths=outline))
-    critical = [bars[index] for index in critical_path(result)]
+    critical = [bars[index] for index in timeline.critical_path()]
     axes.add_collection(PolyCollection(critical, facecolors="none", edgecolors="#222", linewidths=0.8))
+    marks = {"critical path": Patch(facecolor="none", edgecolor="#222")} | draw_marks(axes, result, timeline)
 
     points_per_unit = 72 * (width - 1.5) / span
     row_points = 0.8 * 72 * (height - 1.8) / shop.num_machines
-    for entry, job, row in zip(schedule, job_of, shop.machine_of, strict=True):
+    for entry, job, row in zip(schedule, job_of, timeline.machine_of, strict=True):
         length, room = (
             0.62 * _LABEL_POINTS * cell_len(jobs[job]) + 2,
             (entry.end - entry.start) * points_per_unit,
@@ -57,18 +57,19 @@ def gantt_figure(result: Result) -> Figure:
 
     named = range(0, shop.num_machines, 1 + shop.num_machines // _MOST_ROWS_NAMED)
     axes.set_yticks(named, [machines[row] for row in named], fontsize=9, **text)
-    axes.set(xlim=(0, span * 1.005), ylim=(shop.num_machines - 0.45, -0.55), xlabel="Time", ylabel="Machine")
+    label_time(axes, shop.rules, span)
+    axes.set(xlim=(0, span * 1.005), ylim=(shop.num_machines - 0.45, -0.55), ylabel="Machine")
     axes.set_title(title, loc="left", **text)
     axes.set_axisbelow(True)
     axes.grid(axis="x", color="#e6e6e6")
     axes.spines[["top", "right"]].set_visible(False)
 
     # With more jobs than colours, a key would be ambiguous.
-    keys = [*jobs, "critical path"] if len(jobs) <= len(PALETTE) else ["critical path"]
-    patches = [
-        *(Patch(color=colour) for colour in PALETTE[: len(keys) - 1]),
-        Patch(facecolor="none", edgecolor="#222"),
-    ]
+    coloured = jobs if len(jobs) <= len(PALETTE) else []
+    keys, patches = (
+        [*coloured, *marks],
+        [*(Patch(color=colour) for colour in PALETTE[: len(coloured)]), *marks.values()],
+    )
     columns = max(1, int(width / (0.7 + 0.07 * max(map(cell_len, keys)))))
     add_legend(figure, patches, keys, columns, text)
     return figure

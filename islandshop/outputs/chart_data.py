@@ -1,26 +1,49 @@
 """A result as the charts in assets/ take it, for the report and for the service's page."""
 
-from instances.times import show
-from islandshop.outputs.analysis import PALETTE, critical_path, facts, machine_loads
+from datetime import UTC
+
+from instances.rules import SECONDS_IN
+from instances.times import from_ticks, show
+from islandshop.outputs.analysis import OBJECTIVE_WORDS, PALETTE, facts, late_jobs
+from islandshop.outputs.timeline import Timeline
 from islandshop.result import Result
+
+_MOST_BREAKS = 50_000
 
 
 def chart_data(result: Result) -> dict[str, object]:
-    shop = result.shop
+    shop, rules, timeline = result.shop, result.shop.rules, Timeline(result)
+    first_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False))
     return {
         "facts": [(name, value if isinstance(value, str) else show(value)) for name, value in facts(result)],
         "jobs": list(map(str, shop.job_names)),
         "machines": list(map(str, shop.machine_names)),
         "jobOffsets": shop.job_offsets,
-        "machineOf": shop.machine_of,
+        "machineOf": timeline.machine_of,
         "steps": shop.step_names,
         "start": [entry.start for entry in result.schedule],
         "end": [entry.end for entry in result.schedule],
-        "critical": critical_path(result),
+        "critical": timeline.critical_path(),
+        "duration": [timeline.duration(index) for index in range(shop.num_operations)],
+        "setups": timeline.setup_spans(),
+        "breaks": timeline.breaks(result.makespan, _MOST_BREAKS),
+        "dues": [job.due for job in result.jobs if rules.dues],
+        "late": late_jobs(result),
+        "now": from_ticks(rules.replanning.now, shop.scale) if rules.replanning else None,
+        "moved": [
+            (first_of[str(move.job)] + move.operation, str(move.old_machine), move.old_start, move.old_end)
+            for move in result.moved
+        ],
+        # The shop's clock is given as UTC, which no browser shifts.
+        "calendar": (rules.start.replace(tzinfo=UTC).timestamp(), SECONDS_IN[rules.unit])
+        if rules.start and rules.unit
+        else None,
         "palette": PALETTE,
         "makespan": result.makespan,
-        "lowerBound": result.lower_bound,
-        "loads": [(load.busy, load.utilisation) for load in machine_loads(result)],
+        "objectiveName": OBJECTIVE_WORDS[result.objective_name],
+        "objective": result.objective,
+        "lowerBound": result.objective_bound,
+        "loads": [(load.busy, load.utilisation) for load in timeline.loads()],
         "seconds": result.search_seconds,
         "histories": [[(point.seconds, point.best) for point in island.history] for island in result.islands],
         "migrations": [migration.seconds for migration in result.migration_log],

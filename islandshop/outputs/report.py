@@ -14,7 +14,9 @@ from islandshop.result import Result
 
 
 def html_bytes(result: Result) -> bytes:
-    script = "\n".join(map(_asset, ("canvas.js", "gantt.js", "convergence.js", "panels.js", "report.js")))
+    script = "\n".join(
+        map(_asset, ("canvas.js", "dates.js", "marks.js", "gantt.js", "convergence.js", "panels.js", "report.js"))
+    )
     rows = [*facts(result), *(("Note", note) for note in result.shop.notes)]
     page = Template(_asset("report.html")).substitute(
         title=html.escape(result.shop.name),

@@ -1,9 +1,14 @@
 """A result as JSON, CSV or a workbook."""
 
+from collections.abc import Iterator
+
 from instances.formats.delimited import delimited_bytes
+from instances.formats.rule_rows import date_or_time
 from instances.formats.workbook import Sheet, workbook_bytes
-from instances.times import digits, from_ticks
-from islandshop.outputs.analysis import critical_path, facts, machine_loads
+from instances.schedule import ScheduledOperation
+from instances.times import Time, digits
+from islandshop.outputs.analysis import date_text, facts
+from islandshop.outputs.timeline import Timeline
 from islandshop.result import Result
 
 # Beyond this a workbook is slow to open and its tabs are no help; the schedule's sheet is by machine too.
@@ -15,29 +20,31 @@ def json_bytes(result: Result) -> bytes:
 
 
 def csv_bytes(result: Result) -> bytes:
-    rows = (
-        (entry.job, entry.operation, entry.machine, digits(entry.start), digits(entry.end)) for entry in result.schedule
-    )
-    return delimited_bytes([("job", "operation", "machine", "start", "end"), *rows])
+    def row(entry: ScheduledOperation) -> tuple[object, ...]:
+        dates = (date_text(date) for date in (entry.start_at, entry.end_at) if date)
+        return entry.job, entry.operation, entry.machine, digits(entry.start), digits(entry.end), *dates
+
+    header = "job", "operation", "machine", "start", "end", *["start_at", "end_at"] * bool(result.shop.rules.start)
+    return delimited_bytes([header, *map(row, result.schedule)])
 
 
 def xlsx_bytes(result: Result) -> bytes:
-    shop, critical, loads = result.shop, set(critical_path(result)), machine_loads(result)
+    shop, timeline = result.shop, Timeline(result)
+    critical, loads = set(timeline.critical_path()), timeline.loads()
+    # Where a date to the second is not exact, it stands beside the number.
+    both, has_setups = bool(shop.rules.start) and date_or_time(shop, 0) == 0, bool(shop.rules.setups)
     header = (
-        "Machine",
-        "Job",
-        "Operation",
-        *["Step"] * bool(shop.step_names),
-        "Start",
-        "End",
-        "Duration",
-        "Critical",
+        *("Machine", "Job", "Operation", *["Step"] * bool(shop.step_names)),
+        *("Start", "End", *["Start at", "End at"] * both),
+        *("Duration", *["Setup before"] * has_setups, "Critical"),
     )
 
     def row(index: int) -> tuple[object, ...]:
-        entry, duration = result.schedule[index], from_ticks(shop.ticks[index], shop.scale)
+        entry = result.schedule[index]
         names = (entry.machine, entry.job, entry.operation, *shop.step_names[index : index + 1])
-        return *names, entry.start, entry.end, duration, "yes" if index in critical else None
+        times = date_or_time(shop, entry.start), date_or_time(shop, entry.end), *[entry.start_at, entry.end_at] * both
+        work = timeline.duration(index), *[timeline.setup(index) or None] * has_setups
+        return *names, *times, *work, "yes" if index in critical else None
 
     work_lists = [Sheet(str(load.machine), header, list(map(row, load.work))) for load in loads]
     summary = [
@@ -50,7 +57,34 @@ def xlsx_bytes(result: Result) -> bytes:
         [
             Sheet("Summary", ("Islandshop plan", ""), summary),
             Sheet("Schedule", header, [row for sheet in work_lists for row in sheet.rows]),
+            *_jobs_and_moves(result),
             Sheet("Utilisation", ("Machine", "Operations", "Busy", "Utilisation (%)"), usage),
             *(work_lists if len(work_lists) <= _MOST_WORK_LISTS else ()),
         ]
     )
+
+
+def _jobs_and_moves(result: Result) -> Iterator[Sheet]:
+    """Their headings keep them from being read as a schedule."""
+
+    def when(time: Time | None) -> object:
+        return None if time is None else result.shop.rules.date_at(time) or time
+
+    if result.format_version > 1:
+        jobs = [
+            (job.job, when(job.completion), when(job.due), job.lateness, "yes" if (job.lateness or 0) > 0 else None)
+            for job in result.jobs
+        ]
+        yield Sheet("Jobs", ("Job", "Completion", "Due", "Lateness", "Late"), jobs)
+    if result.shop.rules.replanning:
+        header = "Job", "Operation", "Old machine", "Old start", "Old end", "New machine", "New start", "New end"
+        moves = [
+            (
+                *(move.job, move.operation, move.old_machine),
+                *map(when, (move.old_start, move.old_end)),
+                move.machine,
+                *map(when, (move.start, move.end)),
+            )
+            for move in result.moved
+        ]
+        yield Sheet("Moved", header, moves)

@@ -60,6 +60,7 @@ class Attempt:
         return islandshop.solve(
             Shop.model_validate_json(self._store.document(run.id, "shop") or b""),
             run.model,
+            objective=run.objective,
             seed=run.seed,
             **dict(run.limits),
             checkpoint=self._folder,
@@ -89,4 +90,7 @@ def _last_progress(result: Result) -> Progress:
         makespan=result.makespan,
         lower_bound=result.lower_bound,
         island_bests=tuple(island.best for island in result.islands),
+        objective_name=result.objective_name,
+        objective=result.objective,
+        objective_bound=result.objective_bound,
     )

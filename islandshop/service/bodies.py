@@ -15,6 +15,8 @@ from instances.errors import InputError, printable, quote
 from instances.formats.json_shop import ShopDocument
 from instances.formats.options import ReadOptions
 from instances.frozen import Frozen, plain_errors
+from instances.rules import Objective
+from instances.schedule import ScheduledOperation
 
 
 class Upload(Frozen):
@@ -40,6 +42,10 @@ class RunOptions(Limits):
     benchmark: str | None = Field(default=None, description="A benchmark's name.", examples=["ta01"])
     seed: int | None = Field(default=None, ge=0, description="Without it, one is drawn.")
     islands: int | None = Field(default=None, ge=1, le=MOST_ISLANDS, description="Repeat the model's islands.")
+    objective: Objective = Field(default="makespan", description="Tardiness and flowtime are weighted totals.")
+    replan_run: str | None = Field(
+        default=None, description="The id of a run to replan. Its shop serves if none is given."
+    )
 
 
 class RunForm(RunOptions, ReadOptions):
@@ -47,6 +53,12 @@ class RunForm(RunOptions, ReadOptions):
 
     file: File = Field(default=None, description="The shop, in any format that Islandshop reads.")
     model: _NameOrFile = Field(default=DEFAULT_MODEL, description="A preset's name, or a TOML file.")
+    jobs: File = Field(default=None, description="A table of job, release, due, weight, family.")
+    setups: File = Field(default=None, description="A table of machine, from, to, duration.")
+    downtime: File = Field(default=None, description="A table of machine, start, end.")
+    shifts: File = Field(default=None, description="A table of machine, days, start, end.")
+    replan: File = Field(default=None, description="An earlier result or schedule to replan.")
+    now: str | None = Field(default=None, description="The present time of a replan: a number or a date.")
 
 
 class RunJson(RunOptions):
@@ -54,6 +66,8 @@ class RunJson(RunOptions):
 
     shop: ShopDocument | None = None
     model: _NameOrModel = Field(default=DEFAULT_MODEL, description="A preset's name, or a model.")
+    replan: tuple[ScheduledOperation, ...] | None = Field(default=None, description="An earlier schedule to replan.")
+    now: int | float | str | None = Field(default=None, description="The present time of a replan: a number or a date.")
 
 
 async def read_body(request: Request) -> RunForm | bytes:

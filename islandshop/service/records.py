@@ -8,6 +8,7 @@ from pydantic import Field
 from coordinator.model import Model
 from coordinator.plan import Limits
 from instances.frozen import Frozen
+from instances.rules import Objective
 from instances.shop import Label, Shop
 from instances.times import Time
 from islandshop.result import Progress, Result
@@ -39,11 +40,13 @@ class PreviewedOperation(Frozen):
     operation: int
     machine: Label
     duration: Time
+    alternatives: tuple[tuple[Label, Time], ...] = Field(description="Other machines, each with its duration.")
 
 
 class Preview(Frozen):
     shop: ShopSummary
-    lower_bound: Time
+    lower_bound: Time = Field(description="On the makespan.")
+    has_due_dates: bool
     first_operations: tuple[PreviewedOperation, ...]
 
 
@@ -54,6 +57,7 @@ class RunSettings(Frozen):
     model: Model
     seed: int
     limits: Limits
+    objective: Objective = "makespan"
 
 
 class Accepted(Frozen):

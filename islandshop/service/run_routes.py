@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
+from islandshop.result import Result
 from islandshop.service.bodies import REQUEST_BODY, read_body
 from islandshop.service.context import TheService, problems
 from islandshop.service.records import Accepted, Preview, RunPage, RunStatus, RunSummary, RunWithResult
@@ -16,7 +17,7 @@ _BAD_BODY = problems(400, 413, 415)
 @router.post("/runs", status_code=202, openapi_extra=REQUEST_BODY, responses=_BAD_BODY | problems(429))
 async def submit_run(request: Request, response: Response, service: TheService) -> Accepted:
     """The run is on the disk when this answers."""
-    shop, settings = await service.read(submitted, await read_body(request), service.limits)
+    shop, settings = await service.read(submitted, await read_body(request), service.limits, service.store)
     most = service.limits.max_queued
     if (run_id := await service.read(service.store.add, settings, shop, most)) is None:
         raise HTTPException(429, f"the queue is full with {most} runs; try again later", {"Retry-After": "10"})
@@ -28,7 +29,7 @@ async def submit_run(request: Request, response: Response, service: TheService) 
 @router.post("/preview", openapi_extra=REQUEST_BODY, responses=_BAD_BODY)
 async def preview_run(request: Request, service: TheService) -> Preview:
     """Checks a request as `POST /api/runs` would, and says how its shop was read. Nothing is stored."""
-    return await service.read(preview, await read_body(request), service.limits)
+    return await service.read(preview, await read_body(request), service.limits, service.store)
 
 
 @router.get("/runs")
@@ -52,6 +53,8 @@ def get_run(id: str, service: TheService) -> Response:
     run = service.run(id)
     # The stored JSON goes out as it is: parsing a large result would take a second.
     result = service.store.document(id, "result") if run.has_result else None
+    if result and b'"objective_name"' not in result[:1000]:  # stored before results had one
+        result = Result.model_validate_json(result).model_dump_json().encode()
     body = b'%b,"result":%b}' % (run.model_dump_json().encode()[:-1], result or b"null")
     return Response(body, media_type="application/json")
 

@@ -9,22 +9,30 @@ from coordinator.plan import Limits
 from coordinator.presets import preset
 from instances.bounds import lower_bound
 from instances.catalog import benchmarks, find_benchmark
-from instances.errors import InputError, quote, suggestion
-from instances.formats.options import ReadOptions
-from instances.formats.reading import read_shop
+from instances.errors import InputError, in_file, printable, quote, suggestion
+from instances.formats.dates import present_time
+from instances.formats.extending import File
+from instances.formats.options import TABLE_KINDS, Reading, ReadOptions
+from instances.formats.reading import extend_shop, read_shop
+from instances.formats.schedules import parse_schedule
 from instances.formats.toml_file import parse_toml
 from instances.frozen import plain_errors
 from instances.loading import load_benchmark
+from instances.replanning import replanned
 from instances.shop import Shop
 from instances.times import from_ticks
+from islands.shops import for_islands
+from islandshop.planning import refuse_unsupported
+from islandshop.result import Result
 from islandshop.service.bodies import RunForm, RunJson, Upload
 from islandshop.service.limits import ServiceLimits
 from islandshop.service.records import Preview, PreviewedOperation, RunSettings, ShopSummary
+from islandshop.service.store import Store
 
 _OPERATIONS_PREVIEWED = 100
 
 
-def submitted(body: RunForm | bytes, most: ServiceLimits) -> tuple[Shop, RunSettings]:
+def submitted(body: RunForm | bytes, most: ServiceLimits, store: Store) -> tuple[Shop, RunSettings]:
     if isinstance(body, bytes):
         with plain_errors("the request"):
             asked: RunForm | RunJson = RunJson.model_validate_json(body, strict=True)
@@ -34,22 +42,35 @@ def submitted(body: RunForm | bytes, most: ServiceLimits) -> tuple[Shop, RunSett
     if asked.islands is not None:
         model = with_islands(model, asked.islands)
     limits = Limits(**asked.model_dump(include=set(Limits.model_fields))).or_budget_of(model)
-    shop = _shop(asked, most)
+    earlier = _earlier_result(asked.replan_run, store)
+    shop = _shop(asked, most, earlier)
     most.check_operations(shop.num_operations)
     most.check_search(model, limits, shop.num_operations)
+    shop = _with_past(shop, asked, most, earlier)
+    refuse_unsupported(shop, model, asked.objective)
+    for_islands(shop, asked.objective)  # refuses numbers that are too large
     seed = secrets.randbelow(2**31) if asked.seed is None else asked.seed
-    return shop, RunSettings(shop=ShopSummary.of(shop), model=model, seed=seed, limits=limits)
+    summary = ShopSummary.of(shop)
+    return shop, RunSettings(shop=summary, model=model, seed=seed, limits=limits, objective=asked.objective)
 
 
-def preview(body: RunForm | bytes, most: ServiceLimits) -> Preview:
-    shop, settings = submitted(body, most)
-    operations = (
-        PreviewedOperation(job=job, operation=position, machine=machine, duration=duration)
-        for job, route in shop.routes().items()
-        for position, (machine, duration) in enumerate(route)
+def preview(body: RunForm | bytes, most: ServiceLimits, store: Store) -> Preview:
+    shop, settings = submitted(body, most, store)
+    steps = ((job, *each) for job, route in shop.routes().items() for each in enumerate(route))
+    first = []
+    for job, position, step in islice(steps, _OPERATIONS_PREVIEWED):
+        (machine, duration), *others = step.items() if isinstance(step, dict) else [step]
+        first.append(
+            PreviewedOperation(
+                job=job, operation=position, machine=machine, duration=duration, alternatives=tuple(others)
+            )
+        )
+    return Preview(
+        shop=settings.shop,
+        lower_bound=from_ticks(lower_bound(shop), shop.scale),
+        has_due_dates=bool(shop.rules.dues),
+        first_operations=tuple(first),
     )
-    first = tuple(islice(operations, _OPERATIONS_PREVIEWED))
-    return Preview(shop=settings.shop, lower_bound=from_ticks(lower_bound(shop), shop.scale), first_operations=first)
 
 
 def _model(given: str | Model | Upload) -> Model:
@@ -62,22 +83,46 @@ def _model(given: str | Model | Upload) -> Model:
         raise InputError(f"{given.name}: {error}") from None
 
 
-def _shop(asked: RunForm | RunJson, most: ServiceLimits) -> Shop:
-    options, key, upload = ReadOptions(), "shop", None
+def _earlier_result(run_id: str | None, store: Store) -> Result | None:
+    if run_id is None:
+        return None
+    if not (document := store.document(printable(run_id), "result")):
+        raise InputError(f"replan_run: there is no run {quote(run_id)} with a finished schedule")
+    return Result.model_validate_json(document)
+
+
+def _shop(asked: RunForm | RunJson, most: ServiceLimits, earlier: Result | None) -> Shop:
+    options, key, upload, tables = ReadOptions(), "shop", None, {}
     if isinstance(asked, RunForm):
         options = ReadOptions(**asked.model_dump(include=set(ReadOptions.model_fields)))
         key, upload = "file", asked.file
+        tables = {kind: File(file.name, file.content) for kind in TABLE_KINDS if (file := getattr(asked, kind))}
     elif asked.shop:
         upload = Upload(name="shop", content=asked.shop.model_dump_json().encode())
     if upload and asked.benchmark is None:
-        try:
-            return read_shop(upload.content, upload.name, options, most.most_unpacked_bytes)
-        except InputError as error:
-            raise InputError(f"{upload.name}: {error}") from None
+        with in_file(upload.name):
+            return read_shop(upload.content, upload.name, options, most.most_unpacked_bytes, tables)
+    if not upload and asked.benchmark is None and earlier:
+        return extend_shop(earlier.shop, options, tables, "the shop of an earlier run", most.most_unpacked_bytes)
     if upload or asked.benchmark is None:
         raise InputError(f"give either `{key}` or `benchmark`")
     if (benchmark := find_benchmark(asked.benchmark)) is None:
         hint = suggestion(asked.benchmark[:100], benchmarks())
         raise InputError(f"benchmark: there is none called {quote(asked.benchmark)}.{hint}")
     most.check_operations(benchmark.operations)
-    return load_benchmark(benchmark, options)
+    return extend_shop(load_benchmark(benchmark), options, tables, "a named benchmark", most.most_unpacked_bytes)
+
+
+def _with_past(shop: Shop, asked: RunForm | RunJson, most: ServiceLimits, earlier: Result | None) -> Shop:
+    sources = [source for source in (asked.replan, earlier.schedule if earlier else None) if source is not None]
+    if not sources and asked.now is None:
+        return shop
+    if len(sources) != 1 or asked.now is None:
+        raise InputError("a replan needs `now`, and either `replan` or `replan_run`")
+    order, schedule = asked.date_order if isinstance(asked, RunForm) else None, sources[0]
+    if isinstance(schedule, Upload):
+        reading = Reading(ReadOptions(date_order=order), most_unpacked_bytes=most.most_unpacked_bytes)
+        with in_file(schedule.name):
+            schedule, notes, disagreements = parse_schedule(schedule.content, schedule.name, shop, reading)
+        shop = shop.model_copy(update={"notes": (*shop.notes, *notes, *disagreements[:20])})
+    return replanned(shop, schedule, present_time(asked.now, shop, order))

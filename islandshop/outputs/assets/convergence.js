@@ -1,4 +1,4 @@
-// Each island's best makespan over time, with the lower bound and the migrations.
+// Each island's best over time, with the lower bound and the migrations.
 
 const ISLAND_COLOURS = ["#2f6db5", "#d9731a", "#2e8b45", "#c93c3e", "#7d55ad", "#8a5a3c", "#c2479b", "#178f9c"];
 const MIGRATION_COLOUR = "#8793a1";
@@ -13,7 +13,7 @@ function drawConvergence(canvas, { histories, migrations, seconds, lowerBound, e
   const left = 16 + Math.max(...ticks.map((tick) => context.measureText(formatTime(tick)).width));
   const [right, bottom] = [canvas.clientWidth - 24, height - 24];
   const x = (time) => left + (time / end) * (right - left);
-  const y = (makespan) => bottom - ((makespan - low) / (high - low)) * (bottom - 8);
+  const y = (best) => bottom - ((best - low) / (high - low)) * (bottom - 8);
   const line = (colour, points) => {
     context.strokeStyle = colour;
     context.beginPath();

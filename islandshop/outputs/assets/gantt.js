@@ -14,6 +14,7 @@ class Gantt {
     container.classList.add("gantt");
     container.tabIndex = 0;
     container.append(this.sheet, this.tooltip);
+    container.after((this.keys = Object.assign(document.createElement("ul"), { className: "legend marks" })));
     this.listen();
     this.show(plan);
   }
@@ -24,6 +25,8 @@ class Gantt {
     Object.assign(this, { plan, whole, from: Math.min(this.from, whole - this.span), critical: new Set(plan.critical) });
     this.jobOf = new Int32Array(plan.start.length);
     plan.jobs.forEach((_, job) => this.jobOf.fill(job, plan.jobOffsets[job], plan.jobOffsets[job + 1]));
+    this.marks = new Marks(this);
+    this.keys.replaceChildren(...this.marks.keys());
     this.groupBy(this.rowsBy);
   }
 
@@ -72,6 +75,10 @@ class Gantt {
     return this.left + ((time - this.from) / this.span) * this.width;
   }
 
+  shows(time) {
+    return time >= this.from && time <= this.from + this.span;
+  }
+
   draw() {
     if (!this.canvas.clientWidth) return;
     const { container, rowHeight } = this, height = container.clientHeight, scroll = container.scrollTop;
@@ -80,13 +87,14 @@ class Gantt {
     this.left = Math.min(context.measureText(longest).width + 20, whole / 4);
     this.width = Math.max(whole - this.left - 12, 1);
     context.textAlign = "center";
-    for (const tick of axisTicks(this.from, this.from + this.span, this.width / 100)) {
+    for (const [tick, label] of timeTicks(this.plan, this.from, this.from + this.span, this.width / 100)) {
       context.fillStyle = GRID;
       context.fillRect(Math.round(this.x(tick)), Gantt.AXIS - 4, 1, height);
       context.fillStyle = FAINT_INK;
-      const half = context.measureText(formatTime(tick)).width / 2;
-      context.fillText(formatTime(tick), Math.min(this.x(tick), whole - half), 10);
+      const half = context.measureText(label).width / 2;
+      context.fillText(label, Math.min(this.x(tick), whole - half), 10);
     }
+    context.beginPath();
     context.rect(0, Gantt.AXIS, whole, height);
     context.clip();
     const last = Math.min(this.rows.length, Math.ceil((scroll + height) / rowHeight));
@@ -98,6 +106,7 @@ class Gantt {
       context.fillText(this.shortened(context, this.rowNames[row]), this.left - 8, top + rowHeight / 2);
       context.textAlign = "center";
       for (const operation of this.rows[row]) this.drawBar(context, operation, top + 2, rowHeight - 4);
+      this.marks.drawRow(context, row, top, rowHeight);
     }
     this.onView(this.from, this.from + this.span);
   }
@@ -144,7 +153,8 @@ class Gantt {
     tooltip.textContent = [
       `Job ${plan.jobs[this.jobOf[operation]]}, step ${this.stepName(operation)}`,
       `Machine ${plan.machines[plan.machineOf[operation]]}`,
-      `${formatTime(start)} to ${formatTime(end)} (takes ${formatTime(end - start)})`,
+      `${formatMoment(plan, start)} to ${formatMoment(plan, end)} (takes ${formatTime(plan.duration[operation])})`,
+      ...this.marks.details(operation),
       ...(this.critical.has(operation) ? ["On the critical path"] : []),
     ].join("\n");
     tooltip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 20))}px`;

@@ -28,3 +28,32 @@ function fillLegend(list, { histories, lowerBound, migrations }, names = histori
     ...(migrations.length ? [entry(`Migrations: ${migrations.length}`, { width: "1px", borderTop: `10px solid ${MIGRATION_COLOUR}` })] : []),
   );
 }
+
+function tableRows(items, cellsOf, most = 2000) {
+  const rows = items.slice(0, most).map(cellsOf);
+  if (items.length > rows.length) rows.push([`and ${items.length - rows.length} more`]);
+  return rows.map((cells) => element("tr", ...cells.map((cell) => element("td", cell))));
+}
+
+function tableSection(title, headings, rows) {
+  const table = element("table", element("thead", element("tr", ...headings.map((text) => element("th", text)))), element("tbody", ...rows));
+  const scroll = Object.assign(element("div", table), { className: "scroll", tabIndex: 0, role: "region", ariaLabel: title });
+  return element("section", element("h2", title), scroll);
+}
+
+function fillJobsAndMoves(place, gantt) {
+  const { plan, marks } = gantt, when = (time) => formatMoment(plan, time);
+  const completion = (job) => plan.end[plan.jobOffsets[job + 1] - 1], lateness = (job) => completion(job) - plan.dues[job];
+  const dated = [...plan.dues.keys()].filter((job) => plan.dues[job] !== null).sort((a, b) => lateness(b) - lateness(a));
+  const jobs = tableRows(dated, (job) => [
+    plan.jobs[job], when(completion(job)), when(plan.dues[job]), marks.late.has(job) ? `late by ${formatTime(lateness(job))}` : "on time",
+  ]);
+  const moves = tableRows(plan.moved, ([operation, machine, start]) => [
+    plan.jobs[gantt.jobOf[operation]], gantt.stepName(operation), `${machine}, ${when(start)}`,
+    `${plan.machines[plan.machineOf[operation]]}, ${when(plan.start[operation])}`, when(plan.end[operation]),
+  ]);
+  place.replaceChildren(
+    ...(jobs.length ? [tableSection("Due dates", ["Job", "Completion", "Due", "Outcome"], jobs)] : []),
+    ...(moves.length ? [tableSection("Moved", ["Job", "Step", "Was", "Is", "Ends"], moves)] : []),
+  );
+}

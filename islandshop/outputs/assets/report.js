@@ -2,16 +2,10 @@
 
 const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("data").textContent);
-const MOST_TABLE_ROWS = 2000;
-
-function fillTable(id, items, cellsOf) {
-  const rows = items.slice(0, MOST_TABLE_ROWS).map(cellsOf);
-  if (items.length > rows.length) rows.push([`and ${items.length - rows.length} more`]);
-  byId(id).tBodies[0].append(...rows.map((cells) => element("tr", ...cells.map((cell) => element("td", cell)))));
-}
+const fillTable = (id, items, cellsOf) => byId(id).tBodies[0].append(...tableRows(items, cellsOf));
 
 const gantt = new Gantt(byId("gantt"), plan, (from, to) => {
-  const round = (time) => formatTime(Number(time.toPrecision(6)));
+  const round = (time) => formatMoment(plan, plan.calendar ? time : Number(time.toPrecision(6)));
   byId("range").textContent = `Showing ${round(from)} to ${round(to)}.`;
 });
 wireGanttControls(byId("schedule"), gantt);
@@ -26,9 +20,10 @@ fillTable("critical", plan.critical, (operation) => [
   plan.jobs[gantt.jobOf[operation]],
   gantt.stepName(operation),
   plan.machines[plan.machineOf[operation]],
-  formatTime(plan.start[operation]),
-  formatTime(plan.end[operation]),
+  formatMoment(plan, plan.start[operation]),
+  formatMoment(plan, plan.end[operation]),
 ]);
+fillJobsAndMoves(byId("outcomes"), gantt);
 
 new ResizeObserver(() => drawConvergence(byId("convergence"), plan)).observe(document.body);
 fillLegend(byId("legend"), plan);

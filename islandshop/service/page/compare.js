@@ -18,9 +18,11 @@ function bestOfAllIslands(histories) {
 }
 
 function verdictOf(sides) {
-  const [better, worse] = sides.toSorted((a, b) => a.chart.makespan - b.chart.makespan);
-  if (better.chart.makespan === worse.chart.makespan) return "Both have the same makespan";
-  return `#${better.run.number} is ${(100 * (1 - better.chart.makespan / worse.chart.makespan)).toFixed(1)}% shorter`;
+  const [better, worse] = sides.toSorted((a, b) => a.chart.objective - b.chart.objective), name = better.chart.objectiveName.toLowerCase();
+  if (better.run.objective !== worse.run.objective) return "The two runs have different objectives";
+  if (better.chart.objective === worse.chart.objective) return `Both have the same ${name}`;
+  const percent = (100 * (1 - better.chart.objective / worse.chart.objective)).toFixed(1);
+  return `#${better.run.number} ${name === "makespan" ? `is ${percent}% shorter` : `has ${percent}% less ${name}`}`;
 }
 
 export async function compareView(signal, ...ids) {

@@ -2,18 +2,20 @@
 
 import { call, getJson } from "./api.js";
 import { loadDraft, saveDraft } from "./draft.js";
+import { Tables, copyOf } from "./tables.js";
 import { counted, go, showView, showingErrorsIn, styled } from "./view.js";
 
 const READING_OPTIONS = [
   "format", "sheet", "job_column", "operation_column", "machine_column", "duration_column", "route_column",
-  "machine_sheet", "duration_sheet", "instance", "encoding", "decimal", "ignore_case",
+  "machine_sheet", "duration_sheet", "instance", "encoding", "decimal", "ignore_case", "machine_separator", "ignore",
 ];
+const RULE_OPTIONS = ["benchmark", "start", "unit", "date_order", "now", "replan_run"];
 
 function optionField(name, schema) {
   const choices = schema.anyOf?.[0].enum, words = name.replace("_", " ");
   const input = choices
-    ? element("select", new Option("guess", ""), ...choices.map((choice) => new Option(choice)))
-    : Object.assign(element("input"), schema.type === "boolean" ? { type: "checkbox" } : { placeholder: "guess" });
+    ? element("select", new Option(name === "date_order" ? "from the dates" : "guess", ""), ...choices.map((choice) => new Option(choice)))
+    : Object.assign(element("input"), schema.type === "boolean" ? { type: "checkbox" } : { placeholder: name === "ignore" ? "nothing" : "guess" });
   Object.assign(input, { name, title: schema.description });
   return styled("field", "label", words[0].toUpperCase() + words.slice(1), input);
 }
@@ -23,25 +25,27 @@ function describeModel(model) {
   return `A genetic algorithm of Park, Choi and Kim, on ${counted(model.islands.length, "island")}.`;
 }
 
-function showPreview(parts, { shop, lower_bound, first_operations }) {
+function showPreview(parts, { shop, lower_bound, has_due_dates, first_operations }) {
+  parts["objective-hint"].textContent = has_due_dates ? "This shop has due dates. To meet them, aim for due dates." : "";
   parts.name.textContent = shop.name;
   parts["read-as"].textContent = `Read as: ${shop.read_as}. No schedule can be shorter than ${formatTime(lower_bound)}.`;
   parts.notes.replaceChildren(...shop.notes.map((note) => element("li", note)));
-  const rows = first_operations.map(({ job, operation, machine, duration }) => [job, operation, machine, formatTime(duration)]);
+  const rows = first_operations.map(({ job, operation, machine, duration, alternatives }) => {
+    const choices = [[machine, duration], ...alternatives];
+    return [job, operation, choices.map(([name]) => name).join(" or "), choices.map(([, time]) => formatTime(time)).join(" or ")];
+  });
   if (shop.operations > rows.length) rows.push([`and ${(shop.operations - rows.length).toLocaleString("en")} more`]);
   parts.operations.replaceChildren(...rows.map((cells) => element("tr", ...cells.map((cell) => element("td", cell)))));
   parts.preview.hidden = false;
 }
 
-// A copy, since the browser refuses to read a file again once it has changed on the disk.
-const copyOf = async (file) => new File([await file.arrayBuffer()], file.name);
-
 class NewRun {
   file = null;
 
-  constructor(parts, models, signal) {
+  constructor(parts, models, schemas, signal) {
     Object.assign(this, { parts, models, signal, form: document.querySelector("form") });
     this.inputs = [...this.form.querySelectorAll("[name]")];
+    this.tables = new Tables(parts.tables, schemas, () => this.changed());
     this.listen();
   }
 
@@ -55,6 +59,11 @@ class NewRun {
       parts.drop.classList.remove("over");
       if (file) this.take(() => copyOf(file));
     };
+    parts["plan-afresh"].onclick = () => {
+      form.replan_run.value = form.now.value = "";
+      this.changed();
+      parts.choose.focus();
+    };
     form.oninput = () => this.save();
     form.onchange = async ({ target }) => {
       if (target === parts.file) {
@@ -64,13 +73,18 @@ class NewRun {
       }
       if (target.name === "benchmark") this.file = null;
       this.save();
-      if (target.name === "benchmark" || READING_OPTIONS.includes(target.name)) this.preview();
+      if ([...RULE_OPTIONS, ...READING_OPTIONS].includes(target.name)) this.preview();
     };
     form.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), true);
     form.onsubmit = (event) => {
       event.preventDefault();
       this.start();
     };
+  }
+
+  changed() {
+    this.save();
+    this.preview();
   }
 
   // Options that suited the last file would misread this one.
@@ -97,17 +111,20 @@ class NewRun {
 
   save() {
     this.parts["model-hint"].textContent = describeModel(this.models[this.form.model.selectedIndex] ?? this.models[0]);
-    saveDraft({ file: this.file, values: this.values() });
+    this.parts.replanning.hidden = !this.form.replan_run.value;
+    saveDraft({ file: this.file, tables: this.tables.files, values: this.values(), replanned: this.replanned });
   }
 
-  restore({ file = null, values = {} } = {}) {
-    this.file = file;
+  restore({ file = null, tables = {}, values = {}, replanned = "" } = {}) {
+    Object.assign(this, { file, replanned });
+    this.tables.show(tables);
+    this.parts.replanned.textContent = `This replans run ${replanned}.`;
+    this.parts.rules.open ||= Boolean(values.replan_run);
     for (const input of this.inputs) {
       if (input.name in values) this.fill(input, values[input.name]);
       if (values[input.name]) input.closest("details")?.setAttribute("open", "");
     }
-    this.save();
-    this.preview();
+    this.changed();
   }
 
   body(wanted) {
@@ -116,11 +133,12 @@ class NewRun {
       if (value && (READING_OPTIONS.includes(name) ? this.file : wanted(name))) body.set(name, value);
     }
     if (this.file) body.set("file", this.file);
+    for (const [kind, file] of Object.entries(this.tables.files)) body.set(kind, file);
     return body;
   }
 
   get hasShop() {
-    return Boolean(this.file || this.form.benchmark.value);
+    return Boolean(this.file || this.form.benchmark.value || this.form.replan_run.value);
   }
 
   async preview() {
@@ -128,17 +146,22 @@ class NewRun {
     this.previewing?.abort();
     const previewing = (this.previewing = new AbortController());
     parts.preview.hidden = true;
-    parts["start-error"].textContent = parts["shop-error"].textContent = "";
+    for (const part of ["start-error", "shop-error", "objective-hint"]) parts[part].textContent = "";
     parts.busy.textContent = this.hasShop ? "Reading…" : "";
     if (!this.hasShop) return;
-    const body = this.body((name) => name === "benchmark");
+    const body = this.body((name) => RULE_OPTIONS.includes(name));
+    if (!body.has("now") && (body.has("replan") || body.has("replan_run"))) {
+      parts.busy.textContent = "Enter the present time, and add any new downtime.";
+      return;
+    }
     body.set("generations", 0); // the model's own time may be over the service's limit
     await showingErrorsIn(parts["shop-error"], async () => {
       showPreview(parts, await getJson("/api/preview", { method: "POST", body, signal: previewing.signal }));
     });
     if (previewing.signal.aborted) return;
     parts.busy.textContent = "";
-    if (parts["shop-error"].textContent.includes(" --")) parts.reading.open = true;
+    const flags = parts["shop-error"].textContent.match(/(?<= --)[a-z-]+/g) ?? [];
+    for (const flag of flags) this.form.elements[flag.replaceAll("-", "_")]?.closest("details")?.setAttribute("open", "");
   }
 
   async start() {
@@ -159,8 +182,8 @@ export async function newRunView(signal) {
   signal.throwIfAborted();
   const parts = showView("new-run-view", "New run"), form = document.querySelector("form");
   const { properties } = description.components.schemas.RequestRunForm;
-  parts.options.append(...READING_OPTIONS.map((name) => optionField(name, properties[name])));
+  parts.options.append(...[...READING_OPTIONS, "date_order"].map((name) => optionField(name, properties[name])));
   form.model.append(...models.map(({ name }) => new Option(name)));
   form.benchmark.append(...instances.map(({ name, jobs, machines }) => new Option(`${name} (${jobs} jobs, ${machines} machines)`, name)));
-  new NewRun(parts, models, signal).restore(draft);
+  new NewRun(parts, models, properties, signal).restore(draft);
 }

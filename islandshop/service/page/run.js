@@ -1,6 +1,7 @@
 // One run: live while it lasts, and with its downloads afterwards.
 
 import { Refusal, call, download, getJson, pause, runStates } from "./api.js";
+import { saveDraft } from "./draft.js";
 import { Ring } from "./ring.js";
 import { counted, go, isOver, onResize, runName, setText, setTitle, showStatus, showView, showingErrorsIn } from "./view.js";
 
@@ -11,11 +12,14 @@ function messageOf(run) {
   return run.progress ? "" : "Starting the islands. A model's first run also compiles its search, which takes half a minute.";
 }
 
-function figuresOf({ makespan, lower_bound: bound, seconds, generation }) {
+const OBJECTIVE_WORDS = { makespan: "Makespan", tardiness: "Tardiness", flowtime: "Flow time" };
+
+function figuresOf({ makespan, objective_name: name, objective: best, objective_bound: bound, seconds, generation }) {
   return [
-    ["Makespan", formatTime(makespan)],
+    [OBJECTIVE_WORDS[name], formatTime(best)],
     ["Lower bound", formatTime(bound)],
-    ["Above the bound", makespan === bound ? "optimal" : `${(100 * (makespan / bound - 1)).toFixed(1)}%`],
+    ...(bound || !best ? [["Above the bound", best === bound ? "optimal" : `${(100 * (best / bound - 1)).toFixed(1)}%`]] : []),
+    ...(name === "makespan" ? [] : [["Makespan", formatTime(makespan)]]),
     ["Search", `${seconds.toFixed(1)} s`],
     ["Generation", generation.toLocaleString("en")],
   ];
@@ -40,6 +44,10 @@ class RunPage {
       await call(path, { method: "DELETE" });
       go("/runs");
     });
+    parts.replan.onclick = act(async () => {
+      await saveDraft({ values: { replan_run: run.id, objective: run.objective }, replanned: runName(run) });
+      go("/");
+    });
     for (const button of parts.downloads.children) button.onclick = act(() => download(run.id, button.dataset.format));
     onResize(parts.charts, signal, () => this.drawConvergence());
   }
@@ -53,7 +61,7 @@ class RunPage {
     parts.message.className = run.status === "failed" ? "error" : "";
     parts.stop.hidden = parts.bar.hidden = isOver(run);
     parts.delete.hidden = !isOver(run);
-    parts.downloads.hidden = !run.has_result;
+    parts.downloads.hidden = parts.replan.hidden = !run.has_result;
     if (wasOnStop && isOver(run)) (run.has_result ? parts.downloads.firstElementChild : parts.name).focus();
     if (progress?.fraction == null) parts.bar.removeAttribute("value");
     else parts.bar.value = progress.fraction;
@@ -93,6 +101,7 @@ class RunPage {
     parts.charts.hidden = false;
     if (this.gantt) this.gantt.show(chart);
     else wireGanttControls(parts.schedule, (this.gantt = new Gantt(parts.gantt, chart)));
+    fillJobsAndMoves(parts.outcomes, this.gantt);
     if (this.run.progress) this.extendHistory(this.run.progress);
   }
 

@@ -1,0 +1,61 @@
+"""A replanned workshop in every output."""
+
+import json
+from datetime import datetime
+
+import openpyxl
+import pytest
+from helpers import WORKSHOP, replanned_workshop
+
+import islandshop
+from islandshop import InputError, Shop
+from islandshop.outputs.timeline import Timeline
+
+
+@pytest.fixture(scope="module")
+def result():
+    return replanned_workshop()
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
+def test_a_written_plan_has_dates_and_passes_the_check(suffix, result, tmp_path):
+    result.save(tmp_path / f"plan{suffix}")
+    assert islandshop.check(result.shop, tmp_path / f"plan{suffix}") == []
+    with pytest.raises(InputError, match=r"the earlier schedule: .*(keep the start|time counts up from 0)"):
+        islandshop.check(islandshop.load(WORKSHOP, start="2027-03-02"), [], replan=tmp_path / f"plan{suffix}", now=9)
+
+
+def test_a_saved_result_opens_unless_its_figures_were_edited(result, tmp_path):
+    result.save(tmp_path / "plan.json")
+    assert islandshop.load_result(tmp_path / "plan.json") == result
+    (tmp_path / "plan.json").write_text(json.dumps(result.model_dump(mode="json") | {"objective": 1}))
+    with pytest.raises(InputError, match="no longer matches objective"):
+        islandshop.load_result(tmp_path / "plan.json")
+
+
+def test_the_workbook_has_dates_jobs_and_moves(result, tmp_path):
+    result.save(tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert min(row[4] for row in list(book["Schedule"].values)[1:]) == datetime(2027, 3, 1, 6)
+    assert [row[3] for row in list(book["Jobs"].values)[1:]] == [job.lateness for job in result.jobs]
+    assert book["Moved"].max_row - 1 == len(result.moved) > 0
+
+
+def test_a_workbook_stays_exact_where_dates_to_the_second_are_not(tmp_path):
+    shop = Shop.from_jobs([[(0, 1 / 7), (1, 2)]]).extended(start="2027-01-04", unit="hours")
+    islandshop.solve(shop, "M1", generations=0, backend="inline").save(tmp_path / "plan.xlsx")
+    assert islandshop.check(shop, tmp_path / "plan.xlsx") == []
+
+
+def test_the_chart_shows_every_rule(result):
+    (axes,) = result.plot().axes
+    assert {"setup", "break", "late job", "due, missed", "now"} <= {artist.get_gid() for artist in axes.get_children()}
+    assert "2027-03-0" in axes.get_xticklabels()[0].get_text()
+
+
+def test_setups_loads_and_the_critical_path_count_working_time():
+    shop = Shop.from_jobs({"A": [("Saw", 2)], "B": [{"Laser": 50, "Saw": 3}]})
+    shop = shop.extended(setups=[("Saw", "A", "B", 2), ("Saw", "B", "A", 9)], downtime=[("Saw", 3, 6)])
+    timeline = Timeline(islandshop.solve(shop, generations=1, backend="inline"))
+    assert (timeline.setup_spans(), timeline.critical_path()) == ([(1, 2, 7)], [0, 1])
+    assert [load[:3] for load in timeline.loads()] == [("Saw", 5, 5 / 7), ("Laser", 0, 0)]
