@@ -18,7 +18,8 @@ def renumbered(name: str, seed: int) -> Shop:
     shop, draw = load(name), random.Random(seed)
     new_number = dict(zip(shop.machine_names, draw.sample(range(shop.num_machines), shop.num_machines), strict=True))
     routes = draw.sample(list(shop.routes().values()), shop.num_jobs)
-    return Shop.from_jobs([[(new_number[machine], time) for machine, time in route] for route in routes])
+    choices = ([step.items() if isinstance(step, dict) else [step] for step in route] for route in routes)
+    return Shop.from_jobs([[{new_number[old]: time for old, time in step} for step in route] for route in choices])
 
 
 def above_best_known(name: str, makespan: float) -> float:
