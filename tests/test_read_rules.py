@@ -151,6 +151,18 @@ def test_a_contradiction_is_named_by_its_cell(kind, text, message, with_table):
         with_table(kind, text, **MONDAY)
 
 
+@pytest.mark.parametrize(
+    ("kind", "text", "note"),
+    [
+        ("jobs", "job,due\nA,46400", "look like a spreadsheet's day numbers"),
+        ("jobs", "job,weight\nA,2\nTotal,2", "Skipped a row of totals: line 3"),
+        ("setups", "line,from,to,duration\nSaw,A,B,1", "the rows below line 1 are for all"),
+    ],
+)
+def test_a_doubtful_reading_gets_a_note(kind, text, note, with_table):
+    assert note in with_table(kind, text, **MONDAY).notes[0]
+
+
 def test_a_workbook_names_the_sheet_and_cell_and_a_sheet_can_be_left_out(read):
     book = workbook_bytes(
         [OPERATIONS, Sheet("Downtime", ("machine", "start", "end"), [("Saw", 1, 2), ("Drill", 1, 2)])]

@@ -39,9 +39,13 @@ def data_rows(
         reading.note(f"Skipped {counted(len(skipped), 'row')} of totals, comments or repeated headings: {places}.")
 
 
+def says_total(text: str) -> bool:
+    return text.casefold().rstrip(":") in _TOTALS
+
+
 def _is_remark(row: Row, used: dict[str, int]) -> bool:
     first = str(next(cell for cell in row.cells if cell != ""))
     is_comment = row.filled == 1 and first.startswith("#")
     has_machine = "machine" in used and row.text(used["machine"]) not in ("", first)
-    is_total = first.casefold().rstrip(":") in _TOTALS and not has_machine
+    is_total = says_total(first) and not has_machine
     return is_comment or is_total or not any(row.text(column) for column in used.values())

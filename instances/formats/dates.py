@@ -19,6 +19,7 @@ _DAY_AND_CLOCK = re.compile(
     re.IGNORECASE,
 )
 _NUMERIC_DAY = re.compile(r"(\d{4}|\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})\.?")
+_SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 _NAMED_DAYS = [form.replace("%b", month) for form in ("%d %b %Y", "%b %d %Y", "%d %b %y") for month in ("%b", "%B")]
 
 
@@ -91,7 +92,7 @@ class TimeReader:
         self, cells: Iterable[object], start: datetime | None, unit: Unit | None, reading: Reading, mark: str
     ) -> None:
         cells = list(cells)
-        self._start, self._unit = start, unit
+        self._start, self._unit, self._reading = start, unit, reading
         self._dates = DateReader(cells, reading.options.date_order)
         self._numbers = NumberReader(cells, reading, mark, unit or "")
 
@@ -103,9 +104,15 @@ class TimeReader:
             if self._start and (isinstance(cell, time) or (isinstance(cell, str) and ":" in cell)):
                 raise InputError(f"{quote(cell)} is not a date with a time of day, such as 2027-01-04 06:00")
             try:
-                return self._numbers.number(cell)
+                number = self._numbers.number(cell)
             except InputError as error:
                 raise InputError(str(error).replace("is not a number", "is not a number or a date")) from None
+            if self._start and -366 < number - (self._start - _SPREADSHEET_DAY_0).days < 1000:
+                self._reading.note(
+                    f"Some times look like a spreadsheet's day numbers, but are read as {self._unit} from the start. "
+                    "If they are dates, format them as dates."
+                )
+            return number
         if not (self._start and self._unit):
             raise InputError(f"{quote(cell)} is a date; say when time 0 is with --start, and the unit with --unit")
         return Fraction((moment - self._start) // timedelta(seconds=1), SECONDS_IN[self._unit])

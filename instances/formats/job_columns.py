@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from instances.draft import Draft
 from instances.errors import Faults, InputError, quote, suggestion
 from instances.formats.columns import Header
-from instances.formats.data_rows import data_rows
+from instances.formats.data_rows import data_rows, says_total
 from instances.formats.dates import TimeReader
 from instances.formats.names import Names, spellings
 from instances.formats.numbers import NumberReader
@@ -43,7 +43,9 @@ def read_jobs_table(header: Header, reading: Reading, draft: Draft) -> None:
     names, index_of, owners = spellings(shop.job_names, reading), shop.job_indexes(), []
     column = best_job_column(header, draft, reading)
     for row in data_rows(header, {"job": column}, faults, reading, optional=columns):
-        if (name := names(row.text(column))) is None:
+        if (name := names(row.text(column))) is None and says_total(row.text(column)):
+            reading.note(f"Skipped a row of totals: {table.place(row)}.")
+        elif name is None:
             hint = suggestion(row.text(column)[:100], index_of) if faults.count < 20 else ""
             faults.add(table.place(row, column), f"the shop has no job {quote(row.text(column))}.{hint}")
         else:

@@ -29,6 +29,10 @@ class _Rows:
         self.columns = {role: column for role, column in roles.items() if column is not None}
         self.table, self.faults, self._column, self._entries = header.table, Faults(), 0, 0
         self.rows = list(data_rows(header, self.columns, self.faults, reading))
+        if "machine" not in self.columns:
+            reading.note(
+                f"There is no column for the machine, so the rows below {self.table.place(header.row)} are for all."
+            )
         self._index_of, self._spelling = draft.shop.machine_indexes(), spellings(draft.shop.machine_names, reading)
 
     @contextmanager
