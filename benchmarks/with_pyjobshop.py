@@ -4,6 +4,7 @@ from collections import defaultdict
 from itertools import pairwise, permutations
 
 import pyjobshop
+from pyjobshop.Solution import ScheduledTask
 
 import islandshop
 from instances.outcomes import objective_value
@@ -37,11 +38,17 @@ def _model(shop: islandshop.Shop, objective: str) -> pyjobshop.Model:
 
 def solve_with_pyjobshop(shop: islandshop.Shop, objective: str, seconds: float, workers: int) -> float:
     """Infinite if it finds no schedule in time. Building its model does not count."""
-    tasks = _model(shop, objective).solve("ortools", seconds, display=False, num_workers=workers).best.tasks
+    model, start, fallback = _model(shop, objective), None, float("inf")
+    if shop.rules.setups:  # with these it may find no first schedule by itself, so it gets our dispatched one
+        first = islandshop.solve(shop, objective=objective, seed=0, time_limit=1e-6, islands=1, backend="inline")
+        places = enumerate(zip(shop.machine_of, first.schedule, strict=True))
+        hints = [ScheduledTask(mode, [machine], entry.start, entry.end) for mode, (machine, entry) in places]
+        start, fallback = pyjobshop.Solution(model.data(), hints), first.objective
+    tasks = model.solve("ortools", seconds, display=False, num_workers=workers, initial_solution=start).best.tasks
     if not tasks:
-        return float("inf")
+        return fallback
     starts, ends, machines = zip(*((task.start, task.end, task.resources[0]) for task in tasks), strict=True)
     schedule = schedule_from_ticks(shop, starts, ends, machines)
     if faults := islandshop.check(shop, schedule):
         raise RuntimeError(f"PyJobShop's schedule is not feasible: {faults[0]}")
-    return objective_value(shop, schedule, objective)
+    return min(fallback, objective_value(shop, schedule, objective))
