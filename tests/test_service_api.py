@@ -174,7 +174,8 @@ def test_pages_of_runs(service):
 def test_a_preview_models_instances_and_metrics(service, tmp_path):
     HOSTILE_SHOP.save(tmp_path / "shop.json")
     answer = service.post("/api/preview", files={"file": (tmp_path / "shop.json").open("rb")}, data={"time_limit": 1})
-    assert answer.json()["first_operations"][0] == {"job": "=1+1", "operation": 0, "machine": "<b>", "duration": 4}
+    first = {"job": "=1+1", "operation": 0, "machine": "<b>", "duration": 4, "alternatives": []}
+    assert answer.json()["first_operations"][0] == first
     assert islandshop.Model(**service.get("/api/models").json()[3]) == islandshop.load_model("M3")
     assert {each["name"]: each["best_known"] for each in service.get("/api/instances").json()}["ft10"] == 930
     families = {family.name for family in text_string_to_metric_families(service.get("/metrics").text)}

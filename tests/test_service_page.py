@@ -78,7 +78,7 @@ def test_the_sample_by_keyboard_in_a_narrow_window(page):
     page.keyboard.press("Enter")
     expect(part(page, "name")).to_have_text("sample")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    for _ in range(5):
+    for _ in range(7):
         page.keyboard.press("Tab")
     page.keyboard.type("0.5\n")
     expect(part(page, "status")).to_have_text("Done")
@@ -152,6 +152,7 @@ def test_plan_for_due_dates_and_replan_after_a_breakdown(page):
     expect(part(page, "shop-error")).to_contain_text("is ambiguous")
     page.get_by_label("Date order").select_option("day-first")
     page.get_by_label("Time in seconds").fill("0.5")
+    expect(part(page, "read-as")).to_contain_text("downtime from breakdown.csv")
     page.reload()
     expect(part(page, "read-as")).to_contain_text("downtime from breakdown.csv")
     button(page, "Start").click()

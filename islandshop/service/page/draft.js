@@ -1,4 +1,4 @@
-// Keeps the form of a new run over a reload. IndexedDB can hold the file too.
+// Keeps the form of a new run over a reload. Only IndexedDB can hold the files, but it may be too slow for the last key typed.
 
 const finished = (request) => new Promise((resolve, reject) => {
   request.onsuccess = () => resolve(request.result);
@@ -17,5 +17,12 @@ async function withDrafts(action) {
   }
 }
 
-export const loadDraft = () => withDrafts((drafts) => drafts.get("new run"));
-export const saveDraft = (draft) => withDrafts((drafts) => drafts.put(draft, "new run"));
+export async function loadDraft() {
+  const files = await withDrafts((drafts) => drafts.get("new run"));
+  return { ...files, ...JSON.parse(localStorage.getItem("new run")) };
+}
+
+export async function saveDraft({ file, tables, ...typed }) {
+  localStorage.setItem("new run", JSON.stringify(typed));
+  await withDrafts((drafts) => drafts.put({ file, tables }, "new run"));
+}

@@ -82,9 +82,9 @@ class NewRun {
     };
   }
 
-  changed() {
-    this.save();
-    this.preview();
+  async changed() {
+    await this.save();
+    await this.preview();
   }
 
   // Options that suited the last file would misread this one.
@@ -95,8 +95,7 @@ class NewRun {
         if (input.name === "benchmark" || (isAnother && READING_OPTIONS.includes(input.name))) this.fill(input, "");
       }
       this.file = file;
-      this.save();
-      await this.preview();
+      await this.changed();
     });
   }
 
@@ -112,7 +111,7 @@ class NewRun {
   save() {
     this.parts["model-hint"].textContent = describeModel(this.models[this.form.model.selectedIndex] ?? this.models[0]);
     this.parts.replanning.hidden = !this.form.replan_run.value;
-    saveDraft({ file: this.file, tables: this.tables.files, values: this.values(), replanned: this.replanned });
+    return saveDraft({ file: this.file, tables: this.tables.files, values: this.values(), replanned: this.replanned });
   }
 
   restore({ file = null, tables = {}, values = {}, replanned = "" } = {}) {
