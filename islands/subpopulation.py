@@ -7,8 +7,10 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from islands.messages import Charter, Improvement, IslandState, Migrants, Order, Report
-from islands.shops import AnyShop, timetable
-from operators.arrays import Array
+from islands.shops import AnyShop
+from operators.arrays import Array, FlatShop
+from operators.decoding import start_times
+from operators.extended.decoding import decoded
 from operators.kernel import NEVER
 from operators.rng import new_stream
 
@@ -97,3 +99,10 @@ class Subpopulation(ABC):
         members = self.members()
         count = max(1, math.floor(share * len(members.costs) + 0.5))
         return Migrants(genes=members.genes[:count], costs=members.costs[:count])
+
+
+def timetable(shop: AnyShop, genes: Array) -> Array:
+    if isinstance(shop, FlatShop):
+        return start_times(shop, genes)
+    _, starts, ends, options = decoded(shop, genes)
+    return np.stack((starts, ends, shop.machine_of[options]))
