@@ -163,6 +163,12 @@ def test_a_doubtful_reading_gets_a_note(kind, text, note, with_table):
     assert note in with_table(kind, text, **MONDAY).notes[0]
 
 
+def test_sheets_about_something_else_are_left_out_with_a_note(read):
+    settings = Sheet("Settings", ("Unit", "pieces"), [("Start", "soon")])
+    shop = read(workbook_bytes([OPERATIONS, settings, Sheet("Shifts", ("Team", "Lead"), [("A", "B")])]), "shop.xlsx")
+    assert (shop.rules.start, [note.count("is not used") for note in shop.notes]) == (None, [1, 1, 1])
+
+
 def test_a_workbook_names_the_sheet_and_cell_and_a_sheet_can_be_left_out(read):
     book = workbook_bytes(
         [OPERATIONS, Sheet("Downtime", ("machine", "start", "end"), [("Saw", 1, 2), ("Drill", 1, 2)])]

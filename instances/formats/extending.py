@@ -80,18 +80,25 @@ def _set_calendar(draft: Draft, reading: Reading) -> None:
     if options.unit and (named := draft.unit or reading.unit) and named != options.unit:
         raise InputError(f"unit: the shop's durations are in {named}, not in {options.unit}")
     draft.unit = draft.unit or options.unit
-    if options.start:
-        try:
-            if (start := DateReader([options.start], options.date_order).read(options.start)) is None:
-                raise InputError(f"{quote(options.start)} is not a date, such as 2027-01-04 06:00")
-            if draft.start and draft.start != start:
-                raise InputError(f"the shop already counts its times from {draft.start}")
-        except InputError as error:
-            raise InputError(f"{reading.start_place}: {error}") from None
-        draft.start, draft.unit = start, draft.unit or reading.unit
-        if not draft.unit:
-            raise InputError("unit: a start needs the unit of the durations; give it with --unit")
-        reading.facts.append(f"{draft.unit} from {start:%Y-%m-%d %H:%M}")
+    try:
+        if options.start:
+            _set_start(options.start, draft, reading)
+    except InputError as error:
+        if not reading.start_place:
+            raise InputError(f"start: {error}") from None
+        # The sheet may have been written for something else.
+        reading.note(f"The start in {reading.start_place} is not used: {error}.")
+
+
+def _set_start(text: str, draft: Draft, reading: Reading) -> None:
+    if (start := DateReader([text], reading.options.date_order).read(text)) is None:
+        raise InputError(f"{quote(text)} is not a date, such as 2027-01-04 06:00")
+    if draft.start and draft.start != start:
+        raise InputError(f"the shop already counts its times from {draft.start}")
+    if not (draft.unit or reading.unit):
+        raise InputError("a start needs the unit of the durations; give it with --unit")
+    draft.start, draft.unit = start, draft.unit or reading.unit
+    reading.facts.append(f"{draft.unit} from {start:%Y-%m-%d %H:%M}")
 
 
 def _read_table(kind: str, source: File | Iterable[object], of_shop: Reading, draft: Draft) -> None:

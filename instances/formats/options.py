@@ -88,7 +88,8 @@ class Reading:
     """A tighter limit than the usual one."""
     unit: Unit | None = None
     """That of the durations, if their heading or their cells name one."""
-    start_place: str = "start"
+    start_place: str = ""
+    """The cell that gives the start, if no option does."""
     rule_readers: list[tuple[str, Callable[[Draft], None]]] = field(default_factory=list)
     """By kind of table, what is left to read once the routes are known."""
 

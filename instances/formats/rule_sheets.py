@@ -92,10 +92,11 @@ def _take_settings(table: Table, reading: Reading) -> bool:
         name, value = [*(column for column in range(len(row.cells)) if row.text(column)), len(row.cells)][:2]
         key = row.text(name).casefold().rstrip(":").removesuffix(" date")
         if key == "unit" and row.text(value):
-            if (unit := unit_in(row.text(value))) is None:
+            if unit := unit_in(row.text(value)):
+                found[key] = unit
+            else:
                 cause = f"{quote(row.text(value))} is not seconds, minutes, hours or days"
-                raise InputError(f"{table.place(row, value)}: {cause}")
-            found[key] = unit
+                reading.note(f"The unit in {table.place(row, value)} is not used: {cause}.")
         elif key == "start" and row.text(value):
             found[key] = row.text(value)
             if not reading.options.start:
