@@ -107,6 +107,7 @@ class Gantt {
       context.textAlign = "center";
       for (const operation of this.rows[row]) this.drawBar(context, operation, top + 2, rowHeight - 4);
       this.marks.drawRow(context, row, top, rowHeight);
+      for (const operation of this.rows[row]) this.drawLabel(context, operation, top + rowHeight / 2);
     }
     this.onView(this.from, this.from + this.span);
   }
@@ -116,21 +117,27 @@ class Gantt {
     return share >= 1 ? name : `${name.slice(0, Math.max(1, Math.floor(name.length * share) - 2))}…`;
   }
 
-  drawBar(context, operation, top, height) {
-    const { plan } = this;
-    const left = Math.max(this.x(plan.start[operation]), this.left);
-    const width = Math.min(this.x(plan.end[operation]), this.left + this.width) - left;
-    if (width < 0) return;
-    const critical = this.critical.has(operation), colour = this.colourOf[operation];
+  // Also sets how strongly the bar is drawn.
+  visiblePart(context, operation) {
+    const left = Math.max(this.x(this.plan.start[operation]), this.left);
     const otherJob = this.hovered >= 0 && this.jobOf[operation] !== this.jobOf[this.hovered];
-    context.globalAlpha = otherJob ? 0.4 : this.onlyCritical && !critical ? 0.15 : 1;
-    context.fillStyle = plan.palette[colour % plan.palette.length];
+    context.globalAlpha = otherJob ? 0.4 : this.onlyCritical && !this.critical.has(operation) ? 0.15 : 1;
+    return [left, Math.min(this.x(this.plan.end[operation]), this.left + this.width) - left];
+  }
+
+  drawBar(context, operation, top, height) {
+    const { palette } = this.plan, [left, width] = this.visiblePart(context, operation);
+    if (width < 0) return;
+    context.fillStyle = palette[this.colourOf[operation] % palette.length];
     context.fillRect(left, top, width > 3 ? width - 1 : Math.max(width, 1), height);
-    if (critical && this.onlyCritical) context.strokeRect(left, top, width, height);
-    if (width > 12 && context.measureText(this.barNames[colour]).width < width - 4) {
-      context.fillStyle = INK;
-      context.fillText(this.barNames[colour], left + width / 2, top + height / 2);
-    }
+    if (this.onlyCritical && this.critical.has(operation)) context.strokeRect(left, top, width, height);
+  }
+
+  drawLabel(context, operation, middle) {
+    const [left, width] = this.visiblePart(context, operation), name = this.barNames[this.colourOf[operation]];
+    if (width <= 12 || context.measureText(name).width >= width - 4) return;
+    context.fillStyle = INK;
+    context.fillText(name, left + width / 2, middle);
   }
 
   operationAt(x, y) {
