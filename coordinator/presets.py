@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from coordinator.model import Model
-from instances.errors import InputError, suggestion
+from instances.errors import InputError, in_file, suggestion
 from instances.formats.toml_file import read_toml
 from instances.frozen import plain_errors
 from islands.settings import GeneticIsland, MemeticIsland
@@ -69,8 +69,5 @@ def load_model(source: str | os.PathLike[str]) -> Model:
     is_preset = str(source).lower() in map(str.lower, PRESETS)
     if is_preset or not (path.suffix or os.path.isfile(path)):  # noqa: PTH113 (Path.is_file raises on long names)
         return preset(str(source))
-    try:
-        with plain_errors():
-            return Model.model_validate({"name": path.stem} | read_toml(path))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with in_file(path), plain_errors():
+        return Model.model_validate({"name": path.stem} | read_toml(path))

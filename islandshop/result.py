@@ -11,7 +11,7 @@ from pydantic import Field
 from coordinator.model import Model
 from coordinator.plan import Limits, StopReason
 from instances.checker import violations
-from instances.errors import Faults, InputError, quote
+from instances.errors import Faults, InputError, in_file, quote
 from instances.files import check_output, replace_file
 from instances.formats.encodings import decode_text, parse_json
 from instances.formats.options import Reading, ReadOptions
@@ -138,7 +138,7 @@ def percent_above(value: Time, reference: Time) -> float:
 
 def load_result(path: str | os.PathLike[str]) -> Result:
     """Read a result that was saved as JSON."""
-    try:
+    with in_file(path):
         document = parse_json(decode_text(read_bytes(Path(path)), Reading(ReadOptions())))
         if not isinstance(document, dict) or not {"format_version", "schedule"} <= document.keys():
             raise InputError("this is not a saved result; `solve --out FILE.json` writes one")
@@ -147,8 +147,6 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         with plain_errors():
             result = Result.model_validate(document)
         _refuse_edited(result)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return result
 
 

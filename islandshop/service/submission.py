@@ -76,11 +76,8 @@ def preview(body: RunForm | bytes, most: ServiceLimits, store: Store) -> Preview
 def _model(given: str | Model | Upload) -> Model:
     if not isinstance(given, Upload):
         return given if isinstance(given, Model) else preset(given[:100])
-    try:
-        with plain_errors():
-            return Model.model_validate({"name": PurePosixPath(given.name).stem} | parse_toml(given.content))
-    except InputError as error:
-        raise InputError(f"{given.name}: {error}") from None
+    with in_file(given.name), plain_errors():
+        return Model.model_validate({"name": PurePosixPath(given.name).stem} | parse_toml(given.content))
 
 
 def _earlier_result(run_id: str | None, store: Store) -> Result | None:
