@@ -5,12 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import accumulate
-from typing import TYPE_CHECKING, TypeVar
 
-if TYPE_CHECKING:
-    from instances.shop import Shop
+from instances.shop import Shop
 
-Ticks = TypeVar("Ticks", int, float)
 Interval = tuple[int, int]
 
 
@@ -28,13 +25,13 @@ class Pauses:
     """A clock that stands still through some intervals."""
 
     def __init__(self, intervals: Iterable[Interval]) -> None:
-        self.intervals = _merged(intervals)
-        self.starts = [start for start, _ in self.intervals]
-        self.lost = [0, *accumulate(end - start for start, end in self.intervals)]
+        merged = _merged(intervals)
+        self.starts = [start for start, _ in merged]
+        self.lost = [0, *accumulate(end - start for start, end in merged)]
         self.readings = [start - lost for start, lost in zip(self.starts, self.lost, strict=False)]
         """What the clock shows through each pause."""
 
-    def reading(self, time: Ticks) -> Ticks:
+    def reading(self, time: int) -> int:
         begun = bisect_left(self.starts, time)
         return max(self.readings[begun - 1], time - self.lost[begun]) if begun else time
 
@@ -60,7 +57,7 @@ class OpeningHours:
     def has_breaks(self) -> bool:
         return bool(self.nights.starts or self.downtime.starts)
 
-    def open_before(self, time: Ticks) -> Ticks:
+    def open_before(self, time: int) -> int:
         return self.downtime.reading(self._on_shift(time))
 
     def finish(self, start: int, work: int) -> int:
@@ -81,14 +78,14 @@ class OpeningHours:
             time = opens + bisect_right(later, lag, key=lambda moment: moment - self.open_before(moment)) - 1
             time = max(time, opens)
 
-    def _on_shift(self, time: Ticks) -> Ticks:
+    def _on_shift(self, time: int) -> int:
         if not self.nights.starts:
             return time
         weeks, rest = divmod(time, self.week)
         return weeks * self.open_in_week + self.nights.reading(rest)
 
 
-def opening_hours(shop: "Shop") -> list[OpeningHours]:
+def opening_hours(shop: Shop) -> list[OpeningHours]:
     """Of each machine."""
     rules, shifts, downtime = shop.rules, defaultdict(list), defaultdict(list)
     week, phase = (round(time * shop.scale) for time in rules.week_and_phase()) if rules.shifts else (0, 0)

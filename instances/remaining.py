@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from instances.opening_hours import OpeningHours, opening_hours
-from instances.rules import Planned
 from instances.shop import Option, Shop
 
 
@@ -54,20 +53,14 @@ def fixed_operations(shop: Shop, hours: list[OpeningHours]) -> dict[int, Fixed]:
     return fixed
 
 
-def prepared_for(shop: Shop) -> dict[str, str]:
-    """By machine name, the family that was next in the earlier plan. Only its setup can have begun before now."""
-    if not (replanning := shop.rules.replanning):
-        return {}
-    waiting: list[Planned] = [each for each in replanning.earlier if each.end > each.start >= replanning.now]
-    families = shop.families()
-    return {each.machine: families[each.operation] for each in sorted(waiting, key=lambda each: -each.start)}
-
-
 def _first_setups(
     shop: Shop, hours: list[OpeningHours], fixed: dict[int, Fixed], last_on: dict[int, int]
 ) -> dict[tuple[int, str], int]:
     assert shop.rules.replanning
-    families, prepared, now, needed = shop.families(), prepared_for(shop), shop.rules.replanning.now, {}
+    families, now, needed = shop.families(), shop.rules.replanning.now, {}
+    # By machine name, the family that was next in the earlier plan. Only its setup can have begun before now.
+    waiting = [each for each in shop.rules.replanning.earlier if each.end > each.start >= now]
+    prepared = {each.machine: families[each.operation] for each in sorted(waiting, key=lambda each: -each.start)}
     for machine, earlier, later, ticks in shop.rules.setups:
         if machine in last_on and earlier == families[last_on[machine]]:
             idle = hours[machine].open_before(now) - hours[machine].open_before(fixed[last_on[machine]].end)

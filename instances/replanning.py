@@ -6,7 +6,7 @@ from itertools import pairwise
 from instances.checker import misdated
 from instances.draft import Draft
 from instances.errors import Faults, counted, listed, quote
-from instances.opening_hours import opening_hours
+from instances.opening_hours import OpeningHours, opening_hours
 from instances.remaining import Fixed, fixed_operations
 from instances.schedule import Schedule
 from instances.shop import Shop
@@ -43,10 +43,11 @@ def replanned(shop: Shop, earlier: Schedule, now: Exact) -> Shop:
     draft.earlier.sort()
     shop = draft.finished()
     _refuse_wrong_machines(shop)
-    fixed = fixed_operations(shop, opening_hours(shop))
+    hours = opening_hours(shop)
+    fixed = fixed_operations(shop, hours)
     _refuse_impossible_past(shop, fixed)
     notes = [f"Work of the earlier schedule that the shop no longer has is left out: job {listed(gone)}."] * bool(gone)
-    return shop.model_copy(update={"notes": (*shop.notes, *notes, *_notes_on_facts(shop, fixed))})
+    return shop.model_copy(update={"notes": (*shop.notes, *notes, *_notes_on_facts(shop, fixed, hours))})
 
 
 def _exact(time: Time, shop: Shop) -> Exact:
@@ -77,8 +78,8 @@ def _refuse_impossible_past(shop: Shop, fixed: dict[int, Fixed]) -> None:
     faults.raise_if_any()
 
 
-def _notes_on_facts(shop: Shop, fixed: dict[int, Fixed]) -> list[str]:
-    options, hours = shop.options(), opening_hours(shop)
+def _notes_on_facts(shop: Shop, fixed: dict[int, Fixed], hours: list[OpeningHours]) -> list[str]:
+    options = shop.options()
     unexpected = [
         operation
         for operation, (machine, start, end) in fixed.items()

@@ -25,8 +25,8 @@ _FOR_EVER = {"inf", "infinity", "∞", "never", "forever", "for ever"}
 class _Rows:
     """Goes through a table, and notes each fault at the cell that was last asked for."""
 
-    def __init__(self, header: Header, roles: dict[str, int | None], reading: Reading, draft: Draft) -> None:
-        self.columns = {role: column for role, column in roles.items() if column is not None}
+    def __init__(self, header: Header, roles: tuple[str, ...], reading: Reading, draft: Draft) -> None:
+        self.columns = {role: header.candidates[role][0] for role in roles if role in header.candidates}
         self.table, self.faults, self._column, self._entries = header.table, Faults(), 0, 0
         self.rows = list(data_rows(header, self.columns, self.faults, reading))
         if "machine" not in self.columns:
@@ -79,10 +79,9 @@ class _Rows:
 
 def read_setups(header: Header, reading: Reading, draft: Draft) -> None:
     """A row that names its machine goes before one for all."""
-    roles = {role: header.also(role) for role in ("machine", "from", "to")}
-    duration = header.candidates.get("setup", header.candidates.get("duration", [0]))[0]
-    table, unknown = _Rows(header, roles | {"duration": duration}, reading, draft), dict[str, str]()
-    numbers = NumberReader(table.cells("duration"), reading, table.table.usual_decimal_mark, header.row.text(duration))
+    table, unknown = _Rows(header, ("machine", "from", "to", "duration"), reading, draft), dict[str, str]()
+    heading = header.row.text(table.columns["duration"])
+    numbers = NumberReader(table.cells("duration"), reading, table.table.usual_decimal_mark, heading)
     family = _family_finder(draft, reading, unknown, table.place)
     found: dict[tuple[bool, int, str, str], tuple[Exact, Row]] = {}
     for row in table.rows:
@@ -133,7 +132,7 @@ def _to_unit_of_shop(numbers: NumberReader, reading: Reading, draft: Draft) -> E
 
 
 def read_downtime(header: Header, reading: Reading, draft: Draft) -> None:
-    table = _Rows(header, {role: header.also(role) for role in ("machine", "start", "end")}, reading, draft)
+    table = _Rows(header, ("machine", "start", "end"), reading, draft)
     times = TimeReader(table.cells("start", "end"), draft.start, draft.unit, reading, table.table.usual_decimal_mark)
     for row in table.rows:
         with table.reading(row):
@@ -151,7 +150,7 @@ def read_shifts(header: Header, reading: Reading, draft: Draft) -> None:
     """Rows for all machines apply to those that have none of their own."""
     if not (unit := draft.unit or reading.unit):
         raise InputError("shifts need the unit of the durations; give it with --unit")
-    table = _Rows(header, {role: header.also(role) for role in ("machine", "days", "start", "end")}, reading, draft)
+    table = _Rows(header, ("machine", "days", "start", "end"), reading, draft)
     weeks: dict[bool, dict[int, set[tuple[int, int]]]] = {False: {}, True: {}}
     closed_at: dict[int, str] = {}
     for row in table.rows:

@@ -93,10 +93,11 @@ def _steps(row: Row, used: dict[str, int]) -> list[_Choices]:
         if len(steps) != len(durations):
             raise InputError(f"the route has {len(steps)} machines and {len(durations)} durations")
         return [[pair] for pair in zip(steps, durations, strict=True)]
-    for step in steps:
-        if not _choices(step):
-            raise InputError(f"{quote(step)} is not one machine with its duration; write steps as Saw[4] -> Mill[2.5]")
-    return list(map(_choices, steps))
+    choices = list(map(_choices, steps))
+    if [] in choices:
+        step = steps[choices.index([])]
+        raise InputError(f"{quote(step)} is not one machine with its duration; write steps as Saw[4] -> Mill[2.5]")
+    return choices
 
 
 def _choices(step: str) -> _Choices:

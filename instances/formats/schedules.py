@@ -131,7 +131,8 @@ def _entries(header: Header, shop: Shop, reading: Reading) -> list[tuple[_Entry,
 def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: Shop, reading: Reading) -> Schedule:
     """Fill in what the file leaves out, and undo what a spreadsheet program does to names such as 007."""
     jobs, machines = spellings(shop.job_names, reading), spellings(shop.machine_names, reading)
-    job_index, machine_index, options = shop.job_indexes(), shop.machine_indexes(), shop.options()
+    job_index, machine_index = shop.job_indexes(), shop.machine_indexes()
+    options = [] if "end" in header.candidates else shop.options()
     if shop.rules.alternatives and "machine" not in header.candidates:
         raise header.missing(("job", "machine", "start"), has_flags=False)
     hours = opening_hours(shop)
