@@ -41,10 +41,7 @@ def node_cores() -> dict[str, int]:
 class ActorPool:
     def __init__(self) -> None:
         self.fingerprint = islands.worker_path.fingerprint()
-        # An actor holds its CPUs for life, so asking for any would leave surplus islands waiting for ever.
-        # But one that asks for nothing at all is put on a random node, whatever node it prefers.
-        remote = ray.remote(num_cpus=0, memory=1)
-        self._classes: dict[type, Any] = {kind: remote(kind) for kind in (Coordinator, Island)}
+        self._classes: dict[type, Any] = {}
         self._idle: list[Actor] = []
         self._busy: list[Actor] = []
         self._spoilt: list[Actor] = []
@@ -54,6 +51,11 @@ class ActorPool:
         """Beside the driver, whose node the run cannot outlive anyway."""
         with self._lock:
             return self._take(Coordinator, ray.get_runtime_context().get_node_id())
+
+    def beside_driver(self, kind: type) -> Any:
+        """The handle of a new actor that is not pooled, and is the caller's to kill."""
+        with self._lock:
+            return self._start(kind, ray.get_runtime_context().get_node_id())
 
     def islands(self, count: int) -> list[Actor]:
         """Each goes to the node that then has the fewest islands for its cores."""
@@ -83,11 +85,17 @@ class ActorPool:
         if actor:
             self._idle.remove(actor)
         else:
-            there = NodeAffinitySchedulingStrategy(node_id, soft=True)  # soft, as the node may just have died
-            handle = self._classes[kind].options(scheduling_strategy=there).remote(self.fingerprint)
-            actor = Actor(kind, handle, node_id)
+            actor = Actor(kind, self._start(kind, node_id), node_id)
         self._busy.append(actor)
         return actor
+
+    def _start(self, kind: type, node_id: str) -> Any:
+        if kind not in self._classes:
+            # An actor holds its CPUs for life, so asking for any would leave surplus islands waiting for ever.
+            # But one that asks for nothing at all is put on a random node, whatever node it prefers.
+            self._classes[kind] = ray.remote(num_cpus=0, memory=1)(kind)
+        there = NodeAffinitySchedulingStrategy(node_id, soft=True)  # soft, as the node may just have died
+        return self._classes[kind].options(scheduling_strategy=there).remote(self.fingerprint)
 
     def _kill_spoilt(self) -> None:
         while self._spoilt:

@@ -1,14 +1,16 @@
 import csv
+import os
 import re
 import shutil
 import signal
 import sqlite3
+import threading
 from contextlib import closing
 from statistics import mean
 from xml.etree import ElementTree
 
 import pytest
-from helpers import FIXTURES, islandshop_command, random_shop, searching, wait_until
+from helpers import FIXTURES, actors, islandshop_command, random_shop, searching, survivors, wait_until
 from scipy.stats import mannwhitneyu
 
 import islandshop
@@ -60,7 +62,7 @@ def test_the_command_on_ray_continues_after_ctrl_c(tmp_path):
     with searching("experiment", plan, until="0 of 16 runs") as command:
         assert wait_until(lambda: query(store, "SELECT seed FROM runs"))
         command.send_signal(signal.SIGINT)
-        assert command.wait(30) == 130
+        assert command.wait(30) == 130, command.stderr.read()
     stored = len(query(store, "SELECT seed FROM runs"))
     done = islandshop_command("experiment", plan, "--out", tmp_path / "table.csv")
     assert done.stderr.startswith(f"{stored} of 16 runs"), done.stderr
@@ -69,6 +71,27 @@ def test_the_command_on_ray_continues_after_ctrl_c(tmp_path):
     rows = list(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
     assert [float(row["mean"]) for row in rows] == [row.mean for row in expected]
     assert f"{expected[0].mean:.2f}" in done.stdout
+
+
+def test_a_stopped_experiment_leaves_a_warm_ray_free(tmp_path, request):
+    import ray
+
+    def interrupt_once_running():
+        running.extend(wait_until(lambda: actors(os.getpid(), "run_task")))
+        os.kill(os.getpid(), signal.SIGUSR1)
+
+    # Ctrl-C under another number, which pytest and its shell leave alone.
+    before, running = signal.signal(signal.SIGUSR1, signal.default_int_handler), []
+    request.addfinalizer(lambda: signal.signal(signal.SIGUSR1, before))
+    plan = {"instances": ["ta41"], "models": ["M3"], "seeds": 4, "time_limit": 100}
+    with islandshop.warm_ray():
+        threading.Thread(target=interrupt_once_running, daemon=True).start()
+        with pytest.raises(KeyboardInterrupt) as stop:  # kept, as a notebook does, and with it the experiment's frames
+            islandshop.run_experiment(plan, tmp_path / "runs")
+        assert running
+        assert survivors(running) == [], stop
+        whole_machine = ray.remote(num_cpus=ray.cluster_resources()["CPU"])(lambda: "free")
+        assert ray.get(whole_machine.remote(), timeout=30) == "free"
 
 
 def test_rank_tests(tmp_path):

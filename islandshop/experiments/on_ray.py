@@ -7,7 +7,7 @@ from typing import Any
 
 import ray
 import ray.cloudpickle
-from ray.exceptions import RayTaskError
+from ray.exceptions import OwnerDiedError, RayActorError, RayTaskError
 
 from coordinator.connection import actor_pool
 from coordinator.model import sized_for
@@ -23,31 +23,38 @@ Row = dict[str, object]
 
 def rows_from_ray(wanted: Iterable[tuple[str, Cell, int]], address: str | None) -> Iterator[tuple[str, Row]]:
     """Each run's key and row, as it ends. Ray runs a task again if its process or node dies."""
-    with actor_pool(address) as pool, ExitStack() as stack:
-        remote, cores = ray.remote(task.run_task), node_cores().values()
+    with ExitStack() as afterwards, actor_pool(address) as pool:
+        cores, owner = node_cores().values(), pool.beside_driver(task.TaskOwner)
+        afterwards.callback(_end_tasks_of, owner)
         shops: dict[int, Any] = {}
         pending: dict[Any, str] = {}
-        stack.callback(_cancel, pending)  # Ray may outlive the experiment
 
         def collect() -> tuple[str, Row]:
             (call,), _ = ray.wait(list(pending))
-            try:
-                return pending.pop(call), ray.get(call)
-            except RayTaskError as error:
-                raise RuntimeError(str(error.cause)) from error
+            return pending.pop(call), _answer(call)
 
         for key, (shop, model, limits, _), seed in wanted:
             if id(shop) not in shops:
                 shops[id(shop)] = ray.put(pickle.dumps(shop))
             model = sized_for(model, min(cores))  # so that a run is the same on every node
-            run = remote.options(num_cpus=min(threads_for(model, limits), max(cores)))
-            pending[run.remote(pool.fingerprint, shops[id(shop)], pickle.dumps((model, limits, seed)))] = key
+            held = min(threads_for(model, limits), max(cores))
+            pending[_answer(owner.submit.remote(held, [shops[id(shop)], pickle.dumps((model, limits, seed))]))] = key
             if len(pending) >= 2 * sum(cores):  # one at work and one waiting, so that no core idles
                 yield collect()
         while pending:
             yield collect()
 
 
-def _cancel(calls: Iterable[Any]) -> None:
-    for call in calls:
-        ray.cancel(call, force=True)
+def _answer(call: Any) -> Any:
+    try:
+        return ray.get(call)
+    except RayTaskError as error:
+        raise RuntimeError(str(error.cause)) from error
+    except (OwnerDiedError, RayActorError) as error:
+        raise RuntimeError("the process that hands out the runs died; start again to make the missing ones") from error
+
+
+def _end_tasks_of(owner: Any) -> None:
+    """Only on a Ray that outlives the experiment. Otherwise they have ended with the connection."""
+    if ray.is_initialized():
+        ray.kill(owner)
