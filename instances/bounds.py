@@ -27,6 +27,8 @@ class Bounds(NamedTuple):
 
 def bounds(shop: Shop) -> Bounds:
     """In ticks. The makespan's is the longest job, or the work that one machine or one group of them must do."""
+    if not shop.rules.constraints():
+        return _classic_bounds(shop)
     left, completions = remaining(shop), []
     groups: dict[frozenset[int], list[_Work]] = defaultdict(list)
     for head, (first, stop) in zip(left.releases, pairwise(shop.job_offsets), strict=True):
@@ -47,6 +49,20 @@ def bounds(shop: Shop) -> Bounds:
 
 def lower_bound(shop: Shop) -> int:
     return bounds(shop).makespan
+
+
+def _classic_bounds(shop: Shop) -> Bounds:
+    """The same figures without lists of options, which would cost a large shop more than the bound itself."""
+    lengths = []
+    work: list[list[_Work]] = [[] for _ in shop.machine_names]
+    for first, stop in pairwise(shop.job_offsets):
+        head, length = 0, sum(shop.ticks[first:stop])
+        for machine, duration in zip(shop.machine_of[first:stop], shop.ticks[first:stop], strict=True):
+            if duration:
+                work[machine].append((head, duration, length - head - duration))
+            head += duration
+        lengths.append(length)
+    return Bounds(max(*lengths, *map(_preemptive_makespan, work)), lengths)
 
 
 def _one_machine(left: Remaining, machine: int, work: list[_Work]) -> int:

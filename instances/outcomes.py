@@ -31,11 +31,11 @@ class Move(Frozen):
 
 def completions(shop: Shop, schedule: Schedule) -> list[int]:
     """In ticks."""
-    last = dict.fromkeys(map(str, shop.job_names), 0)
+    last: dict[str, Time] = dict.fromkeys(map(str, shop.job_names), 0)
     for entry in schedule:
-        if (job := str(entry.job)) in last:
-            last[job] = max(last[job], round(min(max(entry.end, 0), 2**62) * shop.scale))
-    return list(last.values())
+        if (job := str(entry.job)) in last and entry.end > last[job]:
+            last[job] = entry.end
+    return [round(min(end, 2**62) * shop.scale) for end in last.values()]
 
 
 def objective_value(shop: Shop, schedule: Schedule, objective: Objective) -> Time:

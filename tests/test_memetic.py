@@ -8,7 +8,8 @@ from hypothesis import given
 
 import islandshop
 from coordinator.cores import available_cores, cpu_quota
-from instances.bounds import lower_bound
+from instances.bounds import bounds, lower_bound
+from instances.rules import Rules, Span
 from islands.effort import plan_effort
 from islands.messages import Budget
 from islands.survivors import Survivors
@@ -53,6 +54,13 @@ def test_tiny_shops_reach_the_enumerated_optimum_which_no_bound_exceeds(shop, se
 def test_the_bound_counts_heads_and_tails_of_a_subset():
     # Machine 0 could start at once, but its two long operations come after 5 and before 4.
     assert lower_bound(Shop.from_jobs([[(1, 5), (0, 6), (2, 4)], [(3, 5), (0, 6), (4, 4)], [(0, 1)]])) == 21
+
+
+@given(shops())
+def test_a_rule_that_never_binds_leaves_the_classic_bounds(shop):
+    far_off = 2 * sum(shop.ticks) + 1
+    rules = Rules(downtime=(Span(0, far_off, far_off + 1),))
+    assert bounds(shop.model_copy(update={"rules": rules})) == bounds(shop)
 
 
 def test_the_default_is_ten_seconds_on_every_core_until_the_gap_closes():
