@@ -58,7 +58,7 @@ def test_upload_watch_stop_and_download(page, tmp_path):
     expect(part(page, "figures")).not_to_have_text(part(page, "figures").text_content())
     page.reload()
     expect(part(page, "status")).to_have_text("Running")
-    expect(part(page, "islands").locator("tr").first).to_contain_text("tabu search")
+    expect(part(page, "islands").locator("tr").first).to_contain_text("local search")
 
     button(page, "Stop").click()
     expect(part(page, "status")).to_have_text("Stopped")

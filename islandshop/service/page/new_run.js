@@ -21,7 +21,7 @@ function optionField(name, schema) {
 }
 
 function describeModel(model) {
-  if (model.fill_cores) return "An island of tabu search on each core. This gives the best schedules.";
+  if (model.fill_cores) return "An island of local search on each core. This gives the best schedules.";
   return `A genetic algorithm of Park, Choi and Kim, on ${counted(model.islands.length, "island")}.`;
 }
 

@@ -51,7 +51,7 @@ export function showStatus(badge, run) {
 }
 
 export function describeIsland(island) {
-  if (island.local_search === "tabu") return `tabu search, ${island.size ? counted(island.size, "individual") : "sized to the budget"}`;
+  if (island.local_search === "tabu") return `local search, ${island.size ? counted(island.size, "individual") : "sized to the budget"}`;
   return `${island.size} individuals, ${island.initial.join(" + ")} start, crossover ${island.crossover}, ${island.selection} selection`;
 }
 
