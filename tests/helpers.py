@@ -18,6 +18,7 @@ from islandshop import Shop
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "tests" / "samples"
 FIXTURES = ROOT / "tests" / "fixtures"
+RELEASES = sorted((FIXTURES / "releases").iterdir())
 WORKSHOP = ROOT / "examples" / "workshop.xlsx"
 COMMAND = str(Path(sys.executable).with_name("islandshop"))
 

@@ -1,0 +1,58 @@
+"""The second promise: what a release stored opens whole. `record_release.py` wrote these files."""
+
+import json
+import shutil
+import warnings
+
+import pytest
+from helpers import RELEASES, ROOT, WORKSHOP
+from record_release import EXPERIMENT, MIXED, SHOP
+from running_service import checked_result, serving
+
+import islandshop
+
+pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+@pytest.mark.parametrize("name", ["classic", "mixed", "replan"])
+def test_a_result_keeps_every_value(release, name):
+    stored = json.loads((release / f"result-{name}.json").read_text())
+    opened = islandshop.load_result(release / f"result-{name}.json").model_dump(mode="json")
+    assert {key: opened[key] for key in stored} == stored
+
+
+def test_shops_and_a_model(release):
+    assert islandshop.load(release / "shop-classic.json") == SHOP
+    broken = islandshop.load(WORKSHOP, downtime=ROOT / "examples" / "breakdown.csv")
+    assert islandshop.load(release / "shop-rules.json") == broken
+    assert islandshop.load_model(release / "model.toml") == MIXED
+
+
+@pytest.mark.parametrize("name", ["classic", "mixed", "replan"])
+def test_an_interrupted_run_goes_on_to_its_end(release, name, tmp_path):
+    unbroken = islandshop.load_result(release / f"result-{name}.json")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".* is damaged")
+        resumed = islandshop.resume(shutil.copytree(release / f"checkpoint-{name}", tmp_path / "run"), backend="inline")
+    assert (resumed.generations, resumed.shop) == (unbroken.generations, unbroken.shop)
+    assert resumed.objective_bound == unbroken.objective_bound
+    assert resumed.objective <= 1.02 * unbroken.objective
+    if name == "classic":  # only the paper's models promise their schedules
+        assert resumed.schedule == unbroken.schedule
+
+
+def test_an_experiment_makes_none_of_its_runs_again(release, tmp_path):
+    store, reports = shutil.copy(release / "experiment.sqlite", tmp_path), []
+    experiment = islandshop.run_experiment(EXPERIMENT, store, backend="inline", progress=lambda *now: reports.append(now))
+    assert reports == [(4, 4)]
+    again = islandshop.solve(SHOP, "M1", seed=2, generations=4, backend="inline")
+    assert experiment.result("shop", "M1", 2).schedule == again.schedule
+    assert experiment.makespans("shop", "M1")[1] == again.makespan
+
+
+def test_the_service_shows_and_finishes_its_runs(release, tmp_path):
+    with serving(shutil.copytree(release / "service", tmp_path / "data")) as service:
+        runs = [service.finished(run["id"]) for run in service.get("/api/runs").json()["runs"]]
+        assert "starts again" not in service.log.read_text()
+    assert [run["status"] for run in runs] == ["done"] * 3
+    assert [checked_result(run).objective_name for run in runs] == ["makespan", "flowtime", "tardiness"]
