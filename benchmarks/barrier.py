@@ -9,15 +9,16 @@ from typing import NamedTuple
 from common import machine_note, markdown_table
 
 import islandshop
-from coordinator.actor import ActorFleet
-from coordinator.connection import actor_pool
-from coordinator.messages import Brief
+from coordinator.messages import RunSetup
+from coordinator.on_ray.actor import ActorIslands
+from coordinator.on_ray.connection import actor_pool
+from coordinator.on_ray.pool import ActorPool
 from coordinator.plan import Limits, Plan
-from coordinator.pool import ActorPool
 from coordinator.ring import Ring, save_interval, slice_seconds
-from islands.founding import compile_kernels, found
-from islands.messages import Budget, Charter, Order, Report
-from operators.arrays import FlatShop, flatten
+from instances.problem.compiling import compile_problem
+from instances.problem.problem import Problem
+from islands.factory import new_island, warm_up
+from islands.messages import AdvanceRequest, Budget, IslandSetup, Report
 
 ISLANDS, PROJECTED = 32, (32, 64, 256)
 NETWORK_BYTES_PER_SECOND = 125e6
@@ -41,44 +42,44 @@ class Costs(NamedTuple):
         return working / (working + barrier + self.overrun_seconds + saves_per_slice * saving)
 
 
-class RecordingFleet(ActorFleet):
-    traffic: list[tuple[Order, Report]]
+class RecordingIslands(ActorIslands):
+    traffic: list[tuple[AdvanceRequest, Report]]
 
-    def advance(self, orders: Sequence[Order]) -> list[Report]:
-        reports = super().advance(orders)
-        self.traffic += zip(orders, reports, strict=True)
+    def advance(self, requests: Sequence[AdvanceRequest]) -> list[Report]:
+        reports = super().advance(requests)
+        self.traffic += zip(requests, reports, strict=True)
         return reports
 
 
-def longest_overrun(shop: FlatShop) -> float:
+def longest_overrun(shop: Problem) -> float:
     """An island looks at the clock between pieces of work, and among many one will be in its longest."""
-    compile_kernels("tabu")
-    charter = Charter(settings=islandshop.MemeticIsland(), seed=0, index=0, target=-1, budget=Budget(seconds=10))
-    island, began, pieces = found(shop, charter), time.perf_counter(), []
+    warm_up("classic")
+    setup = IslandSetup(settings=islandshop.MemeticIsland(), seed=0, index=0, target=-1, budget=Budget(seconds=10))
+    island, began, pieces = new_island(shop, setup), time.perf_counter(), []
     while (start := time.perf_counter()) < began + 3:
-        island.advance(Order(until_generation=10**9, horizon=10**9, seconds=0, elapsed=start - began))
+        island.advance(AdvanceRequest(until_generation=10**9, horizon=10**9, seconds=0, elapsed=start - began))
         pieces.append(time.perf_counter() - start)
     return max(pieces)
 
 
 def measure(pool: ActorPool, name: str, size: int, generations: int) -> Costs:
     """This process is the coordinator. Searches are cut short, and migrants travel at every barrier."""
-    shop = flatten(islandshop.load(name))
+    shop = compile_problem(islandshop.load(name))
     model = islandshop.Model(islands=[islandshop.MemeticIsland(size=size, patience=20)] * ISLANDS, migration_interval=1)
-    crew = pool.islands(ISLANDS)
-    fleet = RecordingFleet([actor.handle for actor in crew], tuple(actor.place for actor in crew), timeout=60)
-    fleet.traffic = []
-    ring = Ring(fleet, shop, Brief(plan=Plan(model=model, seed=1, limits=Limits(generations=generations))))
+    actors = pool.islands(ISLANDS)
+    group = RecordingIslands([actor.handle for actor in actors], tuple(actor.place for actor in actors), timeout=60)
+    group.traffic = []
+    ring = Ring(group, shop, RunSetup(plan=Plan(model=model, seed=1, limits=Limits(generations=generations))))
     began = time.process_time()
     while not pickle.loads(pickle.dumps(ring.step())).status.stop_reason:
         pass
     stepped = time.process_time()
-    state_bytes = len(pickle.dumps(fleet.states()))
+    state_bytes = len(pickle.dumps(group.states()))
     saved = time.process_time()
-    pool.release(crew, reusable=True)
+    pool.release(actors, reusable=True)
     return Costs(
-        barrier_seconds=(stepped - began) / len(fleet.traffic),
-        barrier_bytes=mean(len(pickle.dumps(order)) + len(pickle.dumps(report)) for order, report in fleet.traffic),
+        barrier_seconds=(stepped - began) / len(group.traffic),
+        barrier_bytes=mean(len(pickle.dumps(request)) + len(pickle.dumps(report)) for request, report in group.traffic),
         state_seconds=(saved - stepped) / ISLANDS,
         state_bytes=state_bytes / ISLANDS,
         overrun_seconds=longest_overrun(shop),

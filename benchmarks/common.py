@@ -8,9 +8,9 @@ from contextlib import contextmanager
 import psutil
 
 from coordinator.cores import available_cores
-from instances.catalog import benchmarks
+from instances.benchmarks.catalog import benchmarks
 from islandshop import Shop, load
-from islandshop.result import percent_above
+from islandshop.result_data import percent_above
 
 
 def renumbered(name: str, seed: int) -> Shop:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 import islandshop
-from instances.schedule import schedule_from_starts
+from instances.model.schedule import schedule_from_starts
 
 
 class Outcome(NamedTuple):

@@ -13,8 +13,8 @@ from common import machine_note, markdown_table
 
 import islandshop
 from coordinator.checkpoint import checkpoint_folder
-from coordinator.connection import actor_pool
-from coordinator.pool import ActorPool
+from coordinator.on_ray.connection import actor_pool
+from coordinator.on_ray.pool import ActorPool
 from coordinator.ring import save_interval
 from islands.actor import Island
 
@@ -34,7 +34,7 @@ def moves_per_second(pool: ActorPool, cores: list[int], checkpoint: Path | None 
     result = islandshop.solve("ta41", seed=1, islands=len(cores), time_limit=SECONDS, checkpoint=checkpoint)
     used = [actor for actor in pool._idle if actor.kind is Island][: len(cores)]
     moves = ray.get(
-        [actor.handle.__ray_call__.remote(lambda own: own._subpopulation.toolkit.search.moves) for actor in used]
+        [actor.handle.__ray_call__.remote(lambda own: own._subpopulation.operators.search.moves) for actor in used]
     )
     return sum(moves) / result.search_seconds
 

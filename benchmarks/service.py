@@ -48,7 +48,7 @@ def status_under_load(service: Service) -> list[tuple[str, str]]:
 
 def megabytes(service: Service) -> tuple[int, ...]:
     """Of the API's process, of the engine, and of Ray with its actors."""
-    (engine,) = service.processes("islandshop.service.engine")
+    (engine,) = service.processes("islandshop.service.engine.main")
     groups = [service.process], [engine], engine.children(recursive=True)
     return tuple(round(sum(process.memory_full_info().uss for process in group) / 2**20) for group in groups)
 

@@ -3,7 +3,7 @@
 from common import machine_note, markdown_table, renumbered
 
 import islandshop
-from instances.catalog import benchmarks
+from instances.benchmarks.catalog import benchmarks
 
 
 def main() -> None:

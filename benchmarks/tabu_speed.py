@@ -6,15 +6,16 @@ from statistics import median
 from common import machine_note, markdown_table
 
 import islandshop
-from islands.founding import compile_kernels
-from islands.local_search import LocalSearch
-from islands.starts import paced_start
-from operators.arrays import flatten
-from operators.rng import new_stream
+from instances.problem.compiling import compile_problem
+from islands.factory import warm_up
+from islands.memetic.classic_search import LocalSearch
+from islands.memetic.classic_starts import paced_start
+from operators.support.classic_arrays import classic_arrays
+from operators.support.rng import new_stream
 
 
 def moves_per_second(name: str, seed: int) -> float:
-    shop = flatten(islandshop.load(name))
+    shop = classic_arrays(compile_problem(islandshop.load(name)))
     search = LocalSearch(shop, new_stream(seed, 0), target=-1)
     genes, began = paced_start(shop)[0], time.perf_counter()
     while time.perf_counter() - began < 1:
@@ -24,7 +25,7 @@ def moves_per_second(name: str, seed: int) -> float:
 
 
 def main() -> None:
-    compile_kernels("tabu")
+    warm_up("classic")
     names = ("ft10", "ta41", "dmu76", "ta71")
     rows = [(name, f"{round(median(moves_per_second(name, seed) for seed in range(5)), -3):,.0f}") for name in names]
     print(markdown_table(("Instance", "Moves a second (median of 5)"), rows))

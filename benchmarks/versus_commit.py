@@ -1,4 +1,7 @@
-"""This checkout beside an earlier commit, taking turns: the twelve classic instances, and tabu moves on ta41."""
+"""This checkout beside an earlier commit, taking turns. It uses only public names, so any release will do.
+
+`speed` times the same number of generations of each search. `classic` and `flexible` compare the makespans.
+"""
 
 import argparse
 import os
@@ -12,53 +15,76 @@ from common import above_best_known, machine_note, markdown_table
 from versus_cpsat import TWELVE
 
 ROOT = Path(__file__).parents[1]
+SEARCHES = {
+    "Classic tabu search, ta41": "renumbered('ta41', 0), generations=6",
+    "Flexible tabu search, dpp07a": "renumbered('dpp07a', 0), generations=8",
+    "Annealing, tardiness of 50 jobs": "with_due_dates(100, 2), objective='tardiness', generations=2",
+    "The paper's M3, ta41": "renumbered('ta41', 0), 'M3', generations=1000",
+}
+INSTANCES = {"classic": TWELVE, "flexible": ("mk06", "mk10", "mk13", "dpp05a", "dpp09a", "dpp12a", "dpp16a", "dpp18a")}
 # Each version answers in a process of its own, which rests while the other works.
 _WORKER = """
 import sys, islandshop
 from common import renumbered
-from islands.founding import compile_kernels
-from tabu_speed import moves_per_second
+from generated_shops import with_due_dates
 
-compile_kernels("tabu")
 for line in sys.stdin:
     print(eval(line), flush=True)
 """
+Version = subprocess.Popen[str]
 
 
-def worker(checkout: Path) -> subprocess.Popen[str]:
+def worker(checkout: Path) -> Version:
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     environment = os.environ | {"PYTHONPATH": str(checkout)}
-    return subprocess.Popen([sys.executable, "-c", _WORKER], cwd=checkout / "benchmarks", env=environment, **pipes)
+    version = subprocess.Popen([sys.executable, "-c", _WORKER], cwd=checkout / "benchmarks", env=environment, **pipes)
+    if not ask(version, f"int(islandshop.__file__.startswith({str(checkout)!r}))"):
+        raise RuntimeError(f"a worker has not imported Islandshop from {checkout}")
+    return version
 
 
-def ask(version: subprocess.Popen[str], expression: str) -> float:
+def ask(version: Version, expression: str) -> float:
     print(expression, file=version.stdin, flush=True)
     return float(version.stdout.readline())
 
 
+def speed_rows(versions: tuple[Version, Version], pairs: int) -> list[tuple[str, ...]]:
+    rows = []
+    for name, arguments in SEARCHES.items():
+        runs = [f"islandshop.solve({arguments}, seed={seed}, islands=1, backend='inline')" for seed in range(pairs)]
+        seconds = [[ask(version, f"{run}.search_seconds") for version in versions] for run in runs]
+        old, new = map(median, zip(*seconds, strict=True))
+        rows.append((name, f"{old:.2f} s", f"{new:.2f} s, {median(new / old for old, new in seconds):.3f} as long"))
+    return rows
+
+
+def quality_rows(versions: tuple[Version, Version], names: tuple[str, ...], seconds: float) -> list[tuple[str, ...]]:
+    gaps = {}
+    for name in names:
+        run = f"islandshop.solve(renumbered({name!r}, 0), seed=0, time_limit={seconds}, backend='inline').makespan"
+        gaps[name] = [above_best_known(name, ask(version, run)) for version in versions]
+    gaps["**mean**"] = list(map(mean, zip(*gaps.values(), strict=True)))
+    return [(name, *(f"{gap:.2f}" for gap in pair)) for name, pair in gaps.items()]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("commit")
+    parser.add_argument("commit", help="or a folder that holds one")
+    parser.add_argument("parts", nargs="*", default=["speed", *INSTANCES], metavar="speed|classic|flexible")
     parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--pairs", type=int, default=15)
     options = parser.parse_args()
-    with TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", options.commit], cwd=ROOT, capture_output=True, check=True)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        with worker(Path(folder)) as old, worker(ROOT) as new:
-            for version, checkout in ((old, folder), (new, ROOT)):
-                if not ask(version, f"int(islandshop.__file__.startswith({str(checkout)!r}))"):
-                    raise RuntimeError(f"a worker has not imported Islandshop from {checkout}")
-            speeds = [[ask(each, f"moves_per_second('ta41', {seed})") for each in (old, new)] for seed in range(15)]
-            gaps, settings = {}, f"seed=0, time_limit={options.seconds}, backend='inline'"
-            for name in TWELVE:
-                run = f"islandshop.solve(renumbered({name!r}, 0), {settings}).makespan"
-                gaps[name] = [above_best_known(name, ask(each, run)) for each in (old, new)]
-    gaps["**mean**"] = list(map(mean, zip(*gaps.values(), strict=True)))
-    rows = [(name, *(f"{gap:.2f}" for gap in pair)) for name, pair in gaps.items()]
-    rows.append(
-        ("Moves a second on ta41, median of 15", *(f"{median(each):,.0f}" for each in zip(*speeds, strict=True)))
-    )
-    print(markdown_table(("", options.commit, "This checkout"), rows))
+    with TemporaryDirectory() as scratch:
+        if not (folder := Path(options.commit)).is_dir():
+            archive = subprocess.run(["git", "archive", options.commit], cwd=ROOT, capture_output=True, check=True)
+            subprocess.run(["tar", "-x", "-C", folder := Path(scratch)], input=archive.stdout, check=True)
+        with worker(folder.resolve()) as old, worker(ROOT) as new:
+            for part in options.parts:
+                if part == "speed":
+                    rows = speed_rows((old, new), options.pairs)
+                else:
+                    rows = quality_rows((old, new), INSTANCES[part], options.seconds)
+                print(markdown_table((part, options.commit, "This checkout"), rows), end="\n\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -7,8 +7,8 @@ import pyjobshop
 from pyjobshop.Solution import ScheduledTask
 
 import islandshop
-from instances.outcomes import objective_value
-from instances.schedule import schedule_from_ticks
+from instances.model.objective import objective_value
+from instances.model.schedule import schedule_from_ticks
 
 _WEIGHTS = {"makespan": "weight_makespan", "tardiness": "weight_total_tardiness", "flowtime": "weight_total_flow_time"}
 

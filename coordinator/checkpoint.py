@@ -15,21 +15,22 @@ from pydantic import model_validator
 
 from coordinator.messages import Outcome, RingState
 from coordinator.plan import Plan
+from instances.base_model import Frozen, plain_errors
 from instances.errors import InputError, quote
 from instances.files import locked, remove_leftovers, replace_file
-from instances.frozen import Frozen, plain_errors
-from instances.remaining import remaining
-from instances.shop import Shop
-from islands.shops import is_classic
-from operators.arrays import Array
+from instances.model.shop import ShopData
+from instances.problem.compiling import compile_problem
+from instances.problem.schedules import check_chromosomes
 
 _NAME = re.compile(r"checkpoint-(\d{1,18})\.json\.gz")
 
 
 class Checkpoint(Frozen):
+    """All that is needed to continue a run."""
+
     format_version: Literal[1, 2] = 2
     islandshop_version: str
-    shop: Shop
+    shop: ShopData
     plan: Plan
     outcome: Outcome | None
     state: RingState | None
@@ -39,13 +40,12 @@ class Checkpoint(Frozen):
     def _fits_the_shop(self) -> Self:
         # The kernels do not check their indexes.
         islands, operations = self.plan.model.islands, self.shop.num_operations
-        classic = is_classic(self.shop, self.plan.objective)
-        counts = 1 if classic else list(map(len, remaining(self.shop).options))
-        operation_of = np.repeat(np.arange(operations), counts)
+        problem = compile_problem(self.shop, self.plan.objective)
+        classic = problem.is_classic
         if not classic and any(island.local_search == "none" for island in islands):
             raise ValueError("the model cannot solve the shop")
         if self.plan.start is not None:
-            _check_chromosomes(self.shop, operation_of, self.plan.start[np.newaxis])
+            check_chromosomes(problem, self.plan.start[np.newaxis])
         if outcome := self.outcome:
             sizes = len(outcome.histories), len(outcome.places), outcome.leader.timetable.shape
             shape = (operations,) if classic else (3, operations)
@@ -55,21 +55,11 @@ class Checkpoint(Frozen):
             if not outcome or not len(state.islands) == len(state.latest) == len(islands):
                 raise ValueError("the state does not fit the model")
             for settings, island in zip(islands, state.islands, strict=True):
-                _check_chromosomes(self.shop, operation_of, island.genes)
+                check_chromosomes(problem, island.genes)
                 too_many = settings.local_search == "none" and len(island.genes) > settings.size
                 if too_many or island.costs.shape != (len(island.genes),):
                     raise ValueError("a population has the wrong size")
         return self
-
-
-def _check_chromosomes(shop: Shop, operation_of: Array, genes: Array) -> None:
-    operations = np.arange(shop.num_operations)
-    fits = genes.dtype == np.uint32 and genes.shape[1:] == operations.shape and (genes < len(operation_of)).all()
-    if not fits or (operation_of[np.sort(genes)] != operations).any():
-        raise ValueError("an individual does not hold the shop's operations")
-    follows_in_job = ~np.isin(operations[1:], shop.job_offsets)
-    if (np.diff(np.argsort(genes))[:, follows_in_job] < 0).any():
-        raise ValueError("an individual has a job's operations out of order")
 
 
 class NewerFormatError(InputError):
@@ -77,6 +67,8 @@ class NewerFormatError(InputError):
 
 
 class CheckpointFolder:
+    """The checkpoints of one run."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         self._last_good: Path | None = None

@@ -6,35 +6,39 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 
-from coordinator.messages import Brief, Place
+from coordinator.messages import Place, RunSetup
 from coordinator.plan import threads_for
 from coordinator.ring import Ring
-from islands.founding import compile_kernels, found
-from islands.messages import Charter, IslandState, Order, Report
-from islands.shops import AnyShop, kernels_for
+from instances.problem.problem import Problem
+from islands.factory import kernels_for, new_island, warm_up
+from islands.messages import AdvanceRequest, IslandSetup, IslandState, Report
 from islands.subpopulation import Subpopulation
 
 
-class InlineFleet:
+class InlineIslands:
+    """An `IslandGroup` on threads."""
+
     def __init__(self, threads: Executor) -> None:
         self._threads = threads
         self.islands: list[Subpopulation] = []
         self.places: tuple[Place, ...] = ()
 
-    def found(self, shop: AnyShop, charters: Sequence[Charter]) -> None:
-        for charter in charters:
-            compile_kernels(kernels_for(shop, charter.settings))
-        self.islands = [found(shop, charter) for charter in charters]
-        self.places = ((os.getpid(), socket.gethostname()),) * len(charters)
+    def begin(self, problem: Problem, setups: Sequence[IslandSetup]) -> None:
+        for setup in setups:
+            warm_up(kernels_for(problem, setup.settings))
+        self.islands = [new_island(problem, setup) for setup in setups]
+        self.places = ((os.getpid(), socket.gethostname()),) * len(setups)
 
-    def advance(self, orders: Sequence[Order]) -> list[Report]:
-        return list(self._threads.map(Subpopulation.advance, self.islands, orders))
+    def advance(self, requests: Sequence[AdvanceRequest]) -> list[Report]:
+        return list(self._threads.map(Subpopulation.advance, self.islands, requests))
 
     def states(self) -> list[IslandState]:
         return [island.state() for island in self.islands]
 
 
 @contextmanager
-def inline_ring(shop: AnyShop, brief: Brief) -> Iterator[Ring]:
-    with ThreadPoolExecutor(threads_for(brief.plan.model, brief.plan.limits), thread_name_prefix="island") as threads:
-        yield Ring(InlineFleet(threads), shop, brief)
+def inline_ring(problem: Problem, run_setup: RunSetup) -> Iterator[Ring]:
+    with ThreadPoolExecutor(
+        threads_for(run_setup.plan.model, run_setup.plan.limits), thread_name_prefix="island"
+    ) as threads:
+        yield Ring(InlineIslands(threads), problem, run_setup)

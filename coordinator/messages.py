@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from coordinator.plan import Plan, StopReason
-from instances.frozen import Frozen, formerly
+from instances.base_model import Frozen, formerly
 from islands.messages import NO_LIMIT, Improvement, IslandState
 from islands.stored_array import StoredArray
 
@@ -21,8 +21,8 @@ class RingState(Frozen):
     islands: tuple[IslandState, ...]
 
 
-class Brief(Frozen):
-    """Starts a ring, or starts it again."""
+class RunSetup(Frozen):
+    """All that is needed to start a ring, or to start it again."""
 
     plan: Plan
     state: RingState | None = None
@@ -32,38 +32,42 @@ class Brief(Frozen):
 
 
 class Status(Frozen):
+    """How far a run has come."""
+
     generation: int
     seconds: float
     migrations: int
     stop_reason: StopReason | None
 
 
-class Leader(Frozen):
+class BestSchedule(Frozen):
     """The best schedule. Of equals, the first island's."""
 
     cost: int = Field(validation_alias=formerly("cost", "makespan"))
     island: int
     timetable: StoredArray = Field(validation_alias=formerly("timetable", "starts"))
-    """Each operation's start. For an extended shop, three rows: starts, ends and machines."""
+    """Each operation's start. For a general problem, three rows: starts, ends and machines."""
 
     def rank(self) -> tuple[int, int]:
         return self.cost, self.island
 
 
 class Step(Frozen):
-    """The news of one slice."""
+    """What one slice of search has found."""
 
     status: Status
     improvements: tuple[tuple[Improvement, ...], ...]
-    leader: Leader | None
+    leader: BestSchedule | None
     places: tuple[Place, ...]
     state: RingState | None
     """Every few seconds."""
 
 
 class Outcome(Frozen):
+    """All that a run has found so far."""
+
     status: Status
-    leader: Leader
+    leader: BestSchedule
     histories: tuple[tuple[Improvement, ...], ...]
     migration_log: tuple[tuple[int, float], ...]
     """The generation and the search time of each migration."""

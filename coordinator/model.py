@@ -6,14 +6,16 @@ from typing import Any
 
 from pydantic import Field
 
+from instances.base_model import Settings
 from instances.errors import InputError
-from instances.frozen import Settings
 from islands.settings import IslandSettings, Probability
 
 MOST_ISLANDS = 4096
 
 
 class Model(Settings):
+    """The islands of a ring, how they migrate, and the budget of a run that is given none."""
+
     name: str = "custom"
     generations: int | None = Field(default=None, ge=0, le=2**60)
     time_limit: float | None = Field(default=None, gt=0)

@@ -9,6 +9,8 @@ from islands.messages import NO_LIMIT, Improvement, Report
 
 
 class Pacing(Protocol):
+    """Decides when islands wait for each other, migrate and stop."""
+
     barrier: int
     """The generation at which islands wait for each other."""
     horizon: int

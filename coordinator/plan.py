@@ -5,21 +5,25 @@ from typing import Literal
 from pydantic import Field
 
 from coordinator.model import Model
-from instances.frozen import Frozen, formerly
-from instances.rules import Objective
-from instances.times import Time
+from instances.base_model import Frozen, formerly
+from instances.model.objective import Objective
+from instances.model.times import Time
 from islands.stored_array import StoredArray
 
 StopReason = Literal["generations", "time_limit", "target", "optimal", "stall", "interrupted", "failed"]
 
 
 class Limits(Frozen):
-    """A run ends at whichever comes first."""
+    """When a run ends: at whichever comes first."""
 
-    generations: int | None = Field(default=None, ge=0, le=2**60)
-    time_limit: float | None = Field(default=None, gt=0)
-    target: Time | None = Field(default=None, ge=0)
-    stall: int | None = Field(default=None, ge=1, le=2**60)
+    generations: int | None = Field(default=None, ge=0, le=2**60, description="Stop after this many generations.")
+    time_limit: float | None = Field(
+        default=None, gt=0, description="Stop after this many seconds of search, start-up apart."
+    )
+    target: Time | None = Field(default=None, ge=0, description="Stop at an objective this low.")
+    stall: int | None = Field(
+        default=None, ge=1, le=2**60, description="Stop after this many generations without improvement."
+    )
 
     @property
     def has_budget(self) -> bool:
@@ -36,6 +40,8 @@ class Limits(Frozen):
 
 
 class Plan(Frozen):
+    """One run's model, seed, limits and bounds, in numbers."""
+
     model: Model
     seed: int = Field(ge=0)
     limits: Limits

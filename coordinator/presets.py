@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from coordinator.model import Model
+from instances.base_model import plain_errors
 from instances.errors import InputError, in_file, suggestion
 from instances.formats.toml_file import read_toml
-from instances.frozen import plain_errors
 from islands.settings import GeneticIsland, MemeticIsland
 
 DEFAULT_MODEL = "memetic"

@@ -5,11 +5,11 @@ import time
 from collections.abc import Sequence
 from typing import Protocol
 
-from coordinator.messages import Brief, Leader, Place, RingState, Status, Step
+from coordinator.messages import BestSchedule, Place, RingState, RunSetup, Status, Step
 from coordinator.pacing import pacing_for
 from coordinator.plan import StopReason
-from islands.messages import NO_LIMIT, Budget, Charter, Improvement, IslandState, Migrants, Order, Report
-from islands.shops import AnyShop
+from instances.problem.problem import Problem
+from islands.messages import NO_LIMIT, AdvanceRequest, Budget, Improvement, IslandSetup, IslandState, Migrants, Report
 
 # Islands report this often, so that progress shows. Each report idles them for some milliseconds, so the slices
 # grow once it is clear that the run is not a short one.
@@ -20,14 +20,14 @@ _ISLANDS_PER_PLAIN_SLICE = 10
 _SAVE_SECONDS, _SAVED_BYTES_PER_SECOND = 2.0, 1e6
 
 
-class Fleet(Protocol):
-    """Carries the islands, and lets them work side by side."""
+class IslandGroup(Protocol):
+    """The islands of a backend, which lets them work side by side."""
 
     places: tuple[Place, ...]
 
-    def found(self, shop: AnyShop, charters: Sequence[Charter]) -> None: ...
+    def begin(self, problem: Problem, setups: Sequence[IslandSetup]) -> None: ...
 
-    def advance(self, orders: Sequence[Order]) -> list[Report]: ...
+    def advance(self, requests: Sequence[AdvanceRequest]) -> list[Report]: ...
 
     def states(self) -> list[IslandState]: ...
 
@@ -42,11 +42,11 @@ def save_interval(state_bytes: float) -> float:
 
 
 class Ring:
-    """Call `step` until its status has a stop reason."""
+    """The islands of one run, and their migrations. Call `step` until its status has a stop reason."""
 
-    def __init__(self, fleet: Fleet, shop: AnyShop, brief: Brief) -> None:
-        plan, state = brief.plan, brief.state
-        self._fleet, self._plan, self._save_at_end = fleet, plan, brief.save_at_end
+    def __init__(self, group: IslandGroup, problem: Problem, run_setup: RunSetup) -> None:
+        plan, state = run_setup.plan, run_setup.state
+        self._islands, self._plan, self._save_at_end = group, plan, run_setup.save_at_end
         islands, limits = plan.model.islands, plan.limits
         self._migrates = len(islands) > 1 and plan.model.migration_share > 0
         nothing_yet = Improvement(generation=0, seconds=0, cost=NO_LIMIT)
@@ -54,10 +54,10 @@ class Ring:
         self._migrations = state.migrations if state else 0
         self._immigrants: list[Migrants | None] = [None] * len(islands)
         self._pacing = pacing_for(plan, state)
-        self._save_at = brief.seconds + _SAVE_SECONDS
+        self._save_at = run_setup.seconds + _SAVE_SECONDS
         generations = limits.stall if limits.generations is None and not limits.time_limit else limits.generations
-        charters = [
-            Charter(
+        setups = [
+            IslandSetup(
                 settings=settings,
                 seed=plan.seed,
                 index=index,
@@ -68,42 +68,44 @@ class Ring:
             )
             for index, settings in enumerate(islands)
         ]
-        fleet.found(shop, charters)
-        self._processes = len(set(fleet.places))
-        self._began = time.perf_counter() - brief.seconds
+        group.begin(problem, setups)
+        self._processes = len(set(group.places))
+        self._began = time.perf_counter() - run_setup.seconds
 
     def step(self) -> Step:
         """Let every island work for one slice, and migrate if that ends an epoch."""
-        reports = self._fleet.advance(self._orders())
+        reports = self._islands.advance(self._requests())
         leaders = []
         for index, report in enumerate(reports):
             if report.improvements:
                 self._latest[index] = report.improvements[-1]
             if report.best_timetable is not None:
-                leaders.append(Leader(cost=self._latest[index].cost, island=index, timetable=report.best_timetable))
+                leaders.append(
+                    BestSchedule(cost=self._latest[index].cost, island=index, timetable=report.best_timetable)
+                )
         stop_reason = self._stop_reason(reports)
         must_save = self._save_at_end if stop_reason else self._elapsed() >= self._save_at
         seconds, state = self._elapsed(), self._save() if must_save else None
         if stop_reason is None and self._pacing.go_on(reports, self._record()) and self._migrates:
-            # All emigrants were chosen before any arrive: they travel with the next orders.
+            # All emigrants were chosen before any arrive: they travel with the next requests.
             self._immigrants = [reports[index - 1].emigrants for index in range(len(reports))]
             self._migrations += 1
         generation = max(report.generation for report in reports)
         return Step(
             status=Status(generation=generation, seconds=seconds, migrations=self._migrations, stop_reason=stop_reason),
             improvements=tuple(report.improvements for report in reports),
-            leader=min(leaders, key=Leader.rank, default=None),
-            places=self._fleet.places,
+            leader=min(leaders, key=BestSchedule.rank, default=None),
+            places=self._islands.places,
             state=state,
         )
 
-    def _orders(self) -> list[Order]:
+    def _requests(self) -> list[AdvanceRequest]:
         elapsed, time_limit, record = self._elapsed(), self._plan.limits.time_limit, self._record().cost
         seconds = min(slice_seconds(self._processes, elapsed), (time_limit or math.inf) - elapsed)
         share = self._plan.model.migration_share if self._migrates and self._pacing.epoch_may_end() else 0
         immigrants, self._immigrants = self._immigrants, [None] * len(self._immigrants)
         return [
-            Order(
+            AdvanceRequest(
                 until_generation=self._pacing.barrier,
                 horizon=self._pacing.horizon,
                 seconds=seconds,
@@ -121,7 +123,7 @@ class Ring:
             horizon=self._pacing.horizon,
             migrations=self._migrations,
             latest=tuple(self._latest),
-            islands=tuple(self._fleet.states()),
+            islands=tuple(self._islands.states()),
         )
         self._save_at = self._elapsed() + save_interval(sum(island.genes.nbytes for island in state.islands))
         return state

@@ -1,1 +1,1 @@
-"""The problem: shops, schedules, the checker, lower bounds, file formats and named benchmarks."""
+"""Shops and schedules: what a user says, what the search gets, the checker, file formats and benchmarks."""

@@ -3,18 +3,18 @@
 import os
 from pathlib import Path
 
-from instances.catalog import Benchmark, benchmarks, find_benchmark
+from instances.benchmarks.catalog import Benchmark, benchmarks, find_benchmark
+from instances.benchmarks.library import benchmark_file
+from instances.benchmarks.taillard import taillard_shop
 from instances.errors import InputError, in_file, suggestion
-from instances.formats.extending import Tables
 from instances.formats.options import Format, ReadOptions
 from instances.formats.reading import extend_shop, read_shop
+from instances.formats.tables.added_tables import Tables
 from instances.formats.unpacking import read_bytes
-from instances.library import benchmark_file
-from instances.shop import Shop, size_of
-from instances.taillard import taillard_shop
+from instances.model.shop import ShopData, size_of
 
 
-def load_shop(source: str | os.PathLike[str], options: ReadOptions, tables: Tables | None = None) -> Shop:
+def load_shop(source: str | os.PathLike[str], options: ReadOptions, tables: Tables | None = None) -> ShopData:
     path = Path(source)
     if os.path.exists(path) and not path.is_dir():  # noqa: PTH110 (Path.exists raises on long names)
         return _read_file(path, options, tables)
@@ -30,7 +30,7 @@ def load_shop(source: str | os.PathLike[str], options: ReadOptions, tables: Tabl
     )
 
 
-def load_benchmark(benchmark: Benchmark) -> Shop:
+def load_benchmark(benchmark: Benchmark) -> ShopData:
     if benchmark.time_seed and benchmark.machine_seed:
         shop = taillard_shop(benchmark.jobs, benchmark.machines, benchmark.time_seed, benchmark.machine_seed)
     else:
@@ -40,6 +40,6 @@ def load_benchmark(benchmark: Benchmark) -> Shop:
     return shop.model_copy(update={"name": benchmark.name, "benchmark": True, "read_as": read_as})
 
 
-def _read_file(path: Path, options: ReadOptions, tables: Tables | None = None) -> Shop:
+def _read_file(path: Path, options: ReadOptions, tables: Tables | None = None) -> ShopData:
     with in_file(path):
         return read_shop(read_bytes(path), path.name, options, tables=tables)

@@ -3,22 +3,22 @@
 from fractions import Fraction
 from itertools import pairwise
 
-from instances.checker import misdated
-from instances.draft import Draft
+from instances.checking.checker import misdated
 from instances.errors import Faults, counted, listed, quote
-from instances.opening_hours import OpeningHours, opening_hours
-from instances.remaining import Fixed, fixed_operations
-from instances.schedule import Schedule
-from instances.shop import Shop
-from instances.times import Exact, Time, exact, from_ticks, show
+from instances.model.calendars import OpeningHours, opening_hours
+from instances.model.replan import Fixed, fixed_operations
+from instances.model.schedule import Schedule
+from instances.model.shop import ShopData
+from instances.model.shop_builder import ShopBuilder
+from instances.model.times import Exact, Time, exact, from_ticks, show
 
 _PLACE = "the earlier schedule"
 
 
-def replanned(shop: Shop, earlier: Schedule, now: Exact) -> Shop:
+def replanned(shop: ShopData, earlier: Schedule, now: Exact) -> ShopData:
     """Operations are matched by their job's name and their position. The shop's notes gain what did not match."""
-    draft, faults, job_index = Draft(shop), Faults(), shop.job_indexes()
-    draft.now, draft.earlier, seen, gone = now, [], set(), {}
+    builder, faults, job_index = ShopBuilder(shop), Faults(), shop.job_indexes()
+    builder.now, builder.earlier, seen, gone = now, [], set(), {}
     machines = set(shop.machine_indexes())
     for entry in earlier:
         name, job = f"job {quote(entry.job)} operation {entry.operation}", job_index.get(str(entry.job))
@@ -33,15 +33,15 @@ def replanned(shop: Shop, earlier: Schedule, now: Exact) -> Shop:
             faults.add(_PLACE, f"{name} runs from {show(entry.start)} to {show(entry.end)}; time counts up from 0")
         else:
             seen.add(operation)
-            draft.earlier.append((operation, str(entry.machine), start, end))
+            builder.earlier.append((operation, str(entry.machine), start, end))
             if start < now and str(entry.machine) not in machines:
                 machines.add(str(entry.machine))
-                draft.machine_names.append(entry.machine)
+                builder.machine_names.append(entry.machine)
     if not seen and not faults.count:
         faults.add(_PLACE, "none of its jobs is in the shop")
     faults.raise_if_any()
-    draft.earlier.sort()
-    shop = draft.finished()
+    builder.earlier.sort()
+    shop = builder.finished()
     _refuse_wrong_machines(shop)
     hours = opening_hours(shop)
     fixed = fixed_operations(shop, hours)
@@ -50,12 +50,12 @@ def replanned(shop: Shop, earlier: Schedule, now: Exact) -> Shop:
     return shop.model_copy(update={"notes": (*shop.notes, *notes, *_notes_on_facts(shop, fixed, hours))})
 
 
-def _exact(time: Time, shop: Shop) -> Exact:
+def _exact(time: Time, shop: ShopData) -> Exact:
     ticks = round(time * shop.scale)
     return Fraction(ticks, shop.scale) if from_ticks(ticks, shop.scale) == time else exact(time)
 
 
-def _refuse_wrong_machines(shop: Shop) -> None:
+def _refuse_wrong_machines(shop: ShopData) -> None:
     replanning = shop.rules.replanning
     assert replanning
     faults, options, index_of = Faults(), shop.options(), shop.machine_indexes()
@@ -65,7 +65,7 @@ def _refuse_wrong_machines(shop: Shop) -> None:
     faults.raise_if_any()
 
 
-def _refuse_impossible_past(shop: Shop, fixed: dict[int, Fixed]) -> None:
+def _refuse_impossible_past(shop: ShopData, fixed: dict[int, Fixed]) -> None:
     faults, firsts = Faults(), set(shop.job_offsets)
     for operation, (_, start, _) in fixed.items():
         if operation not in firsts and (operation - 1 not in fixed or fixed[operation - 1].end > start):
@@ -78,7 +78,7 @@ def _refuse_impossible_past(shop: Shop, fixed: dict[int, Fixed]) -> None:
     faults.raise_if_any()
 
 
-def _notes_on_facts(shop: Shop, fixed: dict[int, Fixed], hours: list[OpeningHours]) -> list[str]:
+def _notes_on_facts(shop: ShopData, fixed: dict[int, Fixed], hours: list[OpeningHours]) -> list[str]:
     options = shop.options()
     unexpected = [
         operation

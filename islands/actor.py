@@ -14,8 +14,9 @@ import ray
 from islands.worker_path import installation_fault
 
 if TYPE_CHECKING:
-    from islands.messages import Charter, IslandState, Migrants
-    from islands.shops import AnyShop, Kernels
+    from instances.problem.problem import Problem
+    from islands.factory import KernelSet
+    from islands.messages import IslandSetup, IslandState, Migrants
 
 
 def node_name() -> str:
@@ -23,8 +24,8 @@ def node_name() -> str:
     return f"{socket.gethostname()}/{ray.get_runtime_context().get_node_id()[:8]}"
 
 
-class Member:
-    """What the driver asks of every actor."""
+class CheckedActor:
+    """An actor that checks, as it starts, that its node has the driver's version of the project."""
 
     def __init__(self, fingerprint: str) -> None:
         self._fault = installation_fault(fingerprint)
@@ -34,8 +35,8 @@ class Member:
         return os.getpid(), node_name(), ray.get_runtime_context().get_node_id(), self._fault
 
 
-class Island(Member):
-    """Serves one run at a time; `found` starts the next."""
+class Island(CheckedActor):
+    """The actor of one island. It serves one run at a time; `begin` starts the next."""
 
     def __init__(self, fingerprint: str) -> None:
         super().__init__(fingerprint)
@@ -44,27 +45,27 @@ class Island(Member):
         # numba imports scipy if it can, which costs each island half a second and serves no kernel.
         sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
         gc.disable()
-        from islands.founding import compile_kernels, found, start_numba
+        from islands.factory import new_island, start_numba, warm_up
 
         start_numba()
         gc.freeze()  # the imports leave many objects and no garbage
         gc.enable()
-        self._compile_kernels, self._found = compile_kernels, found
+        self._warm_up, self._new_island = warm_up, new_island
 
-    def compile_kernels(self, kernels: Kernels) -> None:
-        self._compile_kernels(kernels)
+    def warm_up(self, kernels: KernelSet) -> None:
+        self._warm_up(kernels)
 
-    def found(self, attempt: int, shop: AnyShop, charter: Charter) -> None:
-        from islands.shops import kernels_for
+    def begin(self, attempt: int, problem: Problem, setup: IslandSetup) -> None:
+        from islands.factory import kernels_for
 
-        self._compile_kernels(kernels_for(shop, charter.settings))
-        self._attempt, self._subpopulation = attempt, self._found(shop, charter)
+        self._warm_up(kernels_for(problem, setup.settings))
+        self._attempt, self._subpopulation = attempt, self._new_island(problem, setup)
 
-    def advance(self, attempt: int, order: bytes) -> bytes:
-        """An `Order` in and a `Report` out, as plain pickles, which cost less than Ray's own encoding."""
+    def advance(self, attempt: int, request: bytes) -> bytes:
+        """An `AdvanceRequest` in and a `Report` out, as plain pickles, which cost less than Ray's own encoding."""
         if attempt != self._attempt:  # Ray does not order the calls of a replaced coordinator and of its successor
-            raise RuntimeError("an order came from an abandoned attempt")
-        return pickle.dumps(self._subpopulation.advance(pickle.loads(order)))
+            raise RuntimeError("a request came from an abandoned attempt")
+        return pickle.dumps(self._subpopulation.advance(pickle.loads(request)))
 
     def state(self) -> IslandState:
         return self._subpopulation.state()

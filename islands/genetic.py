@@ -2,24 +2,26 @@
 
 import numpy as np
 
-from islands.messages import Charter, IslandState, Migrants, Order
+from instances.problem.problem import Problem
+from islands.messages import AdvanceRequest, IslandSetup, IslandState, Migrants
 from islands.settings import GeneticIsland
 from islands.subpopulation import Subpopulation
-from operators.arrays import FlatShop
-from operators.decoding import evaluate, new_scratch
-from operators.generation import Breeding, Population, evolve
-from operators.initial import METHODS, create
-from operators.selection import ranking
+from operators.genetic.decoding import evaluate, new_scratch
+from operators.genetic.generation import Breeding, Population, evolve
+from operators.genetic.initial import METHODS, create
+from operators.genetic.selection import ranking
+from operators.support.classic_arrays import classic_arrays
 
 # Some tens of milliseconds of breeding, so that the island notices in time that it should pause.
 _GENES_PER_CALL = 1_000_000
 
 
 class GeneticSubpopulation(Subpopulation):
-    shop: FlatShop
+    """A population that breeds a whole generation at a time."""
 
-    def __init__(self, shop: FlatShop, charter: Charter, settings: GeneticIsland) -> None:
-        super().__init__(shop, charter)
+    def __init__(self, problem: Problem, setup: IslandSetup, settings: GeneticIsland) -> None:
+        super().__init__(problem, setup)
+        shop = self.shop = classic_arrays(self.problem)
         self.settings = settings
         shape = (settings.size, len(shop.duration))
         self.population, self._children = (
@@ -42,10 +44,10 @@ class GeneticSubpopulation(Subpopulation):
     def populated(self) -> bool:
         return self.created == self.settings.size
 
-    def work(self, order: Order) -> None:
+    def work(self, request: AdvanceRequest) -> None:
         genes, makespans = self.population
         if self.populated:
-            count = min(order.until_generation - self.generation, max(1, _GENES_PER_CALL // genes.size))
+            count = min(request.until_generation - self.generation, max(1, _GENES_PER_CALL // genes.size))
             self.generation += evolve(
                 self.shop,
                 self._rules,

@@ -5,7 +5,7 @@ A cost is the objective as a whole number; in the classic problem, the makespan.
 
 from pydantic import Field
 
-from instances.frozen import Frozen, formerly
+from instances.base_model import Frozen, formerly
 from islands.settings import IslandSettings
 from islands.stored_array import StoredArray
 
@@ -35,11 +35,11 @@ class IslandState(Frozen):
     genes: StoredArray
     costs: StoredArray = Field(validation_alias=formerly("costs", "makespans"))
     first_spacing: float | None = None
-    """Of a memetic island that has all its founders."""
+    """Of a memetic island that has its whole initial population."""
 
 
-class Charter(Frozen):
-    """Founds an island."""
+class IslandSetup(Frozen):
+    """All that is needed to make one island, beside the problem."""
 
     settings: IslandSettings
     seed: int
@@ -52,8 +52,8 @@ class Charter(Frozen):
     state: IslandState | None = None
 
 
-class Order(Frozen):
-    """One slice of work. The clock only pauses an island: the next order continues where it stopped."""
+class AdvanceRequest(Frozen):
+    """One slice of work. The clock only pauses an island: the next request continues where it stopped."""
 
     until_generation: int
     horizon: int
@@ -68,15 +68,19 @@ class Order(Frozen):
 
 
 class Improvement(Frozen):
+    """A new best cost of one island."""
+
     generation: int
     seconds: float
     cost: int = Field(validation_alias=formerly("cost", "makespan"))
 
 
 class Report(Frozen):
+    """An island's answer to an `AdvanceRequest`."""
+
     generation: int
     finished: bool
-    """Whether the island has reached the order's generation, or the target."""
+    """Whether the island has reached the request's generation, or the target."""
     improvements: tuple[Improvement, ...]
     best_timetable: StoredArray | None
     """The `timetable` of the island's best schedule, if that is new and at least equals the record."""

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from instances.frozen import Settings
+from instances.base_model import Settings
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 InitialMethod = Literal["active", "active-prime", "non-delay", "random"]

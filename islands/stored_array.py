@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import NonNegativeInt, PlainSerializer, PlainValidator
 
-from instances.frozen import Frozen
-from operators.arrays import Array
+from instances.base_model import Frozen
+from instances.problem.problem import Array
 
 
 class _Encoded(Frozen):

@@ -1,4 +1,4 @@
-"""What every kind of island does: follow orders, keep its record, and exchange individuals."""
+"""What every kind of island does: follow requests, keep its record, and exchange individuals."""
 
 import math
 import time
@@ -6,24 +6,24 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from islands.messages import Charter, Improvement, IslandState, Migrants, Order, Report
-from islands.shops import AnyShop
-from operators.arrays import Array, FlatShop
-from operators.decoding import start_times
-from operators.extended.decoding import decoded
-from operators.kernel import NEVER
-from operators.rng import new_stream
+from instances.problem.problem import Array, Problem
+from islands.messages import AdvanceRequest, Improvement, IslandSetup, IslandState, Migrants, Report
+from operators.general.decoding import decoded
+from operators.genetic.decoding import start_times
+from operators.support.classic_arrays import classic_arrays
+from operators.support.kernel import NEVER
+from operators.support.rng import new_stream
 
 
 class Subpopulation(ABC):
     """Plain state and the steps that advance it. Generation 0 is the initial population."""
 
-    def __init__(self, shop: AnyShop, charter: Charter) -> None:
-        self.shop = shop.writable()
-        self.target = charter.target
-        self.budget = charter.budget
-        self.start = None if charter.start is None else charter.start.copy()
-        self.rng = new_stream(charter.seed, charter.index)
+    def __init__(self, problem: Problem, setup: IslandSetup) -> None:
+        self.problem = problem.writable()
+        self.target = setup.target
+        self.budget = setup.budget
+        self.start = None if setup.start is None else setup.start.copy()
+        self.rng = new_stream(setup.seed, setup.index)
         self.generation = 0
         self.best_cost = NEVER
         self.best_genes = np.empty(0, np.uint32)
@@ -40,8 +40,8 @@ class Subpopulation(ABC):
         return self.populated
 
     @abstractmethod
-    def work(self, order: Order) -> None:
-        """Search for a moment: a small part of a second, whatever the size of the shop."""
+    def work(self, request: AdvanceRequest) -> None:
+        """Search for a moment: a small part of a second, whatever the size of the problem."""
 
     @abstractmethod
     def members(self) -> Migrants:
@@ -58,23 +58,23 @@ class Subpopulation(ABC):
     def restore(self, state: IslandState) -> None:
         self.generation, self.rng[0], self.best_cost = state.generation, state.rng, state.best_cost
 
-    def advance(self, order: Order) -> Report:
-        self._search_began = time.perf_counter() - order.elapsed
-        if order.immigrants is not None:
-            self.admit(order.immigrants)
-            self.record(order.immigrants.genes[0], order.immigrants.costs[0])
-        while not self._has_finished(order):
-            self.work(order)
-            if self.best_cost < NEVER and self.elapsed() >= order.elapsed + order.seconds:
+    def advance(self, request: AdvanceRequest) -> Report:
+        self._search_began = time.perf_counter() - request.elapsed
+        if request.immigrants is not None:
+            self.admit(request.immigrants)
+            self.record(request.immigrants.genes[0], request.immigrants.costs[0])
+        while not self._has_finished(request):
+            self.work(request)
+            if self.best_cost < NEVER and self.elapsed() >= request.elapsed + request.seconds:
                 break
         improvements, self._improvements = tuple(self._improvements), []
-        leads = improvements and self.best_cost <= order.record
+        leads = improvements and self.best_cost <= request.record
         return Report(
             generation=self.generation,
-            finished=self._has_finished(order),
+            finished=self._has_finished(request),
             improvements=improvements,
-            best_timetable=timetable(self.shop, self.best_genes) if leads else None,
-            emigrants=self._emigrants(order.emigrant_share),
+            best_timetable=timetable(self.problem, self.best_genes) if leads else None,
+            emigrants=self._emigrants(request.emigrant_share),
         )
 
     def elapsed(self) -> float:
@@ -89,8 +89,8 @@ class Subpopulation(ABC):
             self._improvements.pop()
         self._improvements.append(Improvement(generation=self.generation, seconds=self.elapsed(), cost=self.best_cost))
 
-    def _has_finished(self, order: Order) -> bool:
-        at_barrier = self.between_generations and self.generation >= order.until_generation
+    def _has_finished(self, request: AdvanceRequest) -> bool:
+        at_barrier = self.between_generations and self.generation >= request.until_generation
         return at_barrier or self.best_cost <= self.target
 
     def _emigrants(self, share: float) -> Migrants | None:
@@ -101,8 +101,8 @@ class Subpopulation(ABC):
         return Migrants(genes=members.genes[:count], costs=members.costs[:count])
 
 
-def timetable(shop: AnyShop, genes: Array) -> Array:
-    if isinstance(shop, FlatShop):
-        return start_times(shop, genes)
-    _, starts, ends, options = decoded(shop, genes)
-    return np.stack((starts, ends, shop.machine_of[options]))
+def timetable(problem: Problem, genes: Array) -> Array:
+    if problem.is_classic:
+        return start_times(classic_arrays(problem), genes)
+    _, starts, ends, modes = decoded(problem, genes)
+    return np.stack((starts, ends, problem.machine_of[modes]))

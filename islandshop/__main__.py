@@ -1,3 +1,5 @@
+"""`python -m islandshop`."""
+
 from islandshop.cli import main
 
 main()

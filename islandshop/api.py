@@ -1,7 +1,6 @@
 """Loading a shop and solving it."""
 
 import os
-import secrets
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -9,26 +8,27 @@ from datetime import datetime
 from pathlib import Path
 
 from coordinator.checkpoint import Checkpoint, checkpoint_folder
-from coordinator.logbook import Logbook
-from coordinator.model import Model, with_islands
+from coordinator.history import RunHistory
+from coordinator.model import Model
 from coordinator.plan import Limits, Plan
 from coordinator.presets import DEFAULT_MODEL, load_model
-from instances.checker import violations
+from instances.base_model import plain_errors
+from instances.checking.checker import violations
 from instances.errors import InputError
-from instances.formats.dates import present_time
-from instances.formats.extending import split_options
+from instances.formats.cells.dates import present_time
 from instances.formats.options import DateOrder, ReadOptions
 from instances.formats.schedules import read_schedule
-from instances.frozen import plain_errors
+from instances.formats.tables.added_tables import split_options
 from instances.loading import load_shop
+from instances.model.schedule import Schedule, ScheduledOperation
 from instances.replanning import replanned
-from instances.rules import Objective
-from instances.schedule import Schedule, ScheduledOperation
-from instances.shop import Shop
-from islandshop.planning import make_plan
-from islandshop.result import VERSION, Progress, Result
-from islandshop.run import Run
-from islandshop.search import Backend, Search, check_backend
+from islandshop.options import SolveOptions
+from islandshop.result import Result
+from islandshop.result_data import VERSION, Progress
+from islandshop.shop import Shop, public_shop
+from islandshop.solving.planning import make_plan
+from islandshop.solving.run import Run
+from islandshop.solving.search import Backend, Search, check_backend
 
 Source = str | os.PathLike[str]
 GivenSchedule = Result | Iterable[ScheduledOperation] | Source
@@ -48,7 +48,7 @@ def load(source: Source, **options: object) -> Shop:
     """
     shop = load_shop(source, *split_options(options))
     _warn(shop.notes)
-    return shop
+    return public_shop(shop)
 
 
 def check(
@@ -64,7 +64,7 @@ def solve(
     shop: Shop | Source,
     model: Model | Source = DEFAULT_MODEL,
     *,
-    objective: Objective = "makespan",
+    objective: str = "makespan",
     replan: GivenSchedule | None = None,
     now: Moment | None = None,
     seed: int | None = None,
@@ -105,19 +105,24 @@ def solve(
     """
     check_backend(backend, address)
     with plain_errors():
-        limits = Limits(generations=generations, time_limit=time_limit, target=target, stall=stall)
+        options = SolveOptions(
+            objective=objective,
+            seed=seed,
+            generations=generations,
+            time_limit=time_limit,
+            target=target,
+            stall=stall,
+            islands=islands,
+        )
     model = model if isinstance(model, Model) else load_model(model)
-    if islands is not None:
-        model = with_islands(model, islands)
     shop = with_past(_as_shop(shop), replan, now)
     start = None
     if start_from is not None:
         start, disagreements = _as_schedule(start_from, shop)
         _warn(disagreements)
-    seed = secrets.randbelow(2**31) if seed is None else seed
-    run = Run(shop, make_plan(shop, model, seed, limits, start, objective))
+    run = Run(shop, *make_plan(shop, model, options, start))
     with nullcontext() if checkpoint is None else checkpoint_folder(Path(checkpoint), new_run=True) as folder:
-        return Search(run, Logbook(), folder, progress, best_so_far).finish(backend, address)
+        return Search(run, RunHistory(), folder, progress, best_so_far).finish(backend, address)
 
 
 def resume(
@@ -145,7 +150,9 @@ def resume(
         if saved.outcome and saved.outcome.status.stop_reason and not budget.has_budget:
             return Run(saved.shop, saved.plan).result(saved.outcome, startup_seconds=0)
         run = Run(saved.shop, _with_budget(saved, budget) if budget.has_budget else saved.plan)
-        return Search(run, Logbook(saved.outcome, saved.state), folder, progress, best_so_far).finish(backend, address)
+        return Search(run, RunHistory(saved.outcome, saved.state), folder, progress, best_so_far).finish(
+            backend, address
+        )
 
 
 def _with_budget(saved: Checkpoint, budget: Limits) -> Plan:
@@ -160,7 +167,7 @@ def _with_budget(saved: Checkpoint, budget: Limits) -> Plan:
 @contextmanager
 def warm_ray(address: str | None = None) -> Iterator[None]:
     """Keep Ray and its actors alive, so that each `solve` inside the block starts at once."""
-    from coordinator.connection import actor_pool
+    from coordinator.on_ray.connection import actor_pool
 
     with actor_pool(address):
         yield
@@ -174,7 +181,7 @@ def with_past(shop: Shop, replan: GivenSchedule | None, now: Moment | None, orde
     earlier, disagreements = _as_schedule(replan, shop, order)
     tied = replanned(shop, earlier, present_time(now, shop, order))
     _warn([*disagreements, *tied.notes[len(shop.notes) :]])
-    return tied
+    return public_shop(tied)
 
 
 def _as_shop(shop: Shop | Source) -> Shop:

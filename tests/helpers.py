@@ -13,7 +13,10 @@ import psutil
 from hypothesis import strategies as st
 
 import islandshop
+from instances.problem.bounds import bounds
+from instances.problem.compiling import compile_problem
 from islandshop import Shop
+from operators.support.classic_arrays import classic_arrays
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "tests" / "samples"
@@ -38,6 +41,14 @@ def random_shop(jobs, machines, seed=0):
     draw = random.Random(seed)
     routes = [draw.sample(range(machines), machines) for _ in range(jobs)]
     return Shop.from_jobs([[(machine, draw.randint(1, 99)) for machine in route] for route in routes])
+
+
+def arrays_of(shop):
+    return classic_arrays(compile_problem(shop))
+
+
+def lower_bound(shop):
+    return bounds(compile_problem(shop)).makespan
 
 
 def genes_of(shop, jobs):
@@ -98,6 +109,16 @@ def searching(*arguments, until="generation", **options):
             yield command
         finally:
             command.kill()
+
+
+def stop_after(steps):
+    countdown = iter(range(steps - 1, -1, -1))
+
+    def progress(_):
+        if next(countdown) == 0:
+            raise KeyboardInterrupt
+
+    return progress
 
 
 def wait_until(condition, seconds=60):

@@ -71,3 +71,26 @@ def test_the_workshop_from_its_first_plan_to_the_replan(tmp_path, monkeypatch, c
     monkeypatch.chdir(tmp_path)
     exec(blocks("real-shops.md", "python")[0][1], {})
     assert "Gate 101 2027-03-0" in capsys.readouterr().out
+
+
+def test_the_planners_first_page(tmp_path):
+    (_, table), (_, script) = blocks("planners.md", "csv|sh")
+    (tmp_path / "orders.csv").write_text(table)
+    done = run(
+        "sh", "-e", "-c", script.replace("islandshop solve", f"'{COMMAND}' solve --backend inline"), cwd=tmp_path
+    )
+    assert (done.returncode, "Late jobs    0 of 2" in done.stdout) == (0, True), done.stdout + done.stderr
+    assert islandshop.check(tmp_path / "orders.csv", tmp_path / "plan.xlsx") == []
+
+
+def test_the_researchers_first_page(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec("".join(text for _, text in blocks("researchers.md", "python")), {})
+    assert [line.split()[0] for line in capsys.readouterr().out.splitlines()][1:] == ["M3", "frequent"]
+
+
+def test_the_map_names_files_that_exist():
+    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/development.md").read_text("utf-8"))
+    files = [path.as_posix() for folder in ROOT.glob("[a-z]*") for path in folder.rglob("*.py")]
+    assert named
+    assert [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []

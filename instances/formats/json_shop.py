@@ -5,15 +5,16 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, Field, StrictFloat, StrictInt, StrictStr
 
+from instances.base_model import Frozen, plain_errors
 from instances.errors import Faults, InputError, quote
-from instances.formats.encodings import parse_json
-from instances.formats.extending import COLUMNS, add_table
+from instances.formats.cells.encodings import parse_json
 from instances.formats.options import JOB_COLUMNS, Reading
-from instances.formats.rule_rows import job_values, rule_rows
-from instances.frozen import Frozen, plain_errors
-from instances.rules import Rules, Unit
-from instances.shop import Label, Shop, shop_from_routes
-from instances.times import from_ticks
+from instances.formats.tables.added_tables import add_table
+from instances.formats.tables.kinds import TABLE_KINDS
+from instances.formats.tables.rule_rows import job_values, rule_rows
+from instances.model.rules import Rules, Unit
+from instances.model.shop import Label, ShopData, shop_from_routes
+from instances.model.times import from_ticks
 
 _Name = StrictInt | StrictStr
 _Number = StrictInt | StrictFloat
@@ -59,6 +60,8 @@ class ShiftDocument(DowntimeDocument):
 
 
 class ShopDocument(Frozen):
+    """A shop as JSON has it."""
+
     format_version: Literal[1, 2] = 1
     name: str = ""
     start: StrictStr | None = None
@@ -69,7 +72,7 @@ class ShopDocument(Frozen):
     shifts: list[ShiftDocument] = Field(default_factory=list)
 
 
-def read_json(text: str, reading: Reading) -> Shop:
+def read_json(text: str, reading: Reading) -> ShopData:
     document = parse_json(text)
     if not isinstance(document, dict):
         raise InputError('expected an object with "jobs", or with "duration_matrix" and "machines_matrix"')
@@ -79,7 +82,7 @@ def read_json(text: str, reading: Reading) -> Shop:
     if "schedule" in document and "shop" in document:
         reading.facts.insert(0, "the shop of a saved result")
         with plain_errors():
-            return Shop.model_validate(document["shop"]).model_copy(update={"benchmark": False})
+            return ShopData.model_validate(document["shop"]).model_copy(update={"benchmark": False})
     reading.facts.insert(0, "JSON")
     with plain_errors("the document"):
         parsed = ShopDocument.model_validate(document)
@@ -103,7 +106,7 @@ def _add_rules(parsed: ShopDocument, names: list[Label], reading: Reading) -> No
     )
     reading.unit, columns = parsed.unit, set(JOB_COLUMNS) - options.ignored
     described = (job.model_dump(include=columns, exclude_none=True) for job in parsed.jobs)
-    tables = parsed.model_dump(include={"setups", "downtime", "shifts"})
+    tables = parsed.model_dump(include=TABLE_KINDS.keys() - {"jobs"})
     tables["jobs"] = [{"job": name} | values for name, values in zip(names, described, strict=True)]
     if all(len(row) == 1 for row in tables["jobs"]):
         del tables["jobs"]
@@ -114,10 +117,10 @@ def _add_rules(parsed: ShopDocument, names: list[Label], reading: Reading) -> No
     if "family" in columns and (
         families := {index: str(step.family) for index, step in steps if step.family is not None}
     ):
-        reading.rule_readers.append(("jobs", lambda draft: draft.families.update(families)))
+        reading.rule_readers.append(("jobs", lambda builder: builder.families.update(families)))
 
 
-def _read_matrices(document: dict[str, Any], reading: Reading) -> Shop:
+def _read_matrices(document: dict[str, Any], reading: Reading) -> ShopData:
     machines, durations = _matrix(document, "machines_matrix"), _matrix(document, "duration_matrix")
     faults = Faults()
     if len(machines) != len(durations):
@@ -163,7 +166,7 @@ def _matrix(document: dict[str, Any], key: str) -> list[list[Any]]:
     return matrix
 
 
-def json_bytes(shop: Shop) -> bytes:
+def json_bytes(shop: ShopData) -> bytes:
     """A line for each job, and for each row of a table."""
     rules, options, values = shop.rules, shop.options(), job_values(shop)
 
@@ -185,7 +188,8 @@ def json_bytes(shop: Shop) -> bytes:
         for job, name in enumerate(shop.job_names)
     ]
     tables = {
-        kind: [dict(zip(COLUMNS[kind], row, strict=True)) for row in rows] for kind, rows in rule_rows(shop).items()
+        kind: [dict(zip(TABLE_KINDS[kind].columns, row, strict=True)) for row in rows]
+        for kind, rows in rule_rows(shop).items()
     }
     head = {"format_version": 1 if rules == Rules() else 2, "name": shop.name, "start": rules.start, "unit": rules.unit}
     parts = [json.dumps(_filled(head), default=str)[1:-1]]

@@ -8,23 +8,19 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from instances.draft import Draft
-from instances.frozen import Frozen
-from instances.rules import Unit
+from instances.base_model import Frozen
+from instances.model.rules import Unit
+from instances.model.shop_builder import ShopBuilder
 
 Format = Literal["standard", "flexible", "taillard", "json", "csv", "xlsx"]
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first"]
 JOB_COLUMNS = ("release", "due", "weight", "family")
-TABLE_KINDS = ("jobs", "setups", "downtime", "shifts")
-"""In the order in which they are read: setups need the jobs' families."""
-
-
-def _words(text: str | None) -> list[str]:
-    return (text or "").lower().replace(",", " ").split()
 
 
 class ReadOptions(Frozen):
+    """What a user can say about how to read a file."""
+
     format: Format | None = Field(default=None, description="The file's format, if it cannot be told from its content.")
     encoding: str | None = Field(default=None, description="The text's encoding, such as cp1252 or cp949.")
     instance: str | None = Field(default=None, description="Which instance of a collection, or file of an archive.")
@@ -48,19 +44,12 @@ class ReadOptions(Frozen):
 
     @property
     def ignored(self) -> set[str]:
-        return set(_words(self.ignore))
+        return set((self.ignore or "").lower().replace(",", " ").split())
 
     @field_validator("start", mode="before")
     @classmethod
     def _as_text(cls, start: object) -> object:
         return start.isoformat() if isinstance(start, date) else start
-
-    @field_validator("ignore")
-    @classmethod
-    def _can_be_left_out(cls, ignore: str | None) -> str | None:
-        if set(_words(ignore)) - {*JOB_COLUMNS, *TABLE_KINDS}:
-            raise ValueError(f"must be some of {', '.join((*JOB_COLUMNS, *TABLE_KINDS))}")
-        return ignore
 
     @field_validator("encoding")
     @classmethod
@@ -90,7 +79,7 @@ class Reading:
     """That of the durations, if their heading or their cells name one."""
     start_place: str = ""
     """The cell that gives the start, if no option does."""
-    rule_readers: list[tuple[str, Callable[[Draft], None]]] = field(default_factory=list)
+    rule_readers: list[tuple[str, Callable[[ShopBuilder], None]]] = field(default_factory=list)
     """By kind of table, what is left to read once the routes are known."""
 
     def note(self, text: str) -> None:

@@ -4,17 +4,23 @@ from itertools import islice
 from pathlib import PurePath
 
 from instances.errors import InputError
-from instances.formats.delimited import read_delimited
-from instances.formats.encodings import decode_text
-from instances.formats.extending import OPTIONS_OF_TABLES, RULE_OPTIONS, Tables, with_rules
+from instances.formats.cells.delimited import read_delimited
+from instances.formats.cells.encodings import decode_text
+from instances.formats.cells.workbook import read_workbook
 from instances.formats.json_shop import read_json
 from instances.formats.options import Reading, ReadOptions
-from instances.formats.rule_sheets import kind_of_title
-from instances.formats.tables import read_tables, shop_header_finder
-from instances.formats.text import looks_like_instance, read_text, text_lines
+from instances.formats.tables.added_tables import (
+    OPTIONS_OF_TABLES,
+    RULE_OPTIONS,
+    Tables,
+    refuse_unknown_ignored,
+    with_rules,
+)
+from instances.formats.tables.layouts import read_tables, shop_header_finder
+from instances.formats.tables.rule_sheets import kind_of_title
+from instances.formats.text.collections import looks_like_instance, read_text, text_lines
 from instances.formats.unpacking import unpack
-from instances.formats.workbook import read_workbook
-from instances.shop import Shop, size_of
+from instances.model.shop import ShopData, size_of
 
 _SHEET_OPTIONS = {"sheet", "machine_sheet", "duration_sheet"}
 _TABLE_OPTIONS = {name for name in ReadOptions.model_fields if name.endswith("_column")} | {
@@ -29,7 +35,8 @@ def read_shop(
     options: ReadOptions,
     most_unpacked_bytes: int | None = None,
     tables: Tables | None = None,
-) -> Shop:
+) -> ShopData:
+    refuse_unknown_ignored(options)
     reading = Reading(options, most_unpacked_bytes=most_unpacked_bytes)
     data, inner_name = unpack(data, file_name, reading)
     shop = _read(data, PurePath(inner_name).suffix.lower(), reading, OPTIONS_OF_TABLES if tables else set())
@@ -40,8 +47,8 @@ def read_shop(
 
 
 def extend_shop(
-    shop: Shop, options: ReadOptions, tables: Tables, kind: str, most_unpacked_bytes: int | None = None
-) -> Shop:
+    shop: ShopData, options: ReadOptions, tables: Tables, kind: str, most_unpacked_bytes: int | None = None
+) -> ShopData:
     """For a shop whose routes have been read. `kind` says what it is, in case an option is out of place."""
     allowed = RULE_OPTIONS | (OPTIONS_OF_TABLES if tables else set())
     refuse_options(options, ReadOptions.model_fields.keys() - allowed, kind)
@@ -56,7 +63,7 @@ def refuse_options(options: ReadOptions, names: set[str], kind: str) -> None:
         raise InputError(f"--{name.replace('_', '-')} does not apply to {kind}")
 
 
-def _read(data: bytes, suffix: str, reading: Reading, used_elsewhere: set[str]) -> Shop:
+def _read(data: bytes, suffix: str, reading: Reading, used_elsewhere: set[str]) -> ShopData:
     options = reading.options
 
     def refuse(names: set[str], kind: str) -> None:

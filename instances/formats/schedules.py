@@ -8,26 +8,28 @@ from pathlib import Path
 from typing import NamedTuple
 
 from instances.errors import Faults, InputError, in_file, listed, quote
-from instances.formats.columns import Header, HeaderFinder
-from instances.formats.data_rows import data_rows
-from instances.formats.dates import TimeReader
-from instances.formats.delimited import read_delimited
-from instances.formats.encodings import decode_text, parse_json
-from instances.formats.names import spellings
+from instances.formats.cells.dates import TimeReader
+from instances.formats.cells.delimited import read_delimited
+from instances.formats.cells.encodings import decode_text, parse_json
+from instances.formats.cells.names import spellings
+from instances.formats.cells.table import Row, Table
+from instances.formats.cells.workbook import read_workbook
 from instances.formats.options import Reading, ReadOptions
-from instances.formats.table import Row, Table
+from instances.formats.tables.columns import Header, HeaderFinder
+from instances.formats.tables.data_rows import data_rows
 from instances.formats.unpacking import read_bytes, unpack
-from instances.formats.workbook import read_workbook
-from instances.opening_hours import opening_hours
-from instances.schedule import Schedule, ScheduledOperation
-from instances.shop import Shop
-from instances.times import Exact, Time
+from instances.model.calendars import opening_hours
+from instances.model.schedule import Schedule, ScheduledOperation
+from instances.model.shop import ShopData
+from instances.model.times import Exact, Time
 
 _ROLES = ("job", "operation", "machine", "start", "end")
 _FINDER = HeaderFinder(_ROLES, {})
 
 
 class ScheduleFile(NamedTuple):
+    """A schedule as read from a file, and what was odd about it."""
+
     schedule: Schedule
     notes: list[str]
     disagreements: list[str]
@@ -44,12 +46,12 @@ class _Entry(NamedTuple):
     end_at: datetime | None
 
 
-def read_schedule(path: Path, shop: Shop, options: ReadOptions) -> ScheduleFile:
+def read_schedule(path: Path, shop: ShopData, options: ReadOptions) -> ScheduleFile:
     with in_file(path):
         return parse_schedule(read_bytes(path), path.name, shop, Reading(options))
 
 
-def parse_schedule(data: bytes, name: str, shop: Shop, reading: Reading) -> ScheduleFile:
+def parse_schedule(data: bytes, name: str, shop: ShopData, reading: Reading) -> ScheduleFile:
     try:
         main, *others = _headers(_tables(*unpack(data, name, reading), reading))
         entries = _entries(main, shop, reading)
@@ -100,7 +102,7 @@ def _headers(tables: list[Table]) -> list[Header]:
     return fitting
 
 
-def _entries(header: Header, shop: Shop, reading: Reading) -> list[tuple[_Entry, Row]]:
+def _entries(header: Header, shop: ShopData, reading: Reading) -> list[tuple[_Entry, Row]]:
     used = {role: header.candidates[role][0] for role in _ROLES if role in header.candidates}
     for column in header.candidates.get("operation", ()):
         if header.row.text(column).casefold() == "operation":  # our workbooks have the step's name too
@@ -128,7 +130,7 @@ def _entries(header: Header, shop: Shop, reading: Reading) -> list[tuple[_Entry,
     return entries
 
 
-def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: Shop, reading: Reading) -> Schedule:
+def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: ShopData, reading: Reading) -> Schedule:
     """Fill in what the file leaves out, and undo what a spreadsheet program does to names such as 007."""
     jobs, machines = spellings(shop.job_names, reading), spellings(shop.machine_names, reading)
     job_index, machine_index = shop.job_indexes(), shop.machine_indexes()
@@ -164,7 +166,7 @@ def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: Shop, read
     return tuple(schedule)
 
 
-def _positions(entries: list[_Entry], header: Header, shop: Shop, reading: Reading) -> list[int | None]:
+def _positions(entries: list[_Entry], header: Header, shop: ShopData, reading: Reading) -> list[int | None]:
     """Operations count from 0, unless the shop's own step names or counting from 1 fit better."""
     if "operation" not in header.candidates:
         reading.note("There is no operation column, so each job's rows are taken in the order of their starts.")

@@ -7,20 +7,20 @@ from pathlib import Path
 
 from instances.errors import InputError
 from instances.files import check_output, replace_file
-from instances.formats.delimited import delimited_bytes
-from instances.formats.extending import COLUMNS
+from instances.formats.cells.delimited import delimited_bytes
+from instances.formats.cells.machine_lists import SEPARATORS, VERBATIM_HEADING
+from instances.formats.cells.workbook import Sheet, workbook_bytes
 from instances.formats.json_shop import json_bytes
-from instances.formats.machine_lists import SEPARATORS, VERBATIM_HEADING
-from instances.formats.rule_rows import job_values, rule_rows
-from instances.formats.workbook import Sheet, workbook_bytes
-from instances.shop import Label, Shop
-from instances.times import digits, from_ticks
+from instances.formats.tables.kinds import TABLE_KINDS
+from instances.formats.tables.rule_rows import job_values, rule_rows
+from instances.model.shop import Label, ShopData
+from instances.model.times import digits, from_ticks
 
 _IN_ONE_TABLE = {"alternatives", "releases", "dues", "weights", "families"}
 _RULES_HELD = {".txt": set[str](), ".fjs": {"alternatives"}, ".csv": _IN_ONE_TABLE, ".tsv": _IN_ONE_TABLE}
 
 
-def write_shop(shop: Shop, path: Path) -> None:
+def write_shop(shop: ShopData, path: Path) -> None:
     check_output(path, SHOP_WRITERS)
     suffix = path.suffix.lower()
     rules = [name for name, value in shop.rules if value and name not in ("unit", "unread", "replanning")]
@@ -41,7 +41,7 @@ def _are_numbers(names: tuple[Label, ...]) -> bool:
     return all(str(name).isdecimal() and len(str(name)) < 10 and str(int(name)) == str(name) for name in names)
 
 
-def _operations(shop: Shop) -> Sheet:
+def _operations(shop: ShopData) -> Sheet:
     """A row for each machine that can do an operation."""
     values, families, rows = job_values(shop), shop.rules.families, []
     for operation, (job, options) in enumerate(zip(shop.job_of(), shop.options(), strict=True)):
@@ -55,20 +55,23 @@ def _operations(shop: Shop) -> Sheet:
     )
 
 
-def _delimited(shop: Shop, separator: str) -> bytes:
+def _delimited(shop: ShopData, separator: str) -> bytes:
     _, header, rows = _operations(shop)
     written = ([digits(cell) if isinstance(cell, float) else cell for cell in row] for row in rows)
     return delimited_bytes([header, *written], separator)
 
 
-def _workbook(shop: Shop) -> bytes:
-    sheets = [_operations(shop), *(Sheet(kind.title(), COLUMNS[kind], rows) for kind, rows in rule_rows(shop).items())]
+def _workbook(shop: ShopData) -> bytes:
+    sheets = [
+        _operations(shop),
+        *(Sheet(kind.title(), TABLE_KINDS[kind].columns, rows) for kind, rows in rule_rows(shop).items()),
+    ]
     if settings := [(name, value) for name, value in shop.rules if name in ("start", "unit") and value]:
         sheets.append(Sheet("Settings", ("setting", "value"), settings))
     return workbook_bytes(sheets)
 
 
-def _text(shop: Shop, flexible: bool) -> bytes:
+def _text(shop: ShopData, flexible: bool) -> bytes:
     keep, options = _are_numbers(shop.machine_names), shop.options()
     numbers = [int(name) if keep else index + flexible for index, name in enumerate(shop.machine_names)]
     steps = [
@@ -82,7 +85,7 @@ def _text(shop: Shop, flexible: bool) -> bytes:
     return "\n".join([*lines, ""]).encode()
 
 
-SHOP_WRITERS: dict[str, Callable[[Shop], bytes]] = {
+SHOP_WRITERS: dict[str, Callable[[ShopData], bytes]] = {
     ".txt": lambda shop: _text(shop, flexible=False),
     ".fjs": lambda shop: _text(shop, flexible=True),
     ".json": json_bytes,

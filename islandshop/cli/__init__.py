@@ -10,7 +10,7 @@ from instances.errors import InputError
 from islandshop.cli import experimenting, listings, serving, solving, tools
 from islandshop.cli.signals import stop_signals
 from islandshop.cli.terminal import say
-from islandshop.result import VERSION
+from islandshop.result_data import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(solving.solve)

@@ -3,23 +3,24 @@
 import os
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
-from pydantic import Field
+from pydantic import Field, create_model
 
 from instances.errors import InputError
 from instances.files import check_output
-from instances.formats.extending import split_options
 from instances.formats.options import ReadOptions
+from instances.formats.tables.added_tables import split_options
+from instances.formats.tables.kinds import TABLE_KINDS
 from instances.loading import load_shop
-from instances.shop import Shop
 from islandshop.api import with_past
 from islandshop.cli.flags import with_flags
 from islandshop.cli.terminal import say
 from islandshop.experiments import Experiment
-from islandshop.outputs import RESULT_SUFFIXES
+from islandshop.outputs.rendering import RESULT_SUFFIXES
 from islandshop.result import Result
+from islandshop.shop import Shop, public_shop
 
 ShopArgument = Annotated[str, typer.Argument(metavar="SHOP", help="A shop file, or a benchmark's name such as ta01.")]
 Outputs = Annotated[
@@ -35,18 +36,16 @@ Now = Annotated[str | None, typer.Option(metavar="TIME", help="The present time 
 
 
 class ShopFlags(ReadOptions):
-    """The paths are not among the reading options, which the service takes too."""
-
-    jobs: Path | None = Field(default=None, description="A table of job, release, due, weight, family.")
-    setups: Path | None = Field(default=None, description="A table of machine, from, to, duration.")
-    downtime: Path | None = Field(default=None, description="A table of machine, start, end.")
-    shifts: Path | None = Field(default=None, description="A table of machine, days, start, end.")
+    """The reading options, and a path for each kind of table. The service takes only the former."""
 
     def inputs(self, source: str) -> list[Path]:
-        return [Path(source), *filter(None, (self.jobs, self.setups, self.downtime, self.shifts))]
+        return [Path(source), *filter(None, (getattr(self, kind) for kind in TABLE_KINDS))]
 
 
-with_reading_options = with_flags("options", ShopFlags, "Reading the shop")
+_TABLES: dict[str, Any] = {
+    name: (Path | None, Field(default=None, description=kind.description)) for name, kind in TABLE_KINDS.items()
+}
+with_reading_options = with_flags("options", create_model("Flags", __base__=ShopFlags, **_TABLES), "Reading the shop")
 
 
 def read(source: str, options: ShopFlags, replan: Path | None = None, now: str | None = None) -> Shop:
@@ -54,7 +53,7 @@ def read(source: str, options: ShopFlags, replan: Path | None = None, now: str |
     say(f"Read {source}: {shop.read_as}")
     for note in shop.notes:
         say(f"Note: {note}")
-    return with_past(shop, replan, now, options.date_order)
+    return with_past(public_shop(shop), replan, now, options.date_order)
 
 
 def check_outputs(paths: Sequence[Path], suffixes: Collection[str], inputs: Sequence[Path]) -> None:

@@ -3,11 +3,13 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, get_args
 
 import typer
+from pydantic.fields import FieldInfo
 
-from instances.frozen import Frozen, plain_errors
+from instances.base_model import Frozen, plain_errors
 
 Command = Callable[..., None]
 
@@ -24,8 +26,7 @@ def with_flags(parameter: str, settings: type[Frozen], panel: str) -> Callable[[
 
         parameters = [each for name, each in inspect.signature(command).parameters.items() if name != parameter]
         for name, field in settings.model_fields.items():
-            flag = typer.Option(f"--{name.replace('_', '-')}", help=field.description, rich_help_panel=panel)
-            annotation = Annotated[field.annotation, flag]  # type: ignore[name-defined]
+            annotation = _as_flag(name, field, panel)
             parameters.append(
                 inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=annotation)
             )
@@ -34,3 +35,13 @@ def with_flags(parameter: str, settings: type[Frozen], panel: str) -> Callable[[
         return wrapper
 
     return decorate
+
+
+def _as_flag(name: str, field: FieldInfo, panel: str) -> Any:
+    kinds = get_args(field.annotation)
+    kind = float | None if float in kinds else field.annotation  # typer takes no choice of types
+    least = next((each.ge for each in field.metadata if hasattr(each, "ge")), None)
+    flag, metavar = f"--{name.replace('_', '-')}", "FILE" if Path in kinds else None
+    return Annotated[
+        kind, typer.Option(flag, help=field.description, metavar=metavar, min=least, rich_help_panel=panel)
+    ]

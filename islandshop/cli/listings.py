@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from coordinator.presets import PRESETS, load_model
-from instances.catalog import benchmarks
+from instances.benchmarks.catalog import benchmarks
 from instances.errors import InputError
 from islands.settings import IslandSettings
 from islandshop.cli.terminal import write, write_table

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from instances.times import show
+from instances.model.times import show
 from islandshop.cli.terminal import say
-from islandshop.result import Progress, percent_above
+from islandshop.result_data import Progress, percent_above
 
 _MOST_ISLANDS_SHOWN = 16
 

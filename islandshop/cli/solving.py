@@ -4,12 +4,11 @@ import json
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from coordinator.presets import DEFAULT_MODEL, load_model
-from instances.rules import Objective
 from islandshop import api
 from islandshop.cli.files import (
     Now,
@@ -22,13 +21,15 @@ from islandshop.cli.files import (
     save_all,
     with_reading_options,
 )
+from islandshop.cli.flags import with_flags
 from islandshop.cli.progress import progress_display
 from islandshop.cli.signals import stop_signals
 from islandshop.cli.summary import print_result
 from islandshop.cli.terminal import say
-from islandshop.outputs import RESULT_SUFFIXES
+from islandshop.options import SolveOptions
+from islandshop.outputs.rendering import RESULT_SUFFIXES
 from islandshop.result import Result
-from islandshop.search import Backend, Interrupted, SearchFailed
+from islandshop.solving.search import Backend, Interrupted, SearchFailed
 
 Generations = Annotated[int | None, typer.Option(min=0, help="Stop after this many generations.")]
 TimeLimit = Annotated[
@@ -41,22 +42,17 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as 
 
 
 @with_reading_options
+@with_flags("search", SolveOptions, "The search")
 def solve(
     source: ShopArgument,
     options: ShopFlags,
-    objective: Annotated[Objective, typer.Option(help="Tardiness and flowtime are weighted totals.")] = "makespan",
+    search: SolveOptions,
     replan: Replan = None,
     now: Now = None,
     model: Annotated[str, typer.Option(metavar="NAME|FILE.toml", help="See `islandshop models`.")] = DEFAULT_MODEL,
-    seed: Annotated[int | None, typer.Option(min=0, help="Without it, one is drawn and shown.")] = None,
-    generations: Generations = None,
-    time_limit: TimeLimit = None,
-    target: Annotated[float | None, typer.Option(min=0, help="Stop at an objective this low.")] = None,
-    stall: Stall = None,
     start_from: Annotated[
         Path | None, typer.Option(metavar="RESULT", help="A saved result or schedule to improve on.")
     ] = None,
-    islands: Annotated[int | None, typer.Option(min=1, help="Repeat the model's islands to this number.")] = None,
     checkpoint: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save the run here every few seconds, for `resume`.")
     ] = None,
@@ -68,23 +64,9 @@ def solve(
     """Search for a good schedule, check it and print it."""
     settings = load_model(model)
     check_outputs(out or [], RESULT_SUFFIXES, options.inputs(source))
-    search = partial(
-        api.solve,
-        read(source, options, replan, now),
-        settings,
-        objective=objective,
-        seed=seed,
-        generations=generations,
-        time_limit=time_limit,
-        target=target,
-        stall=stall,
-        start_from=start_from,
-        islands=islands,
-        checkpoint=checkpoint,
-        backend=backend,
-        address=address,
-    )
-    _search_and_deliver(search, as_json, out or [])
+    shop = read(source, options, replan, now)
+    where: dict[str, Any] = {"start_from": start_from, "checkpoint": checkpoint, "backend": backend, "address": address}
+    _search_and_deliver(partial(api.solve, shop, settings, **dict(search) | where), as_json, out or [])
 
 
 def resume(

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from instances.times import show
+from instances.model.times import show
 from islandshop.cli.terminal import write, write_table
 from islandshop.outputs.analysis import facts, moment
 from islandshop.result import Result

@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from instances.checker import violations
+from instances.base_model import plain_errors
+from instances.checking.checker import violations
 from instances.errors import counted
 from instances.formats.options import DecimalMark, ReadOptions
 from instances.formats.schedules import read_schedule
 from instances.formats.writing import SHOP_WRITERS
-from instances.frozen import plain_errors
-from instances.outcomes import objective_value
-from instances.times import show
+from instances.model.objective import objective_value
+from instances.model.times import show
 from islandshop.cli.files import (
     Now,
     Outputs,
@@ -26,7 +26,7 @@ from islandshop.cli.files import (
 )
 from islandshop.cli.summary import print_result
 from islandshop.cli.terminal import say, write
-from islandshop.outputs import RESULT_SUFFIXES
+from islandshop.outputs.rendering import RESULT_SUFFIXES
 from islandshop.result import load_result
 
 

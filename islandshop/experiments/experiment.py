@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from instances.errors import InputError, quote
 from instances.files import check_output, replace_file
-from instances.times import Time
+from instances.model.times import Time
 from islandshop.experiments import tables
 from islandshop.experiments.plan import ExperimentPlan
 from islandshop.experiments.statistics import Sample, Summary, summarise

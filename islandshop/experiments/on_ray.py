@@ -9,10 +9,10 @@ import ray
 import ray.cloudpickle
 from ray.exceptions import OwnerDiedError, RayActorError, RayTaskError
 
-from coordinator.connection import actor_pool
 from coordinator.model import sized_for
+from coordinator.on_ray.connection import actor_pool
+from coordinator.on_ray.pool import node_cores
 from coordinator.plan import threads_for
-from coordinator.pool import node_cores
 from islandshop.experiments import task
 from islandshop.experiments.plan import Cell
 
@@ -33,12 +33,14 @@ def rows_from_ray(wanted: Iterable[tuple[str, Cell, int]], address: str | None) 
             (call,), _ = ray.wait(list(pending))
             return pending.pop(call), _answer(call)
 
-        for key, (shop, model, limits, _), seed in wanted:
+        for key, cell, seed in wanted:
+            shop = cell.shop
             if id(shop) not in shops:
                 shops[id(shop)] = ray.put(pickle.dumps(shop))
-            model = sized_for(model, min(cores))  # so that a run is the same on every node
-            held = min(threads_for(model, limits), max(cores))
-            pending[_answer(owner.submit.remote(held, [shops[id(shop)], pickle.dumps((model, limits, seed))]))] = key
+            model = sized_for(cell.model, min(cores))  # so that a run is the same on every node
+            held = min(threads_for(model, cell.limits), max(cores))
+            settings = pickle.dumps((model, cell.options() | {"seed": seed}))
+            pending[_answer(owner.submit.remote(held, [shops[id(shop)], settings]))] = key
             if len(pending) >= 2 * sum(cores):  # one at work and one waiting, so that no core idles
                 yield collect()
         while pending:

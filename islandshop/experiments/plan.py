@@ -15,13 +15,14 @@ from pydantic import Field, NonNegativeInt, field_validator
 from coordinator.model import Model, with_islands
 from coordinator.plan import Limits
 from coordinator.presets import PRESETS, load_model
+from instances.base_model import Frozen, plain_errors
 from instances.errors import InputError, in_file, quote, suggestion
 from instances.formats.options import ReadOptions
 from instances.formats.toml_file import read_toml
-from instances.frozen import Frozen, plain_errors
 from instances.loading import load_shop
-from instances.shop import Shop
-from islandshop.planning import refuse_unsupported
+from instances.model.shop import ShopData
+from islandshop.options import Choices, SolveOptions
+from islandshop.solving.planning import problem_for
 
 MOST_RUNS = 1_000_000
 PlanSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -32,12 +33,11 @@ class Published(Frozen):
     mean: float | None = None
 
 
-class _Fields(Limits):
+class _Fields(SolveOptions):
     title: str = ""
     instances: tuple[Any, ...] = Field(min_length=1)
     models: tuple[Any, ...] = Field(min_length=1)
     seeds: tuple[Annotated[NonNegativeInt, Field(lt=2**63)], ...] = Field(min_length=1)
-    islands: int | None = None
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
     published: dict[str, dict[str, Published]] = Field(default_factory=dict)
 
@@ -52,10 +52,15 @@ class _Fields(Limits):
 class Cell(NamedTuple):
     """One model on one instance."""
 
-    shop: Shop
+    shop: ShopData
     model: Model
     limits: Limits
+    choices: Choices
     published: Published
+
+    def options(self) -> dict[str, Any]:
+        """As keywords of `solve`."""
+        return dict(self.limits) | self.choices.choices()
 
     def key(self) -> str:
         """All that decides a run but its seed. Names do not, and nor do fields that a later release adds."""
@@ -65,10 +70,15 @@ class Cell(NamedTuple):
         model = self.model.model_dump(mode="json", exclude={"name", "generations", "time_limit"}, exclude_defaults=True)
         model["kinds"] = [island.local_search for island in self.model.islands]
         limits = self.limits.model_dump(mode="json", exclude_defaults=True)
+        if choices := self.choices.model_dump(mode="json", exclude_defaults=True):
+            limits |= choices
+            shop |= self.shop.model_dump(mode="json", include={"rules", "job_names", "machine_names"})
         return hashlib.sha256(json.dumps([shop, model, limits], sort_keys=True).encode()).hexdigest()[:32]
 
 
 class ExperimentPlan(NamedTuple):
+    """The runs of an experiment: each cell with each seed."""
+
     title: str
     cells: list[Cell]
     seeds: tuple[int, ...]
@@ -96,13 +106,13 @@ def load_plan(source: PlanSource) -> ExperimentPlan:
 def _expand(document: Mapping[str, Any], folder: Path, title: str) -> ExperimentPlan:
     with plain_errors():
         fields = _Fields.model_validate(document)
+    if fields.seed is not None:
+        raise InputError("seed: an experiment takes `seeds`, a list or a count")
     count = prod(map(len, (fields.instances, fields.models, fields.seeds, *fields.sweep.values())))
     if count > MOST_RUNS:
         raise InputError(f"the plan has {count:,} runs, and the limit is {MOST_RUNS:,}")
     shops = [_shop(entry, folder) for entry in fields.instances]
-    bases = [_model(entry, folder, index) for index, entry in enumerate(fields.models)]
-    if fields.islands is not None:
-        bases = [with_islands(model, fields.islands) for model in bases]
+    bases = [fields.model_for(_model(entry, folder, index)) for index, entry in enumerate(fields.models)]
     changes = [dict(zip(fields.sweep, values, strict=True)) for values in product(*fields.sweep.values())]
     models = [_variant(model, change) for model in bases for change in changes]
     shop_names, model_names = [shop.name for shop in shops], [model.name for model in models]
@@ -116,17 +126,23 @@ def _expand(document: Mapping[str, Any], folder: Path, title: str) -> Experiment
                 raise InputError(f"published.{instance}: the plan has no {quote(name)}.{suggestion(name, known)}")
     for shop, model in product(shops, models):
         with in_file(shop.name):
-            refuse_unsupported(shop, model, "makespan")
-    limits = Limits(**{name: getattr(fields, name) for name in Limits.model_fields})
+            problem_for(shop, model, fields)
+    choices = Choices(**fields.choices())
     cells = [
-        Cell(shop, model, limits.or_budget_of(model), fields.published.get(shop.name, {}).get(model.name, Published()))
+        Cell(
+            shop,
+            model,
+            fields.limits_for(model),
+            choices,
+            fields.published.get(shop.name, {}).get(model.name, Published()),
+        )
         for shop, model in product(shops, models)
     ]
     return ExperimentPlan(fields.title or title, cells, fields.seeds)
 
 
-def _shop(entry: object, folder: Path) -> Shop:
-    if isinstance(entry, Shop):
+def _shop(entry: object, folder: Path) -> ShopData:
+    if isinstance(entry, ShopData):
         return entry
     if not isinstance(entry, str | os.PathLike):
         raise InputError(f"instances: {quote(entry)} is not a name or a path")

@@ -6,15 +6,12 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from coordinator.model import Model
-from coordinator.plan import Limits
-from instances.shop import Shop
-from islandshop.api import solve
 from islandshop.experiments.experiment import Experiment
+from islandshop.experiments.one_run import run_once
 from islandshop.experiments.plan import Cell, PlanSource, load_plan
-from islandshop.experiments.store import open_store, row_of
-from islandshop.result import VERSION
-from islandshop.search import Backend, check_backend
+from islandshop.experiments.store import open_store
+from islandshop.result_data import VERSION
+from islandshop.solving.search import Backend, check_backend
 
 
 def run_experiment(
@@ -58,10 +55,6 @@ def run_experiment(
     return Experiment(expanded, Path(store))
 
 
-def run_once(shop: Shop, model: Model, limits: Limits, seed: int) -> dict[str, object]:
-    return row_of(solve(shop, model, seed=seed, backend="inline", **dict(limits)))
-
-
 def _rows(
     wanted: Sequence[tuple[str, Cell, int]], backend: Backend, address: str | None
 ) -> Generator[tuple[str, dict[str, object]], None, None]:
@@ -71,4 +64,4 @@ def _rows(
         yield from rows_from_ray(wanted, address)
     else:
         for key, cell, seed in wanted:
-            yield key, run_once(cell.shop, cell.model, cell.limits, seed)
+            yield key, run_once(cell.shop, cell.model, cell.options() | {"seed": seed})

@@ -4,14 +4,16 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from instances.catalog import best_known
-from instances.times import Time
+from instances.benchmarks.catalog import best_known
+from instances.model.times import Time
 from islandshop.experiments.plan import Cell
 from islandshop.experiments.store import StoredRun
-from islandshop.result import percent_above
+from islandshop.result_data import percent_above
 
 
 class Sample(NamedTuple):
+    """The runs of one model on one instance."""
+
     cell: Cell
     runs: list[StoredRun]
 
@@ -21,6 +23,8 @@ class Sample(NamedTuple):
 
 
 class Summary(NamedTuple):
+    """One row of an experiment's table."""
+
     instance: str
     model: str
     runs: int
@@ -40,7 +44,7 @@ def summarise(samples: Sequence[Sample]) -> list[Summary]:
     """Of the models on one instance."""
     rows = []
     for sample, p in zip(samples, _against_the_leader([sample.makespans for sample in samples]), strict=True):
-        (shop, model, _, published), makespans = sample.cell, sample.makespans
+        (shop, model, *_, published), makespans = sample.cell, sample.makespans
         reference = best_known(shop) or sample.runs[0].lower_bound
         summary = Summary(
             instance=shop.name,

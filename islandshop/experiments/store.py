@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from instances.errors import InputError
-from instances.times import Time
+from instances.model.times import Time
 from islandshop.databases import claim
 from islandshop.result import Result
 
@@ -57,6 +57,8 @@ def row_of(result: Result) -> dict[str, object]:
 
 
 class Store:
+    """An SQLite file of finished runs."""
+
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
 

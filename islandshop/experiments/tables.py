@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from instances.errors import printable
-from instances.formats.delimited import delimited_bytes
-from instances.times import show
+from instances.formats.cells.delimited import delimited_bytes
+from instances.model.times import show
 from islandshop.experiments.statistics import Summary, overall_ranking
 
 _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {

@@ -3,10 +3,10 @@
 from datetime import datetime
 
 from instances.errors import counted
-from instances.rules import Objective
-from instances.shop import Shop, size_of
-from instances.times import Time, from_ticks, show
-from islandshop.result import Result, percent_above
+from instances.model.objective import title_of
+from instances.model.shop import ShopData, size_of
+from instances.model.times import Time, from_ticks, show
+from islandshop.result_data import ResultData, percent_above
 
 # Twenty hues, strong and pale, that a dark label can be read on.
 PALETTE = [
@@ -43,23 +43,20 @@ _STOPPED = {
 }
 
 
-OBJECTIVE_WORDS: dict[Objective, str] = {"makespan": "Makespan", "tardiness": "Tardiness", "flowtime": "Flow time"}
-
-
 def date_text(date: datetime) -> str:
     return date.isoformat(" ", "seconds" if date.second else "minutes")
 
 
-def moment(shop: Shop, time: Time) -> str:
+def moment(shop: ShopData, time: Time) -> str:
     """A point in time for people to read: its date, if the shop has a start."""
     return date_text(date) if (date := shop.rules.date_at(time)) else show(time)
 
 
-def late_jobs(result: Result) -> list[int]:
+def late_jobs(result: ResultData) -> list[int]:
     return [index for index, job in enumerate(result.jobs) if (job.lateness or 0) > 0]
 
 
-def _dates_and_changes(result: Result) -> list[tuple[str, Time | str]]:
+def _dates_and_changes(result: ResultData) -> list[tuple[str, Time | str]]:
     shop, rules, rows = result.shop, result.shop.rules, list[tuple[str, Time | str]]()
     if rules.start:
         rows.append(("Dates", f"{moment(shop, 0)} to {moment(shop, result.makespan)}; times are in {rules.unit}"))
@@ -79,12 +76,12 @@ def _dates_and_changes(result: Result) -> list[tuple[str, Time | str]]:
     return rows
 
 
-def facts(result: Result) -> list[tuple[str, Time | str]]:
+def facts(result: ResultData) -> list[tuple[str, Time | str]]:
     """The summary that every output for people starts with."""
     gap = f"{f'{result.gap:.2f}%' if result.objective_bound else show(result.objective)} above the lower bound"
     rows: list[tuple[str, Time | str]] = [
         ("Shop", f"{result.shop.name}: {size_of(result.shop)}"),
-        (OBJECTIVE_WORDS[result.objective_name], result.objective),
+        (title_of(result.objective_name), result.objective),
         ("Lower bound", result.objective_bound),
         ("Gap", "none: the schedule is optimal" if result.optimal else gap),
         *[("Makespan", result.makespan)] * (result.objective_name != "makespan"),

@@ -6,12 +6,13 @@ from matplotlib.patches import Patch
 from rich.cells import cell_len
 
 from instances.errors import printable
-from instances.times import show
-from islandshop.outputs.analysis import OBJECTIVE_WORDS, PALETTE
+from instances.model.objective import title_of
+from instances.model.times import show
+from islandshop.outputs.analysis import PALETTE
 from islandshop.outputs.chart_marks import bar, draw_marks, label_time
-from islandshop.outputs.figures import add_legend, image_bytes, text_style
+from islandshop.outputs.figures import add_legend, text_style
 from islandshop.outputs.timeline import Timeline
-from islandshop.result import Result
+from islandshop.result_data import ResultData
 
 _LABEL_POINTS = 7.5
 _LONGEST_NAME = 32
@@ -19,11 +20,11 @@ _MOST_ROWS_NAMED = 150
 _MOST_OUTLINED = 20_000
 
 
-def gantt_figure(result: Result) -> Figure:
+def gantt_figure(result: ResultData) -> Figure:
     shop, schedule, timeline = result.shop, result.schedule, Timeline(result)
     jobs, machines = ([_label(name) for name in names] for names in (shop.job_names, shop.machine_names))
     proof = "optimal" if result.optimal else f"lower bound {show(result.objective_bound)}"
-    title = f"{_label(shop.name)}: {OBJECTIVE_WORDS[result.objective_name].lower()} {show(result.objective)} ({proof})"
+    title = f"{_label(shop.name)}: {title_of(result.objective_name).lower()} {show(result.objective)} ({proof})"
     text = text_style("".join([title, *jobs, *machines]))
 
     width = min(max(10, 0.3 * shop.num_operations / shop.num_machines), 30)
@@ -73,14 +74,6 @@ def gantt_figure(result: Result) -> Figure:
     columns = max(1, int(width / (0.7 + 0.07 * max(map(cell_len, keys)))))
     add_legend(figure, patches, keys, columns, text)
     return figure
-
-
-def png_bytes(result: Result) -> bytes:
-    return image_bytes(gantt_figure(result), "png")
-
-
-def svg_bytes(result: Result) -> bytes:
-    return image_bytes(gantt_figure(result), "svg")
 
 
 def _label(name: object) -> str:

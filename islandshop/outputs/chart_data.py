@@ -2,16 +2,17 @@
 
 from datetime import UTC
 
-from instances.rules import SECONDS_IN
-from instances.times import from_ticks, show
-from islandshop.outputs.analysis import OBJECTIVE_WORDS, PALETTE, facts, late_jobs
+from instances.model.objective import title_of
+from instances.model.rules import SECONDS_IN
+from instances.model.times import from_ticks, show
+from islandshop.outputs.analysis import PALETTE, facts, late_jobs
 from islandshop.outputs.timeline import Timeline
-from islandshop.result import Result
+from islandshop.result_data import ResultData
 
 _MOST_BREAKS = 50_000
 
 
-def chart_data(result: Result) -> dict[str, object]:
+def chart_data(result: ResultData) -> dict[str, object]:
     shop, rules, timeline = result.shop, result.shop.rules, Timeline(result)
     first_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False))
     return {
@@ -40,7 +41,7 @@ def chart_data(result: Result) -> dict[str, object]:
         else None,
         "palette": PALETTE,
         "makespan": result.makespan,
-        "objectiveName": OBJECTIVE_WORDS[result.objective_name],
+        "objectiveName": title_of(result.objective_name),
         "objective": result.objective,
         "lowerBound": result.objective_bound,
         "loads": [(load.busy, load.utilisation) for load in timeline.loads()],

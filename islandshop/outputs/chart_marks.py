@@ -10,11 +10,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from instances.rules import SECONDS_IN, Rules
-from instances.times import Time, from_ticks
+from instances.model.rules import SECONDS_IN, Rules
+from instances.model.times import Time, from_ticks
 from islandshop.outputs.analysis import late_jobs
 from islandshop.outputs.timeline import Timeline
-from islandshop.result import Result
+from islandshop.result_data import ResultData
 
 _LATE, _ON_TIME, _SETUP, _BREAK, _NOW = "#c62828", "#2e7d32", "#46515e", "#d5dae1", "#2560a8"
 _MOST_BREAKS = 20_000
@@ -24,7 +24,7 @@ def bar(start: Time, end: Time, row: int, half_height: float = 0.4) -> list[tupl
     return [(start, row - half_height), (end, row - half_height), (end, row + half_height), (start, row + half_height)]
 
 
-def draw_marks(axes: Axes, result: Result, timeline: Timeline) -> dict[str, Artist]:
+def draw_marks(axes: Axes, result: ResultData, timeline: Timeline) -> dict[str, Artist]:
     """Returns the keys for the legend."""
     shop, rows, keys = result.shop, timeline.machine_of, dict[str, Artist]()
 

@@ -7,13 +7,13 @@ import json
 from importlib.resources import files
 from string import Template
 
-from instances.times import show
+from instances.model.times import show
 from islandshop.outputs.analysis import facts
 from islandshop.outputs.chart_data import chart_data
-from islandshop.result import Result
+from islandshop.result_data import ResultData
 
 
-def html_bytes(result: Result) -> bytes:
+def html_bytes(result: ResultData) -> bytes:
     script = "\n".join(
         map(_asset, ("canvas.js", "dates.js", "marks.js", "gantt.js", "convergence.js", "panels.js", "report.js"))
     )

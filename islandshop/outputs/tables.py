@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator
 
-from instances.formats.delimited import delimited_bytes
-from instances.formats.rule_rows import date_or_time
-from instances.formats.workbook import Sheet, workbook_bytes
-from instances.schedule import ScheduledOperation
-from instances.times import Time, digits
+from instances.formats.cells.delimited import delimited_bytes
+from instances.formats.cells.workbook import Sheet, workbook_bytes
+from instances.formats.tables.rule_rows import date_or_time
+from instances.model.schedule import ScheduledOperation
+from instances.model.times import Time, digits
 from islandshop.outputs.analysis import date_text, facts
 from islandshop.outputs.timeline import Timeline
-from islandshop.result import Result
+from islandshop.result_data import ResultData
 
 # Beyond this a workbook is slow to open and its tabs are no help; the schedule's sheet is by machine too.
 _MOST_WORK_LISTS = 250
 
 
-def json_bytes(result: Result) -> bytes:
+def json_bytes(result: ResultData) -> bytes:
     return f"{result.model_dump_json()}\n".encode()
 
 
-def csv_bytes(result: Result) -> bytes:
+def csv_bytes(result: ResultData) -> bytes:
     def row(entry: ScheduledOperation) -> tuple[object, ...]:
         dates = (date_text(date) for date in (entry.start_at, entry.end_at) if date)
         return entry.job, entry.operation, entry.machine, digits(entry.start), digits(entry.end), *dates
@@ -28,7 +28,7 @@ def csv_bytes(result: Result) -> bytes:
     return delimited_bytes([header, *map(row, result.schedule)])
 
 
-def xlsx_bytes(result: Result) -> bytes:
+def xlsx_bytes(result: ResultData) -> bytes:
     shop, timeline = result.shop, Timeline(result)
     critical, loads = set(timeline.critical_path()), timeline.loads()
     # Where a date to the second is not exact, it stands beside the number.
@@ -64,7 +64,7 @@ def xlsx_bytes(result: Result) -> bytes:
     )
 
 
-def _jobs_and_moves(result: Result) -> Iterator[Sheet]:
+def _jobs_and_moves(result: ResultData) -> Iterator[Sheet]:
     """Their headings keep them from being read as a schedule."""
 
     def when(time: Time | None) -> object:

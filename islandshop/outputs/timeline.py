@@ -4,10 +4,10 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from instances.opening_hours import opening_hours
-from instances.shop import Label
-from instances.times import Time, from_ticks
-from islandshop.result import Result
+from instances.model.calendars import opening_hours
+from instances.model.shop import Label
+from instances.model.times import Time, from_ticks
+from islandshop.result_data import ResultData
 
 
 class Load(NamedTuple):
@@ -20,7 +20,9 @@ class Load(NamedTuple):
 
 
 class Timeline:
-    def __init__(self, result: Result) -> None:
+    """What a schedule means for the machines: setups, breaks, loads and the critical path."""
+
+    def __init__(self, result: ResultData) -> None:
         self._result, shop, schedule = result, result.shop, result.schedule
         index_of, self._hours, self._scale = shop.machine_indexes(), opening_hours(shop), shop.scale
         self.machine_of = [index_of[str(entry.machine)] for entry in schedule]

@@ -4,9 +4,9 @@ from pydantic import Field
 
 from coordinator.model import MOST_ISLANDS, Model
 from coordinator.plan import Limits
+from instances.base_model import Frozen
 from instances.errors import InputError
-from instances.frozen import Frozen
-from instances.shop import MOST_OPERATIONS
+from instances.model.shop import MOST_OPERATIONS
 
 # Individuals times operations: with the children, about 400 MB.
 MOST_GENES = 50_000_000
@@ -14,6 +14,8 @@ _UNPACKED_PER_UPLOADED = 5
 
 
 class ServiceLimits(Frozen):
+    """The most that the service accepts."""
+
     max_upload_mb: int = Field(default=10, ge=1, le=256, description="The size of a request.")
     max_operations: int = Field(default=100_000, ge=1, le=MOST_OPERATIONS, description="The operations of a shop.")
     max_islands: int = Field(default=16, ge=1, le=MOST_ISLANDS, description="The islands that a run may ask for.")

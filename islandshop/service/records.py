@@ -7,17 +7,20 @@ from pydantic import Field
 
 from coordinator.model import Model
 from coordinator.plan import Limits
-from instances.frozen import Frozen
-from instances.rules import Objective
-from instances.shop import Label, Shop
-from instances.times import Time
-from islandshop.result import Progress, Result
+from instances.base_model import Frozen
+from instances.model.shop import Label, ShopData
+from instances.model.times import Time
+from islandshop.options import Choices
+from islandshop.result import Result
+from islandshop.result_data import Progress
 from islandshop.service.limits import ServiceLimits
 
 RunStatus = Literal["queued", "running", "done", "failed", "cancelled"]
 
 
-class Problem(Frozen):
+class Refusal(Frozen):
+    """Why a request was not served."""
+
     detail: str
 
 
@@ -30,7 +33,7 @@ class ShopSummary(Frozen):
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, shop: Shop) -> "ShopSummary":
+    def of(cls, shop: ShopData) -> "ShopSummary":
         sizes = {"jobs": shop.num_jobs, "machines": shop.num_machines, "operations": shop.num_operations}
         return cls(name=shop.name, read_as=shop.read_as, notes=shop.notes, **sizes)
 
@@ -50,14 +53,13 @@ class Preview(Frozen):
     first_operations: tuple[PreviewedOperation, ...]
 
 
-class RunSettings(Frozen):
-    """The store keeps this, so it may only gain optional keys."""
+class RunSettings(Choices):
+    """All that decides a run. The store keeps this, so it may only gain optional keys."""
 
     shop: ShopSummary
     model: Model
     seed: int
     limits: Limits
-    objective: Objective = "makespan"
 
 
 class Accepted(Frozen):

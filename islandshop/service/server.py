@@ -13,9 +13,9 @@ import uvicorn
 from coordinator.addresses import host_and_port, is_loopback
 from instances.errors import InputError
 from instances.files import locked
-from islandshop.service.app import create_app
-from islandshop.service.context import Service
-from islandshop.service.keeper import Keeper
+from islandshop.service.engine.process import EngineProcess
+from islandshop.service.http.app import create_app
+from islandshop.service.http.context import Service
 from islandshop.service.limits import ServiceLimits
 from islandshop.service.logs import log_to_standard_error
 from islandshop.service.store import open_store
@@ -53,14 +53,14 @@ def serve(
         open_store(data) as store,
         _listening(host, port) as listener,
     ):
-        service = Service(store, Keeper(store, data, limits.max_seconds, address), limits)
+        service = Service(store, EngineProcess(store, data, limits.max_seconds, address), limits)
         hosts = {name.lower() for name in allowed_hosts} if allowed_hosts or is_loopback(host) else None
         app = create_app(service, token, hosts)
         server = _Server(uvicorn.Config(app, log_level="warning", ws="none", timeout_graceful_shutdown=3))
         server.service = service
         shown_host = f"[{host}]" if ":" in host else host
         _log.info("Serving on http://%s:%d with the data in %s", shown_host, listener.getsockname()[1], data)
-        with service.keeper.running(), suppress(KeyboardInterrupt):
+        with service.engine.running(), suppress(KeyboardInterrupt):
             server.run([listener])
 
 

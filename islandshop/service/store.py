@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from instances.errors import InputError
-from instances.shop import Shop
+from instances.model.shop import ShopData
 from islandshop.databases import claim
-from islandshop.result import Progress, Result
+from islandshop.result import Result
+from islandshop.result_data import Progress
 from islandshop.service.records import RunSettings, RunStatus, RunSummary
 
 _SCHEMA = """
@@ -44,7 +45,7 @@ class Store:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database, self._lock = database, threading.RLock()
 
-    def add(self, settings: RunSettings, shop: Shop, most_queued: int) -> str | None:
+    def add(self, settings: RunSettings, shop: ShopData, most_queued: int) -> str | None:
         """The new run's id, or None if the queue is full."""
         run_id, packed = secrets.token_hex(8), _packed(shop)
         with self._transaction():
@@ -134,7 +135,7 @@ def open_store(folder: Path) -> Iterator[Store]:
         yield Store(database)
 
 
-def _packed(document: Shop | Result) -> bytes:
+def _packed(document: ShopData | Result) -> bytes:
     return gzip.compress(document.model_dump_json().encode(), compresslevel=3)
 
 

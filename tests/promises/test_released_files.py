@@ -43,7 +43,9 @@ def test_an_interrupted_run_goes_on_to_its_end(release, name, tmp_path):
 
 def test_an_experiment_makes_none_of_its_runs_again(release, tmp_path):
     store, reports = shutil.copy(release / "experiment.sqlite", tmp_path), []
-    experiment = islandshop.run_experiment(EXPERIMENT, store, backend="inline", progress=lambda *now: reports.append(now))
+    experiment = islandshop.run_experiment(
+        EXPERIMENT, store, backend="inline", progress=lambda *now: reports.append(now)
+    )
     assert reports == [(4, 4)]
     again = islandshop.solve(SHOP, "M1", seed=2, generations=4, backend="inline")
     assert experiment.result("shop", "M1", 2).schedule == again.schedule

@@ -1,0 +1,1 @@
+"""The Ray backend: starting or joining Ray, placing actors, and recovering from their faults."""

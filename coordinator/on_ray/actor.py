@@ -1,0 +1,72 @@
+"""The Ray actor that carries the ring. See islands/worker_path.py for why it imports late."""
+
+from __future__ import annotations
+
+import pickle
+import secrets
+import time
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import ray
+
+from islands.actor import CheckedActor
+
+if TYPE_CHECKING:
+    from coordinator.messages import Place, RunSetup
+    from instances.problem.problem import Problem
+    from islands.messages import AdvanceRequest, IslandSetup, IslandState, Report
+
+_BATCH_SECONDS = 0.2
+
+
+class ActorIslands:
+    """The islands of a ring, as actors. One that takes longer than `timeout` to answer is taken to hang."""
+
+    def __init__(self, islands: Sequence[Any], places: tuple[Place, ...], timeout: float) -> None:
+        self._islands, self.places, self._timeout = islands, places, timeout
+        self._attempt = secrets.randbits(31)
+
+    def begin(self, problem: Problem, setups: Sequence[IslandSetup]) -> None:
+        from islands.factory import kernels_for
+
+        placed = list(zip(self._islands, setups, self.places, strict=True))
+        # On each node one island of each kind compiles, and the others then find the kernels in numba's cache.
+        compilers = {
+            (kernels_for(problem, each.settings), node): island for island, each, (_, node) in reversed(placed)
+        }
+        ray.get([island.warm_up.remote(kind) for (kind, _), island in compilers.items()])
+        shared_problem = ray.put(problem)
+        ray.get([island.begin.remote(self._attempt, shared_problem, setup) for island, setup, _ in placed])
+
+    def advance(self, requests: Sequence[AdvanceRequest]) -> list[Report]:
+        pairs = zip(self._islands, requests, strict=True)
+        calls = [island.advance.remote(self._attempt, pickle.dumps(request)) for island, request in pairs]
+        return [pickle.loads(reply) for reply in ray.get(calls, timeout=self._timeout)]
+
+    def states(self) -> list[IslandState]:
+        return ray.get([island.state.remote() for island in self._islands], timeout=self._timeout)
+
+
+class Coordinator(CheckedActor):
+    """The actor of the ring. It serves one run at a time; `begin` starts the next."""
+
+    def __init__(self, fingerprint: str) -> None:
+        super().__init__(fingerprint)
+        if not self._fault:
+            from coordinator.ring import Ring
+
+            self._new_ring = Ring
+
+    def begin(
+        self, islands: Sequence[Any], places: tuple[Place, ...], timeout: float, problem: Problem, run_setup: RunSetup
+    ) -> None:
+        self._ring = self._new_ring(ActorIslands(islands, places, timeout), problem, run_setup)
+
+    def steps(self) -> bytes:
+        """Step for a moment. The islands would idle through a trip to the driver after every short epoch."""
+        until = time.perf_counter() + _BATCH_SECONDS
+        steps = [self._ring.step()]
+        while steps[-1].status.stop_reason is None and time.perf_counter() < until:
+            steps.append(self._ring.step())
+        return pickle.dumps(steps)

@@ -1,0 +1,90 @@
+"""Joins a running Ray cluster, or says within seconds why it cannot."""
+
+import logging
+import os
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import ray
+from ray._private import ray_constants, services
+from ray.exceptions import AuthenticationError
+
+from coordinator.addresses import host_and_port, is_loopback
+from coordinator.on_ray.private_ray import callers_settings_kept, replaced
+
+_PROBE_SECONDS = 4
+_HTTP2_PREFACE, _HTTP2_SETTINGS = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n", b"\x04"
+
+
+class HeadWatch:
+    """A minute after its head is gone, Ray ends this process, and the best schedule with it."""
+
+    def __init__(self, lost_after: float = 20) -> None:
+        self._lost_after = lost_after
+        self._address, self._seen_at = ray.get_runtime_context().gcs_address, time.monotonic()
+
+    def check(self) -> None:
+        if (unseen := time.monotonic() - self._seen_at) < self._lost_after / 4:
+            return
+        try:
+            socket.create_connection(host_and_port(self._address), timeout=1).close()
+            self._seen_at = time.monotonic()
+        except OSError as error:
+            if unseen > self._lost_after:
+                raise ConnectionError(f"Ray's head at {self._address} is gone ({error})") from None
+
+
+def submitted_job_address() -> str | None:
+    """The cluster's address, if `ray job submit` started this process."""
+    return os.environ.get("RAY_ADDRESS") if "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ else None
+
+
+@contextmanager
+def joined(address: str) -> Iterator[None]:
+    if address == "auto":
+        address = os.environ.get("RAY_ADDRESS", "auto")
+    if address == "auto":
+        address = services.get_ray_address_from_environment("auto", None)
+    host, port = host_and_port(address)
+    _probe(address, host, port)
+    if not services.find_node_ids():  # Ray would wait a minute for one
+        raise ConnectionError(
+            f"this computer is not a node of the cluster at {address}. Run the command on a node, join with "
+            f"`ray start --address {address} --num-cpus 0`, or use `ray job submit`."
+        )
+    # Ray would swap a loopback address for the host's outward one, on which the head may not listen.
+    outward = ray_constants.ENABLE_RAY_CLUSTER and not is_loopback(host)
+    limits = {"NUM_REDIS_GET_RETRIES": 1, "ENABLE_RAY_CLUSTER": outward, "RAY_ENABLE_UV_RUN_RUNTIME_ENV": False}
+    try:
+        with callers_settings_kept({}), replaced(ray_constants, **limits), _short_wait_for_own_node():
+            ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
+    except AuthenticationError as error:
+        raise ConnectionError(f"the Ray cluster at {address} did not accept this process's token. {error}") from None
+    except (ConnectionError, RuntimeError) as error:
+        raise ConnectionError(f"cannot join the Ray cluster at {address}: {error.__cause__ or error}") from None
+    try:
+        yield
+    finally:
+        ray.shutdown()
+
+
+@contextmanager
+def _short_wait_for_own_node() -> Iterator[None]:
+    """This computer's nodes may all belong to other clusters."""
+    find = services.get_node_to_connect_for_driver
+    with replaced(find, __defaults__=(*(find.__defaults__ or ())[:-1], _PROBE_SECONDS)):
+        yield
+
+
+def _probe(address: str, host: str, port: int) -> None:
+    """Ray itself would retry a dead or foreign address for minutes. Its head speaks gRPC, which is HTTP/2."""
+    try:
+        with socket.create_connection((host, port), timeout=_PROBE_SECONDS) as connection:
+            if os.environ.get("RAY_USE_TLS", "0").lower() not in ("1", "true"):
+                connection.sendall(_HTTP2_PREFACE)
+                if connection.recv(9)[3:4] != _HTTP2_SETTINGS:
+                    raise OSError("something else listens on that port")
+    except (OSError, UnicodeError) as error:
+        raise ConnectionError(f"no Ray cluster answers at {address} ({error})") from None

@@ -1,0 +1,1 @@
+"""The public benchmarks that can be loaded by name."""

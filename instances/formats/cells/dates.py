@@ -1,0 +1,134 @@
+"""Points in time: a number in the shop's unit, or a calendar date. Day and month are never guessed."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+
+from instances.errors import InputError, quote
+from instances.formats.cells.numbers import NumberReader
+from instances.formats.options import DateOrder, Reading, ReadOptions
+from instances.model.rules import SECONDS_IN, Unit
+from instances.model.shop import ShopData
+from instances.model.times import Exact
+
+_CLOCK = re.compile(r"(\d{1,2})(?::([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?)? ?([ap]m)?", re.IGNORECASE)
+_DAY_AND_CLOCK = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? )?(.+?)(?:[T, ]+(\d{1,2}:[\d:.]+(?: ?[ap]m)?) ?(Z|[+-][\d:]+)?)?",
+    re.IGNORECASE,
+)
+_NUMERIC_DAY = re.compile(r"(\d{4}|\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})\.?")
+_SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
+_NAMED_DAYS = [form.replace("%b", month) for form in ("%d %b %Y", "%b %d %Y", "%d %b %y") for month in ("%b", "%B")]
+
+
+def clock_seconds(text: str) -> int | None:
+    """Since midnight, of 6:00, 6 pm or 24:00."""
+    if not (match := _CLOCK.fullmatch(text)):
+        return None
+    hour, half = int(match[1]), (match[4] or "").lower()
+    seconds = (hour % 12 + 12 * (half == "pm") if half else hour) * 3600 + int(match[2] or 0) * 60 + int(match[3] or 0)
+    return seconds if seconds <= 86_400 and (not half or 1 <= hour <= 12) else None
+
+
+class DateReader:
+    """Reads one table. 03/04/2027 alone has two readings, so the table's other dates decide."""
+
+    def __init__(self, cells: Iterable[object], order: DateOrder | None) -> None:
+        self._given, self._orders = order, {order} if order else set()
+        for text in () if order else {cell for cell in cells if isinstance(cell, str) and len(cell) < 60}:
+            parts = _DAY_AND_CLOCK.fullmatch(text)
+            if parts and (day := _NUMERIC_DAY.fullmatch(parts[1])) and len(day[1]) < 4 and len(day[4]) == 4:
+                first, second = int(day[1]), int(day[3])
+                if (first > 12) != (second > 12):
+                    self._orders.add("day-first" if first > 12 else "month-first")
+
+    def read(self, cell: object, end_of_day: bool = False) -> datetime | None:
+        """None if the cell is no date at all. A day alone is its first moment, or with `end_of_day` its last."""
+        if isinstance(cell, date):
+            cell = cell.isoformat() if not isinstance(cell, datetime) else _to_the_second(cell).isoformat()
+        parts = _DAY_AND_CLOCK.fullmatch(cell) if isinstance(cell, str) and len(cell) < 60 else None
+        if not parts or not (day := self._day(parts[1])):
+            return None
+        if parts[3]:
+            raise InputError(f"{quote(cell)} has a time zone; give the time on the shop's own clock")
+        if (seconds := clock_seconds(parts[2]) if parts[2] else 86_400 * end_of_day) is None:
+            raise InputError(f"{quote(cell)} has a time of day that does not exist")
+        return day + min(timedelta(seconds=seconds), datetime.max.replace(microsecond=0) - day)
+
+    def _day(self, text: str) -> datetime | None:
+        if not (match := _NUMERIC_DAY.fullmatch(text)):
+            for form in _NAMED_DAYS if len(text) > 6 and re.search("[A-Za-z]{3}", text) else ():
+                with suppress(ValueError):
+                    return datetime.strptime(re.sub(r"[-/., ]+", " ", text), form)
+            return None
+        year, month, day = int(match[1]), int(match[3]), int(match[4])
+        if len(match[1]) < 4:
+            if len(match[4]) < 4 and not self._given:
+                raise InputError(f"{quote(text)} has a short year; write it as 2027-04-03, or use --date-order")
+            year, first, second = day if len(match[4]) == 4 else 2000 + day, year, month
+            day, month = (first, second) if self._day_comes_first(text, first, second) else (second, first)
+        try:
+            return datetime(year, month, day)
+        except ValueError:
+            raise InputError(f"{quote(text)} is a date that does not exist") from None
+
+    def _day_comes_first(self, text: str, first: int, second: int) -> bool:
+        if len(self._orders) > 1:
+            raise InputError(f"{quote(text)} is among dates of which some have the day first and some the month")
+        if not self._orders and first != second and max(first, second) <= 12:
+            raise InputError(
+                f"{quote(text)} is ambiguous: the day or the month may come first; write it as year-month-day, "
+                "or use --date-order day-first or --date-order month-first"
+            )
+        return "month-first" not in self._orders
+
+
+class TimeReader:
+    """Reads the points in time of one table, as numbers in the shop's unit."""
+
+    def __init__(
+        self, cells: Iterable[object], start: datetime | None, unit: Unit | None, reading: Reading, mark: str
+    ) -> None:
+        cells = list(cells)
+        self._start, self._unit, self._reading = start, unit, reading
+        self._dates = DateReader(cells, reading.options.date_order)
+        self._numbers = NumberReader(cells, reading, mark, unit or "")
+
+    def date(self, cell: object) -> datetime | None:
+        return self._dates.read(cell)
+
+    def time(self, cell: object, end_of_day: bool = False) -> Exact:
+        if (moment := self._dates.read(cell, end_of_day)) is None:
+            if self._start and (isinstance(cell, time) or (isinstance(cell, str) and ":" in cell)):
+                raise InputError(f"{quote(cell)} is not a date with a time of day, such as 2027-01-04 06:00")
+            try:
+                number = self._numbers.number(cell)
+            except InputError as error:
+                raise InputError(str(error).replace("is not a number", "is not a number or a date")) from None
+            if self._start and -366 < number - (self._start - _SPREADSHEET_DAY_0).days < 1000:
+                self._reading.note(
+                    f"Some times look like a spreadsheet's day numbers, but are read as {self._unit} from the start. "
+                    "If they are dates, format them as dates."
+                )
+            return number
+        if not (self._start and self._unit):
+            raise InputError(f"{quote(cell)} is a date; say when time 0 is with --start, and the unit with --unit")
+        return Fraction((moment - self._start) // timedelta(seconds=1), SECONDS_IN[self._unit])
+
+
+def present_time(now: object, shop: ShopData, order: DateOrder | None = None) -> Exact:
+    reading = Reading(ReadOptions(date_order=order))
+    try:
+        present = TimeReader([now], shop.rules.start, shop.rules.unit, reading, ".").time(now)
+    except InputError as error:
+        raise InputError(f"now: {error}") from None
+    if present < 0:
+        raise InputError(f"now: {quote(now)} is before the start of the plan")
+    return present
+
+
+def _to_the_second(moment: datetime) -> datetime:
+    """A spreadsheet keeps a date as a float, so 08:00 may come back as 07:59:59.999."""
+    return moment.replace(microsecond=0) + timedelta(seconds=moment.microsecond >= 500_000 and moment.year < 9999)

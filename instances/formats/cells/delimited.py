@@ -1,0 +1,67 @@
+"""CSV and TSV, in and out."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from itertools import islice
+
+from instances.errors import InputError
+from instances.formats.cells.table import MOST_ROWS, Row, Table, clean
+from instances.formats.options import Reading
+from instances.model.shop import refuse_too_many
+
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+# A spreadsheet program would run such a cell as a formula. An apostrophe in front makes it text.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_ROWS_SNIFFED = 100
+
+
+def read_delimited(text: str, score: Callable[[Row], int], reading: Reading) -> Table:
+    """The separator is the one that gives the row with the best `score` as a header."""
+    declared = re.match(r'"?sep=([,;\t|])"?[\r\n]', text, re.IGNORECASE)
+    head = text[:200_000]
+
+    def merit(separator: str) -> tuple[int, bool, int]:
+        rows: list[Row] = []
+        with suppress(InputError):
+            rows.extend(islice(_rows(head, separator), _ROWS_SNIFFED))
+        width = sum(row.filled - 1 for row in rows)
+        best = max(map(score, rows), default=0)
+        # Any sentence has words between spaces, so only a whole header counts for them.
+        return (0 if separator == " " and best < 3 else best), separator != " " and width > 0, width
+
+    separator = declared[1] if declared else max(_SEPARATORS, key=merit)
+    rows = list(islice(_rows(text, separator), bool(declared), MOST_ROWS + 1))
+    refuse_too_many(len(rows) if len(rows) >= MOST_ROWS else 0)
+    reading.facts.insert(0, f"table separated by {_SEPARATORS[separator]}")
+    return Table(rows, separator=separator)
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    @cache  # also makes equal cells share their memory
+    def cell_of(raw: str) -> str:
+        cell = clean(raw)
+        return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
+
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for raw_cells in reader:
+            cells: list[object] = list(map(cell_of, raw_cells))
+            if any(cells):
+                yield Row(line, cells)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {line}: a quotation mark is out of place or a cell is too long ({error})") from None
+
+
+def delimited_bytes(rows: Iterable[Sequence[object]], separator: str = ",") -> bytes:
+    text = io.StringIO(newline="")
+    csv.writer(text, delimiter=separator).writerows(
+        [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row] for row in rows
+    )
+    # Excel takes a file without a byte-order mark for the local code page.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")

@@ -1,0 +1,83 @@
+"""A cell that lists the machines to choose from. A name may hold a comma or a slash too."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from instances.errors import InputError, quote
+from instances.formats.cells.names import Names
+from instances.formats.cells.numbers import NumberReader
+from instances.formats.options import Reading
+from instances.model.shop import Label, refuse_repeats
+from instances.model.times import Exact
+
+SEPARATORS = re.compile(r"[|;,/\n]| or ")
+VERBATIM_HEADING = "machine (one name)"
+"""Under this heading, no cell is a list."""
+
+
+def parts_of(text: str, separator: str | re.Pattern[str] = SEPARATORS) -> list[str]:
+    parts = text.split(separator) if isinstance(separator, str) else separator.split(text)
+    return [part.strip() for part in parts if part.strip()]
+
+
+class MachineLists:
+    """A bar always parts machines. Other signs do if each part stands alone elsewhere, or is numbered like another."""
+
+    def __init__(self, cells: Iterable[str], reading: Reading, heading: str = "") -> None:
+        self._reading, self._name = reading, Names("machine", reading)
+        self._separator = reading.options.machine_separator or ("none" if heading == VERBATIM_HEADING else None)
+        self._sure = {part for text in set(cells) for part in parts_of(text, "|") if not SEPARATORS.search(part)}
+        self._stems = set(map(_stem, self._sure))
+        self._known: dict[str, list[str]] = {}
+        self._noted: set[bool] = set()
+
+    def machines(self, text: str) -> list[str]:
+        if text not in self._known:
+            names = list(map(self._name, self._split(text) or [text]))
+            refuse_repeats(names)
+            self._known[text] = names
+        return self._known[text]
+
+    def _split(self, text: str) -> list[str]:
+        if self._separator:
+            return [text] if self._separator == "none" else parts_of(text, self._separator)
+        if "|" in text:
+            return parts_of(text, "|")
+        if len(parts := parts_of(text)) < 2:
+            return [text]
+        stems = Counter(map(_stem, parts))
+        is_list = all(
+            part in self._sure or (_stem(part) != part and (stems[_stem(part)] > 1 or _stem(part) in self._stems))
+            for part in parts
+        )
+        if is_list not in self._noted:
+            self._noted.add(is_list)
+            self._reading.note(
+                f"{quote(text)} is read as machines to choose from. If it is one name, use --machine-separator none."
+                if is_list
+                else f"{quote(text)} is read as one machine. If it lists several, use | or --machine-separator."
+            )
+        return parts if is_list else [text]
+
+
+def with_durations(machines: list[str], cell: object, numbers: NumberReader) -> list[tuple[Label, Exact]]:
+    """One duration serves all the machines, or else each has its own."""
+    if len(machines) == 1:
+        return [(machines[0], numbers.duration(cell))]
+    # A lone comma between digits is a decimal mark, unless only a list explains it.
+    durations = parts_of(cell, re.compile(r"[|;/\n]|, | or ")) if isinstance(cell, str) else []
+    if isinstance(cell, str) and len(durations) == 1 and cell.count(",") == len(machines) - 1:
+        if len(machines) == 2 and not numbers.has_decimal_comma:
+            raise InputError(f"{quote(cell)} may be one duration or two; part them with |, or use --decimal comma")
+        durations = durations if len(machines) == 2 else parts_of(cell, ",")
+    if len(durations) < 2:
+        return [(machine, numbers.duration(cell)) for machine in machines]
+    if len(durations) != len(machines):
+        raise InputError(f"there are {len(durations)} durations for {len(machines)} machines")
+    return list(zip(machines, map(numbers.duration, durations), strict=True))
+
+
+def _stem(name: str) -> str:
+    """Of M1, Lathe 2 or Oven B."""
+    return re.sub(r"[ _-]?\d{1,9}$|[ _-][A-Z]$", "", name)

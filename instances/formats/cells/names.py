@@ -1,0 +1,56 @@
+"""Names of jobs and machines from cells."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from instances.errors import InputError, quote
+from instances.formats.cells.table import clean
+from instances.formats.options import Reading
+
+_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
+
+
+class Names:
+    """Keeps names as typed, and points out those that differ only in case or spacing."""
+
+    def __init__(self, kind: str, reading: Reading) -> None:
+        self._kind, self._reading = kind, reading
+        self._name_of: dict[str, str] = {}
+        self._first_spelling: dict[str, str] = {}
+        self._has_warned = False
+
+    def __call__(self, text: str) -> str:
+        if text not in self._name_of:
+            self._name_of[text] = self._new_name(text)
+        return self._name_of[text]
+
+    def _new_name(self, text: str) -> str:
+        if not text:
+            raise InputError(f"the {self._kind} is missing")
+        if text in _SPREADSHEET_ERRORS:
+            raise InputError(f"the {self._kind} is the spreadsheet error {text}")
+        first = self._first_spelling.setdefault(_folded(text), text)
+        if self._reading.options.ignore_case:
+            return first
+        if first != text and not self._has_warned:
+            self._has_warned, kinds = True, "families" if self._kind == "family" else f"{self._kind}s"
+            self._reading.note(
+                f"{quote(first)} and {quote(text)} are read as two {kinds}. If they are one, use --ignore-case."
+            )
+        return text
+
+
+def spellings(names: Sequence[int | str], reading: Reading) -> Callable[[str], str | None]:
+    """Finds a shop's name from another table, in which a spreadsheet program may have made 7 of 007."""
+    texts = list(map(str, names))
+    bare = {text: text.lstrip("0") or "0" for text in texts if text.isdecimal()}
+    counts = Counter(bare.values())
+    known = {short: text for text, short in bare.items() if counts[short] == 1}
+    known |= {clean(text): text for text in texts} | {text: text for text in texts}
+    folded = {_folded(text): text for text in texts if reading.options.ignore_case}
+    return lambda text: known[text] if text in known else folded.get(_folded(text))
+
+
+def _folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())

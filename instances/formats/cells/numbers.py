@@ -1,0 +1,138 @@
+"""Numbers as people and spreadsheets write them: 1.5, 1,5, 1 200, 1:30, 4 h."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, time, timedelta
+from fractions import Fraction
+from typing import Any
+
+from instances.errors import InputError, quote
+from instances.formats.options import Reading
+from instances.model.rules import Unit
+from instances.model.times import Exact, exact, plainest
+
+_UNITS: dict[str, Any] = {
+    name: unit
+    for unit, names in {
+        "seconds": "s sec secs second seconds sek",
+        "minutes": "m min mins minute minutes minuten 분",
+        "hours": "h hr hrs hour hours std stunden 시간",
+        "days": "d day days",
+    }.items()
+    for name in names.split()
+}
+_PER_HOUR: dict[str | None, Exact] = {"seconds": 3600, "minutes": 60, "days": Fraction(1, 24)}
+_NUMBER = re.compile(r"([-+\u2212]?) ?([\d.,][\d.,:'\u2019 ]{0,40}?(?:[eE][-+]?\d{1,2})?) ?([^\W\d]*)\.?")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1B)}
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
+_PLAIN = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_TWO_READINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,'\u2019 ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
+
+
+def unit_in(text: str) -> Unit | None:
+    return next((_UNITS[word] for word in re.findall(r"[^\W\d_]+", text.lower()) if word in _UNITS), None)
+
+
+def looks_numeric(value: object) -> bool:
+    if isinstance(value, str):
+        return bool((match := _NUMBER.fullmatch(value)) and match[3].lower() in ("", *_UNITS))
+    return isinstance(value, int | float | time | timedelta)
+
+
+class NumberReader:
+    """Reads one column. `1,250` alone has two readings, so the column's other values decide."""
+
+    def __init__(self, values: Iterable[object], reading: Reading, usual_mark: str, heading: str = "") -> None:
+        self._reading, self._usual_mark = reading, usual_mark
+        self._known: dict[str, Exact] = {}
+        self.unit = unit_in(heading)
+        """What the heading or the cells call the unit."""
+        if reading.options.decimal:
+            self._marks = {"." if reading.options.decimal == "point" else ","}
+        else:
+            texts = {value for value in values if isinstance(value, str) and not value.isdigit()}
+            self._marks = {_evident_mark(match[2]) for text in texts if (match := _NUMBER.fullmatch(text))} - {""}
+
+    @property
+    def has_decimal_comma(self) -> bool:
+        given = self._reading.options.decimal
+        return given == "comma" if given else self._usual_mark == ","
+
+    def duration(self, value: object) -> Exact:
+        if value == "":
+            raise InputError("the duration is missing")
+        number = self.number(value)
+        if number < 0:
+            raise InputError(f"the duration {value} is negative")
+        return number
+
+    def number(self, value: object) -> Exact:
+        if isinstance(value, str):
+            if value not in self._known:
+                self._known[value] = self._parse(value)
+            return self._known[value]
+        if isinstance(value, time):
+            value = timedelta(
+                hours=value.hour, minutes=value.minute, seconds=value.second, microseconds=value.microsecond
+            )
+        if isinstance(value, timedelta):
+            return self._from_hours(Fraction(round(value / timedelta(milliseconds=1)), 3_600_000))
+        if isinstance(value, date):
+            raise InputError(f"{quote(value)} is a date, not a number; format the cell as a number or as [h]:mm")
+        return exact(value)
+
+    def _parse(self, text: str) -> Exact:
+        match = _NUMBER.fullmatch(text.translate(_FULL_WIDTH))
+        if not match or match[3].lower() not in ("", *_UNITS):
+            formula = "; if it is a formula, save the file from a spreadsheet program" if text[:1] == "=" else ""
+            raise InputError(f"{quote(text)} is not a number{formula}")
+        sign, digits, unit = match.groups()
+        if unit:
+            self.unit = self.unit or _UNITS[unit.lower()]
+            if _UNITS[unit.lower()] != self.unit:
+                raise InputError(f"{quote(text)} is not in {self.unit}, like the rest; use one unit throughout")
+        if clock := _CLOCK.fullmatch(digits):
+            number: Exact = int(clock[1]) + Fraction(int(clock[2]), 60)
+            if clock[3]:
+                number = self._from_hours(number + Fraction(int(clock[3]), 3600))
+            else:
+                self._reading.note("A time such as 1:30 is read as 1.5, and results are in that unit.")
+        else:
+            number = self._decimal(digits, text)
+        return -number if sign in ("-", "\u2212") else number
+
+    def _from_hours(self, hours: Exact) -> Exact:
+        self.unit = self.unit or self._reading.options.unit or "hours"
+        self._reading.note(f"Clock times are converted to {self.unit}, and results are in that unit.")
+        return hours * _PER_HOUR.get(self.unit, 1)
+
+    def _decimal(self, digits: str, text: str) -> Exact:
+        mark = self._mark_of(digits, text)
+        if (grouped := _GROUPED.fullmatch(digits)) and grouped[1] != mark:
+            digits = digits.replace(grouped[1], "")
+        if ("," if mark == "." else ".") in digits or not _PLAIN.fullmatch(digits := digits.replace(mark, ".")):
+            raise InputError(f"{quote(text)} is not a number")
+        return int(digits) if digits.isdecimal() else plainest(Fraction(digits))
+
+    def _mark_of(self, digits: str, text: str) -> str:
+        if not self._reading.options.decimal and not _TWO_READINGS.fullmatch(digits):
+            return _evident_mark(digits) or "."
+        if len(self._marks) == 1:
+            return next(iter(self._marks))
+        advice = "say which mark is the decimal one with --decimal point or --decimal comma"
+        if self._marks or digits[-4] != self._usual_mark:
+            raise InputError(f"{quote(text)} may have decimals or thousands; {advice}")
+        self._reading.note(
+            f"Numbers such as 1{self._usual_mark}250 are read with decimals. If they are thousands, {advice}."
+        )
+        return self._usual_mark
+
+
+def _evident_mark(digits: str) -> str:
+    """The decimal mark that this number proves, if any."""
+    if _TWO_READINGS.fullmatch(digits):
+        return ""
+    if grouped := _GROUPED.fullmatch(digits):
+        return grouped[2] or {".": ",", ",": "."}.get(grouped[1], "")
+    return "," if "," in digits else "." if "." in digits else ""

@@ -1,0 +1,1 @@
+"""From grids of cells to a shop: headings, layouts of routes, and the tables of rules."""

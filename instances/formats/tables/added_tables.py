@@ -1,0 +1,158 @@
+"""Adds the rules to a shop's routes: those from its own file, and tables that are given beside it."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import partial
+from numbers import Number
+from pathlib import Path
+from typing import NamedTuple
+
+from instances.base_model import plain_errors
+from instances.errors import InputError, in_file, listed, quote
+from instances.formats.cells.dates import DateReader
+from instances.formats.cells.delimited import read_delimited
+from instances.formats.cells.encodings import decode_text, parse_json
+from instances.formats.cells.table import Row, Table, clean
+from instances.formats.cells.workbook import read_workbook
+from instances.formats.options import JOB_COLUMNS, Reading, ReadOptions
+from instances.formats.tables.kinds import TABLE_KINDS
+from instances.formats.tables.rule_sheets import finder_for, header_of, kind_of_title
+from instances.formats.unpacking import read_bytes, unpack
+from instances.model.shop import ShopData
+from instances.model.shop_builder import ShopBuilder
+
+RULE_OPTIONS = {"start", "unit", "date_order"}
+OPTIONS_OF_TABLES = {"encoding", "decimal", "ignore_case"}
+"""These hold for a table beside the shop, even if the shop's own format has no use for them."""
+
+
+class File(NamedTuple):
+    name: str
+    content: bytes
+
+
+Tables = Mapping[str, File | Iterable[object]]
+"""By kind, a file or a list of rows."""
+
+
+def split_options(given: Mapping[str, object]) -> tuple[ReadOptions, Tables]:
+    """The reading options, and the tables of rules with their files read."""
+    with plain_errors():
+        options = ReadOptions.model_validate({name: value for name, value in given.items() if name not in TABLE_KINDS})
+    return options, {kind: _source(kind, given[kind]) for kind in TABLE_KINDS if given.get(kind) is not None}
+
+
+def _source(kind: str, source: object) -> File | Iterable[object]:
+    if isinstance(source, str | os.PathLike):
+        with in_file(source):
+            return File(str(source), read_bytes(Path(source)))
+    if not isinstance(source, Iterable) or isinstance(source, Mapping):
+        raise InputError(f"{kind}: expected a file, or a list of rows")
+    return source
+
+
+def refuse_unknown_ignored(options: ReadOptions) -> None:
+    if options.ignored - {*JOB_COLUMNS, *TABLE_KINDS}:
+        raise InputError(
+            f"ignore: must be some of {', '.join((*JOB_COLUMNS, *TABLE_KINDS))} (got {quote(options.ignore)})"
+        )
+
+
+def with_rules(shop: ShopData, reading: Reading, tables: Tables) -> ShopData:
+    for kind, source in tables.items():
+        add_table(kind, source, reading)
+    options = reading.options
+    if not (reading.rule_readers or options.start or options.unit):
+        return shop
+    builder = ShopBuilder(shop)
+    _set_calendar(builder, reading)
+    for _, read in sorted(reading.rule_readers, key=lambda reader: list(TABLE_KINDS).index(reader[0])):
+        read(builder)
+    return builder.finished()
+
+
+def add_table(kind: str, source: File | Iterable[object], reading: Reading) -> None:
+    reading.rule_readers.append((kind, partial(_read_table, kind, source, reading)))
+
+
+def _set_calendar(builder: ShopBuilder, reading: Reading) -> None:
+    options = reading.options
+    if options.unit and (named := builder.unit or reading.unit) and named != options.unit:
+        raise InputError(f"unit: the shop's durations are in {named}, not in {options.unit}")
+    builder.unit = builder.unit or options.unit
+    try:
+        if options.start:
+            _set_start(options.start, builder, reading)
+    except InputError as error:
+        if not reading.start_place:
+            raise InputError(f"start: {error}") from None
+        # The sheet may have been written for something else.
+        reading.note(f"The start in {reading.start_place} is not used: {error}.")
+
+
+def _set_start(text: str, builder: ShopBuilder, reading: Reading) -> None:
+    if (start := DateReader([text], reading.options.date_order).read(text)) is None:
+        raise InputError(f"{quote(text)} is not a date, such as 2027-01-04 06:00")
+    if builder.start and builder.start != start:
+        raise InputError(f"the shop already counts its times from {builder.start}")
+    if not (builder.unit or reading.unit):
+        raise InputError("a start needs the unit of the durations; give it with --unit")
+    builder.start, builder.unit = start, builder.unit or reading.unit
+    reading.facts.append(f"{builder.unit} from {start:%Y-%m-%d %H:%M}")
+
+
+def _read_table(kind: str, source: File | Iterable[object], of_shop: Reading, builder: ShopBuilder) -> None:
+    shared = of_shop.options.model_dump(include={*OPTIONS_OF_TABLES, "date_order"})
+    options = ReadOptions(**shared, unit=builder.unit or of_shop.unit)
+    reading = Reading(options, most_unpacked_bytes=of_shop.most_unpacked_bytes, unit=of_shop.unit)
+    with in_file(name := source.name if isinstance(source, File) else kind):
+        table = _table_in(source, kind, reading) if isinstance(source, File) else _table_of(source, kind)
+        if table is None:
+            return
+        table.is_rules_only = True
+        TABLE_KINDS[kind].read(header_of(kind, table), reading, builder)
+    details = [fact for fact in reading.facts if fact.startswith(("not used", "no shifts"))]
+    of_shop.facts += [f"{kind} from {name}" if isinstance(source, File) else f"with {kind}", *details]
+    for note in reading.notes:
+        of_shop.note(f"{name}: {note}")
+
+
+def _table_in(file: File, kind: str, reading: Reading) -> Table | None:
+    data, _ = unpack(file.content, file.name, reading)
+    if data.startswith(b"PK\x03\x04"):
+        tables = read_workbook(data, reading)
+        tables = [table for table in tables if kind_of_title(table.sheet) == kind] or tables
+        if len(tables) > 1:
+            raise InputError(f"call one sheet {kind.title()}; the workbook has {listed(each.sheet for each in tables)}")
+    elif (text := decode_text(data, reading)).lstrip().startswith("["):
+        return _table_of(parse_json(text), kind)
+    else:
+        tables = [read_delimited(text, finder_for(kind).score, reading)]
+    if not tables or not tables[0].rows:
+        raise InputError("the file is empty")
+    return tables[0]
+
+
+def _table_of(rows: Iterable[object], kind: str) -> Table | None:
+    """Rows are dicts, or tuples in the usual order of the columns. None if there are none."""
+    records: list[Mapping[object, object]] = []
+    columns = TABLE_KINDS[kind].columns
+    for index, row in enumerate(rows):
+        if isinstance(row, Sequence) and not isinstance(row, str) and len(row) == len(columns):
+            row = dict(zip(columns, row, strict=True))
+        if not isinstance(row, Mapping):
+            raise InputError(f"entry {index}: {quote(row)} is neither a dict nor ({', '.join(columns)})")
+        records.append(row)
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    body = [Row(index, [_cell(record.get(key)) for key in keys]) for index, record in enumerate(records)]
+    return Table([Row(0, list(map(str, keys))), *body], is_json=True) if body else None
+
+
+def _cell(value: object) -> object:
+    if value is None or value != value:  # pandas has NaN for an empty cell
+        return ""
+    if isinstance(value, list | tuple):
+        return "|".join(map(str, value))
+    return value if isinstance(value, Number | Decimal | date) else clean(str(value))

@@ -1,0 +1,59 @@
+"""The kinds of table that can stand beside a shop's routes. Sheets, flags, keywords and form fields follow from it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from instances.formats.options import JOB_COLUMNS, Reading
+from instances.formats.tables.columns import Header
+from instances.formats.tables.job_columns import read_jobs_table
+from instances.formats.tables.machine_tables import read_downtime, read_setups, read_shifts
+from instances.model.shop_builder import ShopBuilder
+
+
+class TableKind(NamedTuple):
+    """How one kind of table is recognised and read."""
+
+    titles: str
+    """Patterns for a sheet's title, in lower case and without spaces or signs."""
+    columns: tuple[str, ...]
+    """In the order in which they are written, and in which a row may be a tuple."""
+    needed: tuple[str, ...]
+    optional: tuple[str, ...]
+    read: Callable[[Header, Reading, ShopBuilder], None]
+
+    @property
+    def description(self) -> str:
+        return f"A table of {', '.join(self.columns)}."
+
+
+# In the order in which they are read: setups need the jobs' families.
+TABLE_KINDS = {
+    "jobs": TableKind(
+        titles="jobs? orders? duedates? dates auftr[aä]ge",
+        columns=("job", *JOB_COLUMNS),
+        needed=("job",),
+        optional=JOB_COLUMNS,
+        read=read_jobs_table,
+    ),
+    "setups": TableKind(
+        titles="setups? setuptimes? changeovers? changeovertimes? rüstzeiten",
+        columns=("machine", "from", "to", "duration"),
+        needed=("from", "to", "duration"),
+        optional=("machine", "setup"),
+        read=read_setups,
+    ),
+    "downtime": TableKind(
+        titles="downtimes? breaks? maintenance outages? holidays? stillstand wartung",
+        columns=("machine", "start", "end"),
+        needed=("machine", "start", "end"),
+        optional=(),
+        read=read_downtime,
+    ),
+    "shifts": TableKind(
+        titles="shifts? openinghours workinghours schichten",
+        columns=("machine", "days", "start", "end"),
+        needed=("start", "end"),
+        optional=("machine", "days"),
+        read=read_shifts,
+    ),
+}

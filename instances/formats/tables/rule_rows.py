@@ -1,0 +1,49 @@
+"""A shop's rules as the rows of the tables that they are read from."""
+
+from datetime import datetime
+from typing import Any
+
+from instances.formats.cells.weekly import DAY_NAMES, DAY_SECONDS, clock_text
+from instances.model.rules import SECONDS_IN
+from instances.model.shop import ShopData
+from instances.model.times import Time, from_ticks
+
+
+def date_or_time(shop: ShopData, time: Time) -> datetime | Time:
+    """The date, if the shop has a start and a date to the second says exactly the same."""
+    rules = shop.rules
+    date = rules.date_at(time) if rules.unit and SECONDS_IN[rules.unit] % shop.scale == 0 else None
+    return date if date and date.year > 1900 else time  # a workbook's calendar begins there
+
+
+def job_values(shop: ShopData) -> list[dict[str, Any]]:
+    """For each job, those of release, due and weight that the shop has."""
+    rules = shop.rules
+    dates = {
+        name: [None if ticks is None else date_or_time(shop, from_ticks(ticks, shop.scale)) for ticks in values]
+        for name, values in (("release", rules.releases), ("due", rules.dues))
+    }
+    columns = dates | {"weight": list(rules.weights)}
+    return [{name: values[job] for name, values in columns.items() if values} for job in range(shop.num_jobs)]
+
+
+def rule_rows(shop: ShopData) -> dict[str, list[tuple[object, ...]]]:
+    """The tables of setups, downtime and shifts that are not empty."""
+    rules, names = shop.rules, shop.machine_names
+
+    def when(ticks: int) -> datetime | Time:
+        return date_or_time(shop, from_ticks(ticks, shop.scale))
+
+    days: dict[tuple[int, str, str], list[str]] = {}
+    for machine, *span in rules.shifts:
+        start, end = (ticks * SECONDS_IN[rules.unit or "hours"] // shop.scale for ticks in span)
+        clocks = clock_text(start % DAY_SECONDS), clock_text((end - 1) % DAY_SECONDS + 1)
+        days.setdefault((machine, *clocks), []).append(DAY_NAMES[start // DAY_SECONDS])
+    tables: dict[str, list[tuple[object, ...]]] = {
+        "setups": [
+            (names[machine], old, new, from_ticks(ticks, shop.scale)) for machine, old, new, ticks in rules.setups
+        ],
+        "downtime": [(names[machine], when(start), when(end)) for machine, start, end in rules.downtime],
+        "shifts": [(names[machine], " ".join(each), start, end) for (machine, start, end), each in days.items()],
+    }
+    return {kind: rows for kind, rows in tables.items() if rows}

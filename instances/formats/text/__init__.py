@@ -1,0 +1,1 @@
+"""The text formats of the literature, which are rows of numbers."""

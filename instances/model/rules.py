@@ -1,0 +1,131 @@
+"""What a real shop has beyond fixed routes. Times are in the shop's ticks, and jobs and machines are indexes."""
+
+from datetime import datetime, timedelta
+from fractions import Fraction
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import NaiveDatetime, WithJsonSchema
+
+from instances.base_model import Frozen
+from instances.model.times import Exact, Time
+
+Unit = Literal["seconds", "minutes", "hours", "days"]
+SECONDS_IN: dict[Unit, int] = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
+WEEK_SECONDS = 7 * 86_400
+# JSON Schema's "date-time" demands a time zone.
+LocalDate = Annotated[NaiveDatetime, WithJsonSchema({"type": "string", "examples": ["2027-01-04T06:00:00"]})]
+
+
+class Alternative(NamedTuple):
+    operation: int
+    machine: int
+    ticks: int
+
+
+class Setup(NamedTuple):
+    """Between two families. An operation without a family is of its job's name."""
+
+    machine: int
+    earlier: str
+    later: str
+    ticks: int
+
+
+class Span(NamedTuple):
+    machine: int
+    start: int
+    end: int
+
+
+class Planned(NamedTuple):
+    """An operation in an earlier plan. Its machine is a name, since the shop may no longer have it."""
+
+    operation: int
+    machine: str
+    start: int
+    end: int
+
+
+class Replanning(Frozen):
+    """The present time and the earlier plan, in ticks."""
+
+    now: int
+    earlier: tuple[Planned, ...]
+
+    def started(self) -> dict[int, Planned]:
+        return {planned.operation: planned for planned in self.earlier if planned.start < self.now}
+
+
+class Rules(Frozen):
+    """All that a shop says beyond its fixed routes."""
+
+    alternatives: tuple[Alternative, ...] = ()
+    """Beside each operation's own machine."""
+    releases: tuple[int, ...] = ()
+    dues: tuple[int | None, ...] = ()
+    weights: tuple[Time, ...] = ()
+    """These three are empty, or have a value for each job."""
+    families: tuple[str, ...] = ()
+    """Empty, or one for each operation."""
+    setups: tuple[Setup, ...] = ()
+    downtime: tuple[Span, ...] = ()
+    shifts: tuple[Span, ...] = ()
+    """Counted from Monday 00:00, and may run into the next week. A machine without any is always open."""
+    start: LocalDate | None = None
+    """The date of time 0. Without it, time 0 is a Monday at 00:00."""
+    unit: Unit | None = None
+    replanning: Replanning | None = None
+    unread: tuple[tuple[str, str], ...] = ()
+    """A column that only some objectives need, "due" or "weight", and why it could not be read."""
+
+    def constraints(self) -> list[str]:
+        """What a search must honour beyond the classic problem, in words."""
+        present = {
+            "alternative machines": self.alternatives,
+            "release dates": any(release > 0 for release in self.releases),
+            "setups": any(setup.ticks for setup in self.setups),
+            "downtime": self.downtime,
+            "shifts": self.shifts,
+            "replanning": self.replanning,
+        }
+        return [name for name, value in present.items() if value]
+
+    def in_unit(self, seconds: int) -> Exact:
+        assert self.unit
+        return Fraction(seconds, SECONDS_IN[self.unit])
+
+    def week_and_phase(self) -> tuple[Exact, Exact]:
+        """In the shop's unit: a week, and how far into its week time 0 is."""
+        start = self.start
+        into_week = ((start.weekday() * 24 + start.hour) * 60 + start.minute) * 60 + start.second if start else 0
+        return self.in_unit(WEEK_SECONDS), self.in_unit(into_week)
+
+    def date_at(self, time: Time) -> datetime | None:
+        """To the second. None without a start, or beyond the year 9999."""
+        if not (self.start and self.unit):
+            return None
+        try:
+            return self.start + timedelta(seconds=round(time * SECONDS_IN[self.unit]))
+        except OverflowError:
+            return None
+
+    def check(self, jobs: int, operations: int, machines: int) -> None:
+        """The kernels do not check their indexes."""
+        if any(len(values) not in (0, jobs) for values in (self.releases, self.dues, self.weights)):
+            raise ValueError("releases, dues and weights need a value for each job")
+        if len(self.families) not in (0, operations):
+            raise ValueError("families needs a value for each operation")
+        earlier = self.replanning.earlier if self.replanning else ()
+        if not all(each[0] in range(operations) for each in (*self.alternatives, *earlier)):
+            raise ValueError("a rule points outside the operations")
+        spans = (*self.downtime, *self.shifts)
+        used = [*(each.machine for each in self.alternatives), *(each[0] for each in (*self.setups, *spans))]
+        if not all(machine in range(machines) for machine in used):
+            raise ValueError("a rule points outside machine_names")
+        amounts = [*(each.ticks for each in self.alternatives), *(each.ticks for each in self.setups), *self.weights]
+        if min(amounts, default=0) < 0:
+            raise ValueError("a duration or a weight is negative")
+        if any(span.end <= span.start for span in spans):
+            raise ValueError("a break or a shift does not end after it starts")
+        if (self.shifts or self.start) and not self.unit:
+            raise ValueError("shifts and dates need a unit")

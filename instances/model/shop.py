@@ -1,0 +1,253 @@
+"""A job shop: jobs, each a route of operations over machines."""
+
+import numbers
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from instances.base_model import Frozen, plain_errors
+from instances.errors import Faults, InputError, counted, quote
+from instances.model.rules import Alternative, Rules
+from instances.model.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, exact, from_ticks, to_ticks
+
+Label = int | str
+Route = Iterable[tuple[Label, object] | Mapping[Any, object]]
+Jobs = Iterable[Route] | Mapping[Any, Route]
+Step = tuple[Label, Exact] | list[tuple[Label, Exact]]
+"""A machine with its duration, or a list of them to choose from."""
+MOST_OPERATIONS = 2_000_000
+
+
+class Option(NamedTuple):
+    machine: int
+    ticks: int
+
+
+class ShopData(Frozen):
+    """The jobs, machines and rules of a shop. Two are equal when they hold the same jobs and rules.
+
+    Operations are numbered job by job: job j owns those from `job_offsets[j]` up to `job_offsets[j + 1]`.
+    Operation o runs on `machine_names[machine_of[o]]` for `ticks[o] / scale` units of time, unless `rules` offers
+    it alternatives.
+    """
+
+    name: str = "shop"
+    job_names: tuple[Label, ...] = Field(repr=False, min_length=1)
+    machine_names: tuple[Label, ...] = Field(repr=False)
+    job_offsets: tuple[int, ...] = Field(repr=False)
+    machine_of: tuple[int, ...] = Field(repr=False, max_length=MOST_OPERATIONS)
+    ticks: tuple[int, ...] = Field(repr=False)
+    scale: int = Field(default=1, ge=1, repr=False)
+    step_names: tuple[str, ...] = Field(default=(), repr=False)
+    """What the file calls each operation, if anything."""
+    benchmark: bool = Field(default=False, repr=False)
+    """Whether `name` is that of a public benchmark, whose best-known makespan reports may show."""
+    read_as: str = ""
+    """How the file was read, in one line."""
+    notes: tuple[str, ...] = Field(default=(), repr=False)
+    """Choices made in reading that the user should know of."""
+    rules: Rules = Field(default=Rules(), repr=False, exclude_if=lambda rules: rules == Rules())
+
+    @property
+    def num_jobs(self) -> int:
+        return len(self.job_names)
+
+    @property
+    def num_machines(self) -> int:
+        return len(self.machine_names)
+
+    @property
+    def num_operations(self) -> int:
+        return len(self.ticks)
+
+    def options(self) -> list[list[Option]]:
+        """For each operation, its own machine first."""
+        options = [[option] for option in map(Option, self.machine_of, self.ticks)]
+        for operation, machine, ticks in self.rules.alternatives:
+            options[operation].append(Option(machine, ticks))
+        return options
+
+    def job_of(self) -> list[int]:
+        return [job for job, (first, stop) in enumerate(pairwise(self.job_offsets)) for _ in range(first, stop)]
+
+    def families(self) -> list[str]:
+        """What setups call each operation: its family, or else its job."""
+        given = self.rules.families or [""] * self.num_operations
+        return [family or str(self.job_names[job]) for family, job in zip(given, self.job_of(), strict=True)]
+
+    def describe(self, operation: int) -> str:
+        job = bisect_right(self.job_offsets, operation) - 1
+        return f"job {quote(self.job_names[job])} operation {operation - self.job_offsets[job]}"
+
+    def job_indexes(self) -> dict[str, int]:
+        return {str(name): index for index, name in enumerate(self.job_names)}
+
+    def machine_indexes(self) -> dict[str, int]:
+        return {str(name): index for index, name in enumerate(self.machine_names)}
+
+    def routes(self) -> dict[Label, list[Any]]:
+        """Each job's steps, as `from_jobs` takes them."""
+        steps: list[Any] = [
+            (self.machine_names[machine], from_ticks(ticks, self.scale))
+            for machine, ticks in zip(self.machine_of, self.ticks, strict=True)
+        ]
+        for operation, machine, ticks in self.rules.alternatives:
+            known = steps[operation] if isinstance(steps[operation], dict) else dict([steps[operation]])
+            steps[operation] = known | {self.machine_names[machine]: from_ticks(ticks, self.scale)}
+        spans = zip(self.job_names, pairwise(self.job_offsets), strict=True)
+        return {job: steps[first:stop] for job, (first, stop) in spans}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ShopData) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def _content(self) -> tuple[object, ...]:
+        # A table does not say whether 7 is a number or a name.
+        machines = tuple(str(self.machine_names[machine]) for machine in self.machine_of)
+        rules, names = self.rules, list(map(str, self.machine_names))
+        by_machine_name = (
+            frozenset((operation, names[machine], ticks) for operation, machine, ticks in rules.alternatives),
+            *(
+                frozenset((names[row[0]], *row[1:]) for row in rows)
+                for rows in (rules.setups, rules.downtime, rules.shifts)
+            ),
+        )
+        others = rules.releases, rules.dues, rules.weights, rules.families, rules.start, rules.replanning
+        jobs = tuple(map(str, self.job_names))
+        return jobs, self.job_offsets, machines, self.ticks, self.scale, by_machine_name, others
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        offsets = self.job_offsets
+        if len(offsets) != self.num_jobs + 1 or offsets[0] != 0 or offsets[-1] != self.num_operations:
+            raise ValueError("job_offsets does not match the jobs and operations")
+        for job, (first, stop) in zip(self.job_names, pairwise(offsets), strict=True):
+            if stop <= first:
+                raise ValueError(f"job {quote(job)} has no operations")
+        if len(self.machine_of) != self.num_operations or len(self.step_names) not in (
+            0,
+            self.num_operations,
+        ):
+            raise ValueError("machine_of, ticks and step_names differ in length")
+        if min(self.machine_of) < 0 or max(self.machine_of) >= self.num_machines:
+            raise ValueError("machine_of points outside machine_names")
+        for kind, names in (("jobs", self.job_names), ("machines", self.machine_names)):
+            if len(set(map(str, names))) != len(names):
+                raise ValueError(f"two {kind} have the same name, such as 1 and '1'")
+        if min(self.ticks) < 0:
+            raise ValueError("a duration is negative")
+        if self.scale == 1 and sum(self.ticks) > MOST_TICKS:
+            raise ValueError("the durations add up to more than 2^60; use a larger unit")
+        if self.scale > 1 and max(sum(self.ticks), self.scale) > MOST_DECIMAL_TICKS:
+            raise ValueError("the durations need more than 14 digits to add up exactly; round them")
+        self.rules.check(self.num_jobs, self.num_operations, self.num_machines)
+        started = self.rules.replanning.started().values() if self.rules.replanning else ()
+        if {planned.machine for planned in started} - self.machine_indexes().keys():
+            raise ValueError("an operation has started on a machine that is not in machine_names")
+        return self
+
+
+def shop_from_routes(jobs: Jobs) -> ShopData:
+    """Check every value of routes that come from Python or JSON."""
+    faults = Faults()
+    routes: dict[Label, list[Step]] = {}
+    for job, route in jobs.items() if isinstance(jobs, Mapping) else enumerate(jobs):
+        steps = routes[_label(job)] = []
+        if not isinstance(route, Iterable):
+            raise InputError(f"job {job}: {quote(route)} is not a list of (machine, duration) pairs")
+        for position, step in enumerate(route):
+            try:
+                steps.append(_step(step))
+            except InputError as error:
+                faults.add(f"job {job}, operation {position}", str(error))
+    faults.raise_if_any()
+    return build_shop(routes)
+
+
+def build_shop(routes: Mapping[Label, Sequence[Step]]) -> ShopData:
+    """Flatten routes whose values are already known to be names and exact numbers."""
+    if not routes:
+        raise InputError("there are no jobs")
+    offsets = [0]
+    for route in routes.values():
+        offsets.append(offsets[-1] + len(route))
+    refuse_too_many(offsets[-1])
+    steps = [step for route in routes.values() for step in route]
+    choices = {operation: step for operation, step in enumerate(steps) if isinstance(step, list) and len(step) > 1}
+    pairs = [step[0] if isinstance(step, list) else step for step in steps]
+    owners = [operation for operation, step in choices.items() for _ in step[1:]]
+    pairs += [pair for step in choices.values() for pair in step[1:]]
+    in_order = (pair for step in steps for pair in (step if isinstance(step, list) else [step])) if choices else pairs
+    names = list(dict.fromkeys(machine for machine, _ in in_order))
+    if all(isinstance(name, int) for name in names):
+        names.sort()
+    index = {name: position for position, name in enumerate(names)}
+    ticks, scale, notes = to_ticks([duration for _, duration in pairs])
+    machines, count = tuple(index[machine] for machine, _ in pairs), len(steps)
+    with plain_errors("the shop"):
+        return ShopData(
+            job_names=tuple(routes),
+            machine_names=tuple(names),
+            job_offsets=tuple(offsets),
+            machine_of=machines[:count],
+            ticks=ticks[:count],
+            rules=Rules(alternatives=tuple(map(Alternative, owners, machines[count:], ticks[count:]))),
+            scale=scale,
+            notes=notes,
+        )
+
+
+def refuse_too_many(operations: int) -> None:
+    if operations > MOST_OPERATIONS:
+        raise InputError(f"the shop has more than {MOST_OPERATIONS:,} operations, which is the limit")
+
+
+def size_of(shop: ShopData) -> str:
+    sizes = {"job": shop.num_jobs, "machine": shop.num_machines, "operation": shop.num_operations}
+    return ", ".join(counted(count, noun) for noun, count in sizes.items())
+
+
+def _label(value: object) -> Label:
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, float) and value.is_integer():  # from an array that also holds decimal durations
+        return int(value)
+    if isinstance(value, str) and value.strip():
+        return value
+    raise InputError(f"{quote(value)} is not a name or a whole number")
+
+
+def _step(step: object) -> Step:
+    if isinstance(step, Mapping):
+        pairs = list(step.items())
+    elif isinstance(step, list | tuple) and step and all(isinstance(pair, list | tuple) for pair in step):
+        pairs = list(step)
+    else:
+        return _operation(step)
+    choices = list(map(_operation, pairs))
+    if not choices:
+        raise InputError("no machine can do it")
+    refuse_repeats([machine for machine, _ in choices])
+    return choices
+
+
+def refuse_repeats(machines: Sequence[object]) -> None:
+    for machine, count in Counter(map(str, machines)).items():
+        if count > 1:
+            raise InputError(f"machine {quote(machine)} is offered twice for one operation")
+
+
+def _operation(step: object) -> tuple[Label, Exact]:
+    pair = tuple(step) if isinstance(step, Iterable) and not isinstance(step, str) else ()
+    if len(pair) != 2:
+        raise InputError(f"{quote(step)} is not a (machine, duration) pair")
+    duration = exact(pair[1])
+    if duration < 0:
+        raise InputError(f"the duration {pair[1]} is negative")
+    return _label(pair[0]), duration

@@ -1,0 +1,119 @@
+"""Lower bounds of a `Problem`. They leave setups out, which can only make a schedule longer."""
+
+import heapq
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.model.calendars import OpeningHours
+from instances.problem.calendars import hours_of_machines
+from instances.problem.problem import DUE, FLOW_FROM, FLOW_WEIGHT, LATE_WEIGHT, Array, Problem, shortest_durations
+
+# Comparing the groups of machines with each other takes quadratic time.
+_MOST_GROUPS = 500
+
+_Work = tuple[int, int, int]
+"""An operation's head, duration and tail, each at its least."""
+
+
+class Bounds(NamedTuple):
+    """No schedule is shorter, and none costs less."""
+
+    makespan: int
+    cost: int
+
+
+def bounds(problem: Problem) -> Bounds:
+    """The makespan's is the longest job, or the work that one machine or one group of them must do.
+
+    Each job is charged as if it were alone in the shop.
+    """
+    hours, shortest = hours_of_machines(problem), shortest_durations(problem).tolist()
+    (heads, ends), tails = _heads_and_ends(problem, hours), _tails(problem, shortest)
+    offsets, machine_of = problem.mode_offsets.tolist(), problem.machine_of.tolist()
+    by_choice: dict[tuple[int, ...], list[_Work]] = defaultdict(list)
+    for operation, work in enumerate(zip(heads, shortest, tails, strict=True)):
+        if work[1]:
+            by_choice[tuple(machine_of[offsets[operation] : offsets[operation + 1]])].append(work)
+    groups: dict[frozenset[int], list[_Work]] = defaultdict(list)
+    for choice, works in by_choice.items():
+        groups[frozenset(choice)] += works
+    alone = [_one_machine(hours[min(machines)], work) for machines, work in groups.items() if len(machines) == 1]
+    makespan = max(max(ends), *alone, _shared_work(groups))
+    completions = np.maximum.reduceat(np.array(ends, np.int64), problem.job_offsets[:-1])
+    return Bounds(makespan, problem.makespan_weight * makespan + _cost_of_jobs(problem, completions))
+
+
+def _cost_of_jobs(problem: Problem, completions: Array) -> int:
+    costs = problem.job_costs.T
+    flow, late = np.maximum(0, completions - costs[FLOW_FROM]), np.maximum(0, completions - costs[DUE])
+    return int(costs[FLOW_WEIGHT] @ flow + costs[LATE_WEIGHT] @ late)
+
+
+def _heads_and_ends(problem: Problem, hours: list[OpeningHours]) -> tuple[list[int], list[int]]:
+    """The earliest start and the earliest end of each operation, if it had every machine to itself."""
+    heads, offsets, successors = (
+        problem.release.tolist(),
+        problem.successor_offsets.tolist(),
+        problem.successors.tolist(),
+    )
+    ends, ready, first_mode = heads.copy(), problem.machine_ready.tolist(), problem.mode_offsets.tolist()
+    modes = list(zip(problem.machine_of.tolist(), problem.duration.tolist(), strict=True))
+    for operation in problem.link_order.tolist():
+        arrival, head, end = heads[operation], 2**63, 2**63
+        for machine, duration in modes[first_mode[operation] : first_mode[operation + 1]]:
+            start = max(arrival, ready[machine])
+            head, end = min(head, start), min(end, hours[machine].finish(start, duration))
+        heads[operation], ends[operation] = head, end
+        for later in successors[offsets[operation] : offsets[operation + 1]]:
+            heads[later] = max(heads[later], end)
+    return heads, ends
+
+
+def _tails(problem: Problem, shortest: list[int]) -> list[int]:
+    """The work that must follow each operation."""
+    tails, offsets, successors = [0] * len(shortest), problem.successor_offsets.tolist(), problem.successors.tolist()
+    for operation in problem.link_order[::-1].tolist():
+        for later in successors[offsets[operation] : offsets[operation + 1]]:
+            tails[operation] = max(tails[operation], shortest[later] + tails[later])
+    return tails
+
+
+def _one_machine(hours: OpeningHours, work: list[_Work]) -> int:
+    heads, durations, tails = zip(*work, strict=True)
+    return max(_preemptive_makespan(work), hours.finish(min(heads), sum(durations)) + min(tails))
+
+
+def _shared_work(groups: dict[frozenset[int], list[_Work]]) -> int:
+    """What only a group's machines can do takes at least as long as if they shared it evenly."""
+    totals = {}
+    for machines, work in groups.items():
+        heads, durations, tails = zip(*work, strict=True)
+        totals[machines] = min(heads), sum(durations), min(tails)
+    bound, choices = 0, [machines for machines in groups if len(machines) > 1]
+    for group in [frozenset().union(*choices), *choices[:_MOST_GROUPS]] if choices else ():
+        heads, durations, tails = zip(*(total for machines, total in totals.items() if machines <= group), strict=True)
+        bound = max(bound, min(heads) - (-sum(durations) // len(group)) + min(tails))
+    return bound
+
+
+def _preemptive_makespan(operations: list[tuple[int, int, int]]) -> int:
+    """Jackson's rule on (head, duration, tail): always run the released operation with the longest tail."""
+    unreleased = sorted(operations, reverse=True)
+    released: list[tuple[int, int]] = []
+    now = makespan = 0
+    while unreleased or released:
+        if not released:
+            now = max(now, unreleased[-1][0])
+        while unreleased and unreleased[-1][0] <= now:
+            _, duration, tail = unreleased.pop()
+            heapq.heappush(released, (-tail, duration))
+        negated_tail, remaining = heapq.heappop(released)
+        run = min(remaining, unreleased[-1][0] - now) if unreleased else remaining
+        now += run
+        if run < remaining:
+            heapq.heappush(released, (negated_tail, remaining - run))
+        else:
+            makespan = max(makespan, now - negated_tail)
+    return makespan

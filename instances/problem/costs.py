@@ -1,0 +1,53 @@
+"""Turns the terms of an objective into the whole-numbered costs of a `Problem`."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from instances.model.objective import job_weights, refuse_missing_data, terms_of
+from instances.model.shop import ShopData
+from instances.problem.problem import DUE, FLOW_FROM, FLOW_WEIGHT, JOB_COST_COLUMNS, LATE_WEIGHT
+
+
+class Costs:
+    """The costs of one objective. They are Python's integers, which cannot overflow, until they are known to fit."""
+
+    def __init__(self, shop: ShopData, objective: str) -> None:
+        refuse_missing_data(shop, objective)
+        self._shop, terms = shop, terms_of(objective)
+        weights, weight_scale = job_weights(shop) if terms.keys() != {"makespan"} else ([], 1)
+        self._weights, self._weight_scale = np.array(weights, object), weight_scale
+        self.scale = shop.scale * weight_scale * math.lcm(*(weight.denominator for weight in terms.values()))
+        self.makespan_weight, self.of_jobs = 0, np.zeros((shop.num_jobs, JOB_COST_COLUMNS), object)
+        for name, weight in terms.items():
+            _ADD_TERM[name](self, Fraction(weight * self.scale))
+
+    def most(self, horizon: int) -> int:
+        """No schedule that ends by `horizon` costs more."""
+        span = horizon + np.abs(self.of_jobs[:, [FLOW_FROM, DUE]]).max()
+        return int(span * max(1, self.makespan_weight + self.of_jobs[:, [FLOW_WEIGHT, LATE_WEIGHT]].sum()))
+
+    def add_makespan(self, price: Fraction) -> None:
+        self.makespan_weight = int(price / self._shop.scale)
+
+    def add_flowtime(self, price: Fraction) -> None:
+        self.of_jobs[:, FLOW_WEIGHT] = self._weights * int(price / self._shop.scale / self._weight_scale)
+        self.of_jobs[:, FLOW_FROM] = self._shop.rules.releases or 0
+
+    def add_tardiness(self, price: Fraction) -> None:
+        self._charge_if_due(LATE_WEIGHT, price / self._shop.scale)
+
+    def _charge_if_due(self, column: int, price: Fraction) -> None:
+        dues = self._shop.rules.dues
+        self.of_jobs[:, column] = self._weights * int(price / self._weight_scale) * [due is not None for due in dues]
+        self.of_jobs[:, DUE] = [due or 0 for due in dues]
+
+
+# Each gets the cost of one unit of its term.
+_ADD_TERM: dict[str, Callable[[Costs, Fraction], None]] = {
+    "makespan": Costs.add_makespan,
+    "tardiness": Costs.add_tardiness,
+    "flowtime": Costs.add_flowtime,
+}

@@ -1,0 +1,47 @@
+"""A shop's setups as the tables of a `Problem`."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.errors import InputError
+from instances.model.shop import ShopData
+from instances.problem.problem import Array
+
+_MOST_SETUP_CELLS = 30_000_000
+
+
+class SetupTables(NamedTuple):
+    """The fields of `Problem` with the same names."""
+
+    setup_row: Array
+    setup_column: Array
+    setups: Array
+    first_row: Array
+
+
+def setup_tables(
+    shop: ShopData, first_setups: dict[tuple[int, str], int], operation_of: Array, machine_of: Array, machines: int
+) -> SetupTables:
+    """Each machine has a square for its listed families. Row and column 0 are free, and one more row is its start."""
+    number: dict[int, dict[str, int]] = defaultdict(dict)
+    for machine, earlier, later, _ in shop.rules.setups:
+        for family in (earlier, later):
+            number[machine].setdefault(family, len(number[machine]) + 1)
+    widths = np.array([len(number[machine]) + 1 for machine in range(machines)])
+    sizes = widths * (widths + 1)
+    if sizes.sum() > _MOST_SETUP_CELLS:
+        raise InputError("the setups name too many different jobs; group them with a column `family`")
+    offsets, setups = np.cumsum(sizes) - sizes, np.zeros(sizes.sum(), np.int64)
+    first_row = offsets + widths * widths
+    for machine, earlier, later, ticks in shop.rules.setups:
+        setups[offsets[machine] + widths[machine] * number[machine][earlier] + number[machine][later]] = ticks
+    for (machine, later), ticks in first_setups.items():
+        setups[first_row[machine] + number[machine][later]] = ticks
+    columns = np.zeros(len(machine_of), np.int64)
+    if shop.rules.setups:
+        families, pairs = shop.families(), zip(operation_of.tolist(), machine_of.tolist(), strict=True)
+        columns[:] = [number[machine].get(families[operation], 0) for operation, machine in pairs]
+    rows = offsets[machine_of] + widths[machine_of] * columns
+    return SetupTables(rows.astype(np.uint32), columns.astype(np.uint32), setups, first_row.astype(np.uint32))

@@ -1,0 +1,1 @@
+"""The memetic island, on which local search improves every individual."""

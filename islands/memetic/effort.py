@@ -1,0 +1,92 @@
+"""How a memetic island spends its budget: on how many individuals, and how deep a search for each."""
+
+import math
+from typing import NamedTuple
+
+from instances.problem.problem import Problem
+from islands.messages import Budget
+from islands.settings import MemeticIsland
+
+LARGEST_WINDOW = 4000
+# A search makes about this many times its patience in moves.
+_MOVES_PER_PATIENCE = 2.5
+_TRIALS_PER_PATIENCE = 10
+_SWEEPS = 25
+_SHARE_FOR_DISPATCHING = 0.15
+_DISPATCHES_PER_SECOND = 2e7
+
+
+class Effort(NamedTuple):
+    """The size of an island's population and the depth of its searches."""
+
+    size: int
+    patience: int
+    round_trips: int
+    """Of dispatching, for each first schedule."""
+    most_children: float
+    """About how many fit in the time limit."""
+
+
+def plan_effort(operations: int, settings: MemeticIsland, budget: Budget) -> Effort:
+    """Depth and the number of children both grow as the root of the budget, and the size as the root of that.
+
+    Speeds are fixed estimates and never measured, so the plan is the same on every computer.
+    """
+    moves_per_second = 3e8 / (min(operations, LARGEST_WINDOW) + 200)
+    moves = math.inf if budget.seconds is None else budget.seconds * moves_per_second
+    depth = _clamp((operations - 400) / 200, 3, 8)
+    patience = settings.patience or round(_clamp(depth * math.sqrt(moves), 100, 1e6))
+    children = most_children = moves / (_MOVES_PER_PATIENCE * patience)
+    if budget.generations is not None and budget.generations < children:
+        children = budget.generations
+        patience = settings.patience or min(round(_clamp(20 * children, 2000, 12_500)), patience)
+        moves = min(moves, _MOVES_PER_PATIENCE * patience * max(children, 10))
+    size = round(_clamp(min(0.5 * math.sqrt(children), moves / (400 * operations)), 2, 60))
+    if operations > LARGEST_WINDOW:
+        windows = operations / (0.375 * LARGEST_WINDOW)
+        by_clock = round(_clamp(moves / (windows * _SWEEPS), 300, 200_000))
+        size, patience = 1, settings.patience or (by_clock if budget.generations is None else 5000)
+    size = settings.size or size
+    dispatches = _SHARE_FOR_DISPATCHING * moves / moves_per_second * _DISPATCHES_PER_SECOND
+    round_trips = round(_clamp(dispatches / (2 * operations * size), 1, min(2 * operations, 5000)))
+    return Effort(size, patience, round_trips, most_children)
+
+
+def plan_insertions(problem: Problem, settings: MemeticIsland, budget: Budget) -> Effort:
+    """For tabu search on a general problem."""
+    operations = len(problem.job_of)
+    seconds = math.inf if budget.seconds is None else budget.seconds
+    moves = seconds * 1e8 / (operations + len(problem.duration) / 2 + 200)
+    patience = _clamp(2 * math.sqrt(moves), 100, 1e6)
+    if budget.generations is not None:
+        patience = min(patience, _clamp(20 * budget.generations, 2000, 12_500))
+    patience = settings.patience or round(min(patience, 50 * operations))
+    return _general_effort(problem, settings, budget, patience, moves / (_MOVES_PER_PATIENCE * patience), 0.02)
+
+
+def plan_annealing(problem: Problem, settings: MemeticIsland, budget: Budget) -> Effort:
+    """Its `patience` is the number of moves that one search tries."""
+    operations = len(problem.job_of)
+    seconds = math.inf if budget.seconds is None else budget.seconds
+    trials = seconds * (1.5e8 if problem.has_breaks else 5e8) / (operations + 100)
+    length = math.sqrt(trials * operations)
+    length = _clamp(min(length, 20 * operations**2, 1e8 if budget.generations is None else 200 * operations), 2000, 1e8)
+    length = _TRIALS_PER_PATIENCE * settings.patience if settings.patience else round(length)
+    return _general_effort(problem, settings, budget, length, trials / length, 0.1)
+
+
+def _general_effort(
+    problem: Problem, settings: MemeticIsland, budget: Budget, patience: int, most_children: float, share: float
+) -> Effort:
+    """`share` of the time goes to dispatching."""
+    children = most_children if budget.generations is None else min(most_children, budget.generations)
+    size = round(_clamp(0.7 * math.sqrt(children), 2, 60))
+    size = settings.size or (1 if len(problem.job_of) > LARGEST_WINDOW else size)
+    dispatches = math.inf if budget.seconds is None else share * budget.seconds * _DISPATCHES_PER_SECOND
+    most = problem.num_jobs * (2 if problem.makespan_only else 200)
+    steps = _clamp(dispatches / (len(problem.duration) * size), 1, min(most, 1e8 / len(problem.duration) + 1))
+    return Effort(size, patience, round(steps), most_children)
+
+
+def _clamp(value: float, least: float, most: float) -> float:
+    return min(max(value, least), most)

@@ -1,0 +1,115 @@
+"""An island on which every individual is improved by local search. A generation is one child."""
+
+from collections.abc import Iterator
+
+from instances.problem.problem import Problem
+from islands.memetic.classic_operators import ClassicOperators
+from islands.memetic.general_operators import GeneralOperators
+from islands.memetic.search_operators import Candidate, SearchOperators
+from islands.memetic.survivors import Survivors
+from islands.messages import AdvanceRequest, IslandSetup, IslandState, Migrants
+from islands.settings import MemeticIsland
+from islands.subpopulation import Subpopulation
+from operators.support.classic_arrays import classic_arrays
+from operators.support.rng import below
+
+# Survivors first keep this share of the first population's mean distance, and none once so much of the budget is spent.
+_FIRST_SPACING, _SPACING_ENDS_AT = 0.4, 0.85
+# On a slow computer the island settles for a smaller first population.
+_MOST_SPENT_ON_FIRST_POPULATION = 0.4
+
+
+class MemeticSubpopulation(Subpopulation):
+    """An island that breeds one child at a time, and improves it by local search."""
+
+    def __init__(self, problem: Problem, setup: IslandSetup, settings: MemeticIsland) -> None:
+        super().__init__(problem, setup)
+        self.first_spacing: float | None = None
+        # The individual in hand draws from a copy, so the state always tells how to make that individual again.
+        self._draws = self.rng.copy()
+        self.operators: SearchOperators
+        if problem.is_classic:
+            self.operators = ClassicOperators(classic_arrays(self.problem), setup, settings, self._draws)
+        else:
+            self.operators = GeneralOperators(self.problem, setup, settings, self._draws)
+        self.effort = self.operators.effort
+        self.survivors = Survivors(len(problem.job_of), self.operators.places)
+        self._in_hand: Iterator[Candidate] | None = None
+        self._latest: Candidate
+
+    @property
+    def populated(self) -> bool:
+        return self.first_spacing is not None
+
+    @property
+    def between_generations(self) -> bool:
+        return self.populated and self._in_hand is None
+
+    def work(self, request: AdvanceRequest) -> None:
+        if self._in_hand is None:
+            self.generation += self.populated
+            self._draws[:] = self.rng
+            self._in_hand = self._child() if self.populated else self._first_individual()
+        if candidate := next(self._in_hand, None):
+            self._latest = candidate
+            self.record(*candidate)
+        else:
+            self._in_hand, self.rng[:] = None, self._draws
+            self._settle(self._latest, self._spent(request))
+
+    def state(self) -> IslandState:
+        child_in_hand = self.populated and self._in_hand is not None
+        return IslandState(
+            generation=self.generation - child_in_hand,
+            rng=int(self.rng[0]),
+            best_cost=self.best_cost,
+            genes=self.survivors.genes,
+            costs=self.survivors.costs,
+            first_spacing=self.first_spacing,
+        )
+
+    def restore(self, state: IslandState) -> None:
+        super().restore(state)
+        self.first_spacing = state.first_spacing
+        # Backwards, since each goes ahead of its equals.
+        self.admit(Migrants(genes=state.genes[::-1].copy(), costs=state.costs[::-1]))
+
+    def members(self) -> Migrants:
+        return Migrants(genes=self.survivors.genes, costs=self.survivors.costs)
+
+    def admit(self, immigrants: Migrants) -> None:
+        for genes, cost in zip(immigrants.genes, immigrants.costs, strict=True):
+            self.survivors.add(genes, cost)
+
+    def _settle(self, newcomer: Candidate, spent: float) -> None:
+        self.survivors.add(*newcomer)
+        count = len(self.survivors)
+        if self.first_spacing is not None:
+            self.survivors.cull(self.effort.size, self.first_spacing * max(0, 1 - spent / _SPACING_ENDS_AT))
+        elif count >= self.effort.size or (count > 1 and spent > _MOST_SPENT_ON_FIRST_POPULATION):
+            self.first_spacing = _FIRST_SPACING * self.survivors.mean_distance()
+
+    def _spent(self, request: AdvanceRequest) -> float:
+        if self.budget.generations is None and self.budget.seconds is not None:
+            return self.elapsed() / self.budget.seconds
+        return self.generation / max(1, min(request.horizon, self.effort.most_children))
+
+    def _first_individual(self) -> Iterator[Candidate]:
+        first = len(self.survivors) == 0
+        if first and self.start is not None:
+            best = self.start, self.operators.cost(self.start)
+            yield best
+        else:
+            for best in self.operators.start(first):
+                yield best
+        yield from self.operators.improve(best[0])
+
+    def _child(self) -> Iterator[Candidate]:
+        survivors, count = self.survivors, len(self.survivors)
+        if self.effort.size == 1:
+            return self.operators.improve(survivors.genes[0])
+        father = below(self._draws, count)
+        mother = (father + 1 + below(self._draws, count - 1)) % count
+        parents = survivors.genes[father], survivors.genes[mother]
+        genes = self.operators.child(*parents, survivors.distances[father, mother])
+        return self.operators.improve(genes, rival=int(survivors.costs[-1]))

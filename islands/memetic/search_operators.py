@@ -1,0 +1,30 @@
+"""What a memetic island does to chromosomes, whatever the problem."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from instances.problem.problem import Array
+from islands.memetic.effort import Effort
+from operators.support.kernel import NEVER
+
+Candidate = tuple[Array, int]
+"""Genes and their cost."""
+
+
+class SearchOperators(Protocol):
+    """The ways to make, improve, cross and compare chromosomes for one kind of problem."""
+
+    effort: Effort
+
+    def cost(self, genes: Array) -> int: ...
+
+    def start(self, first: bool) -> Iterator[Candidate]:
+        """Builds a member of the first population, and yields the best so far every few tens of milliseconds."""
+
+    def improve(self, genes: Array, rival: int = NEVER) -> Iterator[Candidate]:
+        """Yields likewise. A child's `rival` is the cost that it must come close to for a deep search."""
+
+    def child(self, father: Array, mother: Array, distance: int) -> Array: ...
+
+    def places(self, genes: Array) -> Array:
+        """Each operation's rank on its machine, and below that its machine if it has a choice."""

@@ -1,0 +1,41 @@
+"""The options of a run. Python, the command line, the service and experiments each fill the same `SolveOptions`."""
+
+import secrets
+from typing import Any
+
+from pydantic import Field
+
+from coordinator.model import MOST_ISLANDS, Model, with_islands
+from coordinator.plan import Limits
+from instances.base_model import Frozen
+from instances.model.objective import TERMS, Objective
+
+
+class Choices(Frozen):
+    """The options that are neither limits nor part of the model. The service stores these, so each needs a default."""
+
+    objective: Objective = Field(default="makespan", description=f"What to minimise: {', '.join(TERMS)}.")
+    seed: int | None = Field(default=None, ge=0, description="Without it, one is drawn and shown.")
+
+    def choices(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in Choices.model_fields}
+
+
+class SolveOptions(Limits, Choices):
+    """All that a user says about a search, beside the shop, the model and where it runs.
+
+    Each field is a keyword of `solve`, a flag of the command, a field of the HTTP API and a key of an experiment.
+    """
+
+    islands: int | None = Field(
+        default=None, ge=1, le=MOST_ISLANDS, description="Repeat the model's islands to this number."
+    )
+
+    def model_for(self, model: Model) -> Model:
+        return model if self.islands is None else with_islands(model, self.islands)
+
+    def limits_for(self, model: Model) -> Limits:
+        return Limits(**{name: getattr(self, name) for name in Limits.model_fields}).or_budget_of(model)
+
+    def drawn_seed(self) -> int:
+        return secrets.randbelow(2**31) if self.seed is None else self.seed

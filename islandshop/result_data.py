@@ -1,0 +1,117 @@
+"""What a run tells its caller, while it runs and when it ends. Times are in the shop's own unit."""
+
+import math
+from importlib.metadata import version
+from typing import Any, Literal
+
+from pydantic import Field
+
+from coordinator.model import Model
+from coordinator.plan import Limits, StopReason
+from instances.base_model import Frozen
+from instances.model.objective import Objective
+from instances.model.outcomes import JobResult, Move, job_results
+from instances.model.schedule import Schedule
+from instances.model.times import Time
+from islandshop.shop import Shop
+
+VERSION = version("islandshop")
+
+
+def _same_as(name: str) -> Any:
+    """For a field that was not stored in format 1."""
+    return Field(default_factory=lambda fields: fields.get(name, 0))
+
+
+def _jobs(fields: dict[str, Any]) -> tuple[JobResult, ...]:
+    return job_results(fields["shop"], fields["schedule"]) if {"shop", "schedule"} <= fields.keys() else ()
+
+
+class Progress(Frozen):
+    """The state of a search that is under way."""
+
+    generation: int
+    seconds: float
+    fraction: float | None
+    """How much of the budget is spent, from 0 to 1; None if only a stall can end the run."""
+    migrations: int
+    makespan: Time
+    lower_bound: Time
+    island_bests: tuple[Time, ...]
+    """Of the objective."""
+    objective_name: Objective = "makespan"
+    objective: Time = _same_as("makespan")
+    objective_bound: Time = _same_as("lower_bound")
+
+
+class HistoryPoint(Frozen):
+    """A new best value of one island."""
+
+    generation: int
+    seconds: float
+    best: Time
+
+
+class Migration(Frozen):
+    """When the islands exchanged individuals."""
+
+    generation: int
+    seconds: float
+
+
+class IslandResult(Frozen):
+    """Where an island ran, and what it found."""
+
+    pid: int
+    node: str
+    best: Time
+    history: tuple[HistoryPoint, ...] = Field(repr=False, min_length=1)
+    """A point for each improvement of the island's best."""
+
+
+class ResultData(Frozen):
+    """All that a result stores, and all that the outputs read."""
+
+    format_version: Literal[1, 2] = Field(default=1, repr=False)
+    """2 if the shop has more than routes, or the objective is not the makespan."""
+    islandshop_version: str = Field(default=VERSION, repr=False)
+    makespan: Time
+    lower_bound: Time
+    """On the makespan."""
+    objective_name: Objective = "makespan"
+    objective: Time = _same_as("makespan")
+    """The value reached."""
+    objective_bound: Time = _same_as("lower_bound")
+    best_known: Time | None = None
+    """The best published makespan, if the shop was loaded by a benchmark's name."""
+    seed: int
+    generations: int
+    migrations: int
+    stop_reason: StopReason
+    search_seconds: float
+    startup_seconds: float
+    model: Model = Field(repr=False)
+    limits: Limits = Field(repr=False)
+    islands: tuple[IslandResult, ...] = Field(repr=False)
+    migration_log: tuple[Migration, ...] = Field(repr=False)
+    faults: tuple[str, ...] = Field(default=(), repr=False)
+    """What the run recovered from."""
+    schedule: Schedule = Field(repr=False)
+    shop: Shop = Field(repr=False)
+    jobs: tuple[JobResult, ...] = Field(default_factory=_jobs, repr=False)
+    moved: tuple[Move, ...] = Field(default=(), repr=False)
+    """After a replan, the operations whose machine or times have changed."""
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the lower bound proves that no schedule is better."""
+        return self.objective == self.objective_bound
+
+    @property
+    def gap(self) -> float:
+        """Percent above the objective's lower bound; infinite if only the bound is 0."""
+        return percent_above(self.objective, self.objective_bound)
+
+
+def percent_above(value: Time, reference: Time) -> float:
+    return 100 * (value - reference) / reference if reference else math.inf if value else 0.0

@@ -1,0 +1,101 @@
+"""Takes one stored run to its end in the engine, from its checkpoint if it has one."""
+
+import json
+import logging
+import shutil
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from coordinator.checkpoint import NewerFormatError
+from coordinator.on_ray.pool import node_cores
+from instances.errors import InputError
+from islandshop import api
+from islandshop.outputs.chart_data import chart_data
+from islandshop.result import Result
+from islandshop.result_data import Progress
+from islandshop.service.engine.messages import Live, Message
+from islandshop.service.records import RunStatus, RunSummary
+from islandshop.service.store import Store
+from islandshop.shop import Shop
+from islandshop.solving.search import Interrupted, SearchFailed
+
+_log = logging.getLogger(__name__)
+
+
+class Attempt:
+    """One try at a stored run, from its start or its checkpoint."""
+
+    def __init__(
+        self, run: RunSummary, store: Store, checkpoints: Path, most_seconds: float, tell: Callable[[Message], None]
+    ) -> None:
+        self._run, self._store, self._most_seconds, self._tell = run, store, most_seconds, tell
+        self._folder = checkpoints / run.id
+        self._latest: Progress | None = None
+        self.stop = threading.Event()
+
+    def finish(self) -> None:
+        """An exception from here is the fault of Ray or the disk, and leaves the run to the next engine."""
+        status: RunStatus
+        result, message = None, None
+        try:
+            status, result = "done", self._search()
+        except Interrupted as interruption:
+            status, result = "cancelled", interruption.result
+            if not self.stop.is_set():
+                message = f"The run was stopped at this service's limit of {self._most_seconds:g} s."
+        except Exception as error:
+            node_cores()  # raises, or never returns, if Ray is gone
+            _log.exception("Run %s failed", self._run.id)
+            status, message = "failed", str(error) or type(error).__name__
+            result = error.result if isinstance(error, SearchFailed) else None
+        progress = self._latest or (_last_progress(result) if result else None)
+        self._store.finish(self._run.id, status, result, progress, message)
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _search(self) -> Result:
+        run = self._run
+        if self._folder.exists():
+            try:
+                return api.resume(self._folder, progress=self._progress, best_so_far=self._show)
+            except NewerFormatError:
+                raise
+            except InputError as error:
+                _log.warning("Run %s starts again: %s", run.id, error)
+                shutil.rmtree(self._folder)
+        return api.solve(
+            Shop.model_validate_json(self._store.document(run.id, "shop") or b""),
+            run.model,
+            **run.choices(),
+            **dict(run.limits),
+            checkpoint=self._folder,
+            progress=self._progress,
+            best_so_far=self._show,
+        )
+
+    def _progress(self, progress: Progress) -> None:
+        self._latest = progress
+        self._tell(Live(self._run.id, progress=progress))
+        # Not passed as a time limit, which would change the course of a run that is bounded by generations.
+        overdue = self._run.limits.time_limit is None and progress.seconds >= self._most_seconds
+        if (self.stop.is_set() or overdue) and progress.fraction != 1:
+            raise KeyboardInterrupt
+
+    def _show(self, result: Result) -> None:
+        self._tell(Live(self._run.id, chart=json.dumps(chart_data(result)).encode()))
+
+
+def _last_progress(result: Result) -> Progress:
+    """For a run that had reached its end in its checkpoint, and so makes no more steps."""
+    return Progress(
+        generation=result.generations,
+        seconds=result.search_seconds,
+        fraction=1,
+        migrations=result.migrations,
+        makespan=result.makespan,
+        lower_bound=result.lower_bound,
+        island_bests=tuple(island.best for island in result.islands),
+        objective_name=result.objective_name,
+        objective=result.objective,
+        objective_bound=result.objective_bound,
+    )

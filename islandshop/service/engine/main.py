@@ -1,0 +1,128 @@
+"""The process that holds Ray and works through the queue. Ray ends its driver when it dies, so the API stays out.
+
+A byte on standard input means that the store has changed. The process ends when that pipe closes or anything
+unforeseen happens; the store and the checkpoints tell the next engine where to go on.
+"""
+
+import logging
+import os
+import pickle
+import shutil
+import sys
+import threading
+import time
+from pathlib import Path
+from typing import BinaryIO
+
+import filelock
+
+from coordinator.model import sized_for
+from coordinator.on_ray.cluster import HeadWatch
+from coordinator.on_ray.pool import node_cores
+from islandshop import api
+from islandshop.service.engine.attempt import Attempt
+from islandshop.service.engine.messages import Ended, Heartbeat, Live, Message
+from islandshop.service.logs import log_to_standard_error
+from islandshop.service.store import Store, open_store
+from islandshop.shop import Shop
+
+_log = logging.getLogger("islandshop.service.engine")
+_SMALL_SHOP = Shop.from_jobs([[(0, 1)]])
+
+
+class Engine:
+    """Starts queued runs as cores come free."""
+
+    def __init__(self, store: Store, checkpoints: Path, most_seconds: float, pipe: BinaryIO) -> None:
+        self._store, self._checkpoints, self._most_seconds = store, checkpoints, most_seconds
+        self._pipe, self._pipe_lock = pipe, threading.Lock()
+        self._running: dict[str, tuple[Attempt, int]] = {}
+        """With the cores that each takes."""
+
+    def work(self, changed: threading.Event) -> None:
+        unfinished = self._store.unfinished()
+        for folder in self._checkpoints.glob("*"):
+            if folder.name not in unfinished:
+                shutil.rmtree(folder, ignore_errors=True)
+        while True:
+            changed.clear()
+            cores = sum(node_cores().values())
+            self._tell(Heartbeat(cores, self._busy_cores()))
+            self._follow_the_store(cores, changed)
+            changed.wait(timeout=1)
+
+    def _follow_the_store(self, cores: int, changed: threading.Event) -> None:
+        """Runs start strictly in order, so small ones cannot keep a large one waiting."""
+        running = dict(self._running)
+        for run_id, stop_requested in self._store.unfinished().items():
+            if run_id in running:
+                if stop_requested:
+                    running[run_id][0].stop.set()
+            elif run := self._store.summary(run_id):
+                needed = min(len(sized_for(run.model, cores).islands), cores)
+                if self._busy_cores() + needed > cores:
+                    return
+                if self._store.start(run_id):
+                    attempt = Attempt(run, self._store, self._checkpoints, self._most_seconds, self._tell)
+                    self._running[run_id] = attempt, needed
+                    self._tell(Live(run_id))
+                    threading.Thread(target=self._carry, args=(run_id, attempt, changed), daemon=True).start()
+                    changed.set()  # for the new count of busy cores, and a stop that was already asked for
+
+    def _carry(self, run_id: str, attempt: Attempt, changed: threading.Event) -> None:
+        attempt.finish()
+        del self._running[run_id]
+        self._tell(Ended(run_id))
+        changed.set()
+
+    def _busy_cores(self) -> int:
+        return sum(cores for _, cores in list(self._running.values()))
+
+    def _tell(self, message: Message) -> None:
+        with self._pipe_lock:
+            pickle.dump(message, self._pipe)
+            self._pipe.flush()
+
+
+def _follow_the_parent(changed: threading.Event) -> None:
+    while os.read(sys.stdin.fileno(), 4096):
+        changed.set()
+    os._exit(0)
+
+
+def _watch_the_head() -> None:
+    """Calls to a Ray without its head hang, and the API's process would take much longer to lose patience."""
+    head = HeadWatch(lost_after=2)
+    while True:
+        time.sleep(0.5)
+        head.check()
+
+
+def _give_up(error: BaseException | None) -> None:
+    if not isinstance(error, BrokenPipeError):
+        _log.error("The engine stops: %s", error, exc_info=None if isinstance(error, ConnectionError) else error)
+    os._exit(1)  # a clean exit would wait for a Ray that may be gone
+
+
+def main(data: Path, most_seconds: float, address: str | None) -> None:
+    log_to_standard_error()
+    pipe = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that nothing that Ray prints gets among the messages
+    threading.excepthook = lambda failure: _give_up(failure.exc_value)
+    changed = threading.Event()
+    threading.Thread(target=_follow_the_parent, args=(changed,), daemon=True).start()
+    # The engine of a killed service may take a moment to notice.
+    with filelock.FileLock(data / "engine.lock"), open_store(data) as store, api.warm_ray(address):
+        threading.Thread(target=_watch_the_head, daemon=True).start()
+        try:
+            api.solve(_SMALL_SHOP, generations=0)  # starts the actors, and compiles if need be
+            Engine(store, data / "checkpoints", most_seconds, pipe).work(changed)
+        except Exception as error:
+            _give_up(error)
+
+
+if __name__ == "__main__":
+    try:
+        main(Path(sys.argv[1]), float(sys.argv[2]), sys.argv[3] or None)
+    except Exception as error:
+        _give_up(error)

@@ -1,0 +1,1 @@
+"""The HTTP API: its routes, what they take, and who may ask."""

@@ -1,0 +1,114 @@
+"""The two forms in which a run is asked for: a form with a file, or JSON."""
+
+from typing import Annotated, Any
+
+from pydantic import Discriminator, Field, InstanceOf, PlainValidator, Tag, WithJsonSchema, create_model
+from pydantic.json_schema import models_json_schema
+from starlette.datastructures import UploadFile
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+
+from coordinator.model import Model
+from coordinator.presets import DEFAULT_MODEL
+from instances.base_model import Frozen, plain_errors
+from instances.errors import InputError, printable, quote
+from instances.formats.json_shop import ShopDocument
+from instances.formats.options import ReadOptions
+from instances.formats.tables.kinds import TABLE_KINDS
+from instances.model.schedule import ScheduledOperation
+from islandshop.options import SolveOptions
+
+
+class Upload(Frozen):
+    name: str
+    content: bytes
+
+
+def _uploaded(value: object) -> Upload:
+    if not isinstance(value, Upload):
+        raise ValueError("must be an uploaded file, not text; with curl, put @ before the file's name")
+    return value
+
+
+File = Annotated[Upload | None, PlainValidator(_uploaded), WithJsonSchema({"type": "string", "format": "binary"})]
+_NameOrFile = Annotated[str | InstanceOf[Upload], WithJsonSchema({"type": "string"})]
+_NameOrModel = Annotated[
+    Annotated[str, Tag("str")] | Annotated[Model, Tag("object")],
+    Discriminator(lambda value: "str" if isinstance(value, str) else "object"),
+]
+
+
+class RunOptions(SolveOptions):
+    """The fields that both forms have."""
+
+    benchmark: str | None = Field(default=None, description="A benchmark's name.", examples=["ta01"])
+    replan_run: str | None = Field(
+        default=None, description="The id of a run to replan. Its shop serves if none is given."
+    )
+
+
+_TABLES: dict[str, Any] = {
+    name: (File, Field(default=None, description=kind.description)) for name, kind in TABLE_KINDS.items()
+}
+_TableFields = create_model("TableFields", __base__=Frozen, **_TABLES)
+
+
+class RunForm(RunOptions, ReadOptions, _TableFields):  # type: ignore[misc,valid-type]
+    """Give either `file` or `benchmark`."""
+
+    file: File = Field(default=None, description="The shop, in any format that Islandshop reads.")
+    model: _NameOrFile = Field(default=DEFAULT_MODEL, description="A preset's name, or a TOML file.")
+    replan: File = Field(default=None, title="Earlier schedule", description="An earlier result or schedule to replan.")
+    now: str | None = Field(default=None, description="The present time of a replan: a number or a date.")
+
+
+class RunJson(RunOptions):
+    """Give either `shop` or `benchmark`."""
+
+    shop: ShopDocument | None = None
+    model: _NameOrModel = Field(default=DEFAULT_MODEL, description="A preset's name, or a model.")
+    replan: tuple[ScheduledOperation, ...] | None = Field(default=None, description="An earlier schedule to replan.")
+    now: int | float | str | None = Field(default=None, description="The present time of a replan: a number or a date.")
+
+
+async def read_body(request: Request) -> RunForm | bytes:
+    """JSON is left unparsed, as that may take a while."""
+    kind = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if kind == "application/json":
+        return await request.body()
+    if kind not in ("multipart/form-data", "application/x-www-form-urlencoded"):
+        raise HTTPException(415, "send multipart/form-data or application/json")
+    fields: dict[str, str | Upload] = {}
+    async with request.form(max_files=10, max_fields=100) as form:
+        for name, value in form.multi_items():
+            if name in fields:
+                raise InputError(f"{quote(name)} is given twice")
+            if isinstance(value, UploadFile):
+                fields[name] = Upload(name=_bare_name(value.filename or "") or name, content=await value.read())
+            elif value:  # as an HTML form sends a field that was left empty
+                fields[name] = value
+    with plain_errors():
+        return RunForm.model_validate(fields)
+
+
+def _bare_name(path: str) -> str:
+    return printable(path.replace("\\", "/").rpartition("/")[2][-200:])
+
+
+def _reference(model: type) -> dict[str, Any]:
+    return {"schema": {"$ref": f"#/components/schemas/Request{model.__name__}"}}
+
+
+# FastAPI describes only one kind of body for a route.
+REQUEST_BODY = {
+    "requestBody": {
+        "required": True,
+        "content": {"multipart/form-data": _reference(RunForm), "application/json": _reference(RunJson)},
+    }
+}
+
+
+def body_schemas() -> dict[str, Any]:
+    models = [(RunForm, "validation"), (RunJson, "validation")]
+    _, schema = models_json_schema(models, ref_template="#/components/schemas/Request{model}")  # type: ignore[arg-type]
+    return {f"Request{name}": definition for name, definition in schema["$defs"].items()}

@@ -1,0 +1,57 @@
+"""A run's result as a file, and as the page's charts."""
+
+import json
+import re
+from typing import Annotated
+from urllib.parse import quote
+
+from fastapi import APIRouter, HTTPException, Query, Response
+
+from instances.errors import InputError
+from islandshop.outputs.chart_data import chart_data
+from islandshop.outputs.rendering import render
+from islandshop.result import Result
+from islandshop.service.http.context import Service, TheService, refusals
+
+router = APIRouter(tags=["runs"], responses=refusals(404, 409, 422, 503))
+
+MEDIA_TYPES = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv",
+    "json": "application/json",
+    "html": "text/html",
+    "png": "image/png",
+    "svg": "image/svg+xml",
+}
+_FILE = {"description": "What `--out` writes.", "content": {kind: {} for kind in MEDIA_TYPES.values()}}
+
+
+@router.get("/api/runs/{id}/download", response_class=Response, responses={200: _FILE})
+async def download_result(
+    id: str, service: TheService, format: Annotated[str, Query(json_schema_extra={"enum": [*MEDIA_TYPES]})] = "xlsx"
+) -> Response:
+    if format not in MEDIA_TYPES:
+        raise InputError(f"format: must be one of {', '.join(MEDIA_TYPES)}")
+    result = await service.render(_result, service, id)
+    name = re.sub(r"[^\w.-]+", "_", result.shop.name)[:80].strip("._-") or "shop"
+    plain_name = name.encode("ascii", "replace").decode().replace("?", "_")
+    names = f"filename=\"{plain_name}-plan.{format}\"; filename*=UTF-8''{quote(name)}-plan.{format}"
+    content = await service.render(render, result, f".{format}")
+    return Response(content, media_type=MEDIA_TYPES[format], headers={"Content-Disposition": f"attachment; {names}"})
+
+
+@router.get("/ui/runs/{id}/chart", include_in_schema=False)
+async def chart(id: str, service: TheService) -> Response:
+    """For the page alone; its keys are no part of the API."""
+    run = await service.read(service.run, id)
+    if run.has_result:
+        content = await service.render(lambda: json.dumps(chart_data(_result(service, id))).encode())
+    else:
+        content = service.engine.chart(id) or b"null"
+    return Response(content, media_type="application/json")
+
+
+def _result(service: Service, run_id: str) -> Result:
+    if document := service.store.document(run_id, "result"):
+        return Result.model_validate_json(document)
+    raise HTTPException(409, f"the run has no schedule, as it is {service.run(run_id).status}")

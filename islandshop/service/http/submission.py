@@ -1,0 +1,121 @@
+"""From a request's body to a shop and settings that are known to be good. No name in it is ever taken for a path."""
+
+from itertools import islice
+from pathlib import PurePosixPath
+
+from coordinator.model import Model
+from coordinator.presets import preset
+from instances.base_model import plain_errors
+from instances.benchmarks.catalog import benchmarks, find_benchmark
+from instances.errors import InputError, in_file, printable, quote, suggestion
+from instances.formats.cells.dates import present_time
+from instances.formats.options import Reading, ReadOptions
+from instances.formats.reading import extend_shop, read_shop
+from instances.formats.schedules import parse_schedule
+from instances.formats.tables.added_tables import File
+from instances.formats.tables.kinds import TABLE_KINDS
+from instances.formats.toml_file import parse_toml
+from instances.loading import load_benchmark
+from instances.model.shop import ShopData
+from instances.model.times import from_ticks
+from instances.problem.bounds import bounds
+from instances.problem.compiling import compile_problem
+from instances.replanning import replanned
+from islandshop.result import Result
+from islandshop.service.http.bodies import RunForm, RunJson, Upload
+from islandshop.service.limits import ServiceLimits
+from islandshop.service.records import Preview, PreviewedOperation, RunSettings, ShopSummary
+from islandshop.service.store import Store
+from islandshop.solving.planning import problem_for
+
+_OPERATIONS_PREVIEWED = 100
+
+
+def submitted(body: RunForm | bytes, most: ServiceLimits, store: Store) -> tuple[ShopData, RunSettings]:
+    if isinstance(body, bytes):
+        with plain_errors("the request"):
+            asked: RunForm | RunJson = RunJson.model_validate_json(body, strict=True)
+    else:
+        asked = body
+    model = asked.model_for(_model(asked.model))
+    limits = asked.limits_for(model)
+    earlier = _earlier_result(asked.replan_run, store)
+    shop = _shop(asked, most, earlier)
+    most.check_operations(shop.num_operations)
+    most.check_search(model, limits, shop.num_operations)
+    shop = _with_past(shop, asked, most, earlier)
+    problem_for(shop, model, asked)
+    choices = asked.choices()
+    choices["seed"] = asked.drawn_seed()
+    return shop, RunSettings(shop=ShopSummary.of(shop), model=model, limits=limits, **choices)
+
+
+def preview(body: RunForm | bytes, most: ServiceLimits, store: Store) -> Preview:
+    shop, settings = submitted(body, most, store)
+    steps = ((job, *each) for job, route in shop.routes().items() for each in enumerate(route))
+    first = []
+    for job, position, step in islice(steps, _OPERATIONS_PREVIEWED):
+        (machine, duration), *others = step.items() if isinstance(step, dict) else [step]
+        first.append(
+            PreviewedOperation(
+                job=job, operation=position, machine=machine, duration=duration, alternatives=tuple(others)
+            )
+        )
+    return Preview(
+        shop=settings.shop,
+        lower_bound=from_ticks(bounds(compile_problem(shop)).makespan, shop.scale),
+        has_due_dates=bool(shop.rules.dues),
+        first_operations=tuple(first),
+    )
+
+
+def _model(given: str | Model | Upload) -> Model:
+    if not isinstance(given, Upload):
+        return given if isinstance(given, Model) else preset(given[:100])
+    with in_file(given.name), plain_errors():
+        return Model.model_validate({"name": PurePosixPath(given.name).stem} | parse_toml(given.content))
+
+
+def _earlier_result(run_id: str | None, store: Store) -> Result | None:
+    if run_id is None:
+        return None
+    if not (document := store.document(printable(run_id), "result")):
+        raise InputError(f"replan_run: there is no run {quote(run_id)} with a finished schedule")
+    return Result.model_validate_json(document)
+
+
+def _shop(asked: RunForm | RunJson, most: ServiceLimits, earlier: Result | None) -> ShopData:
+    options, key, upload, tables = ReadOptions(), "shop", None, {}
+    if isinstance(asked, RunForm):
+        options = ReadOptions(**asked.model_dump(include=set(ReadOptions.model_fields)))
+        key, upload = "file", asked.file
+        tables = {kind: File(file.name, file.content) for kind in TABLE_KINDS if (file := getattr(asked, kind))}
+    elif asked.shop:
+        upload = Upload(name="shop", content=asked.shop.model_dump_json().encode())
+    if upload and asked.benchmark is None:
+        with in_file(upload.name):
+            return read_shop(upload.content, upload.name, options, most.most_unpacked_bytes, tables)
+    if not upload and asked.benchmark is None and earlier:
+        return extend_shop(earlier.shop, options, tables, "the shop of an earlier run", most.most_unpacked_bytes)
+    if upload or asked.benchmark is None:
+        raise InputError(f"give either `{key}` or `benchmark`")
+    if (benchmark := find_benchmark(asked.benchmark)) is None:
+        hint = suggestion(asked.benchmark[:100], benchmarks())
+        raise InputError(f"benchmark: there is none called {quote(asked.benchmark)}.{hint}")
+    most.check_operations(benchmark.operations)
+    return extend_shop(load_benchmark(benchmark), options, tables, "a named benchmark", most.most_unpacked_bytes)
+
+
+def _with_past(shop: ShopData, asked: RunForm | RunJson, most: ServiceLimits, earlier: Result | None) -> ShopData:
+    sources = [source for source in (asked.replan, earlier.schedule if earlier else None) if source is not None]
+    if not sources and asked.now is None:
+        return shop
+    if len(sources) != 1 or asked.now is None:
+        raise InputError("a replan needs `now`, and either `replan` or `replan_run`")
+    order, schedule = asked.date_order if isinstance(asked, RunForm) else None, sources[0]
+    if isinstance(schedule, Upload):
+        reading = Reading(ReadOptions(date_order=order), most_unpacked_bytes=most.most_unpacked_bytes)
+        with in_file(schedule.name):
+            schedule, notes, disagreements = parse_schedule(schedule.content, schedule.name, shop, reading)
+        shop = shop.model_copy(update={"notes": (*shop.notes, *notes, *disagreements[:20])})
+    return replanned(shop, schedule, present_time(asked.now, shop, order))

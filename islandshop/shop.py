@@ -1,0 +1,43 @@
+"""The public `Shop`: a shop's data, with the methods that read and write files."""
+
+import os
+import warnings
+from pathlib import Path
+
+from instances.formats.reading import extend_shop
+from instances.formats.tables.added_tables import split_options
+from instances.formats.writing import write_shop
+from instances.model.shop import Jobs, ShopData, shop_from_routes
+
+
+class Shop(ShopData):
+    """The jobs, machines and rules of a shop. Make one with `load` or `Shop.from_jobs`."""
+
+    @classmethod
+    def from_jobs(cls, jobs: Jobs, name: str = "shop") -> "Shop":
+        """Build a shop from routes of `(machine, duration)` pairs, in a list or in a dict by job name.
+
+        A step that several machines can do is a dict of durations by machine.
+        """
+        shop = shop_from_routes(jobs)
+        for note in shop.notes:
+            warnings.warn(note, stacklevel=2)
+        return public_shop(shop.model_copy(update={"name": name}))
+
+    def extended(self, **rules: object) -> "Shop":
+        """A copy with the tables `jobs`, `setups`, `downtime` and `shifts` added, each a file or a list of rows.
+
+        `start`, `unit`, `date_order` and `decimal` say how to read them.
+        """
+        shop = extend_shop(self, *split_options(rules), "a shop that has been read")
+        for note in shop.notes[len(self.notes) :]:
+            warnings.warn(note, stacklevel=2)
+        return public_shop(shop)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the shop as .txt, .fjs, .json, .csv, .tsv or .xlsx."""
+        write_shop(self, Path(path))
+
+
+def public_shop(shop: ShopData) -> Shop:
+    return shop if isinstance(shop, Shop) else Shop.model_construct(shop.model_fields_set, **dict(shop))

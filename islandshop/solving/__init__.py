@@ -1,0 +1,1 @@
+"""One run from its options to its result: planning it, following the search, and translating what it finds."""

@@ -1,0 +1,60 @@
+"""From a user's shop and options to the ring's plan, which knows only numbers and ticks."""
+
+import math
+
+from coordinator.model import Model
+from coordinator.plan import Plan
+from instances.base_model import plain_errors
+from instances.checking.checker import violations
+from instances.errors import Faults, InputError
+from instances.model.schedule import Schedule
+from instances.model.shop import ShopData
+from instances.model.times import MOST_TICKS, Time, exact
+from instances.problem.bounds import bounds
+from instances.problem.compiling import compile_problem
+from instances.problem.problem import Problem
+from instances.problem.schedules import genes_like
+from islandshop.options import SolveOptions
+
+
+def problem_for(shop: ShopData, model: Model, options: SolveOptions) -> Problem:
+    """Refuses what cannot be solved, or not by this model."""
+    problem = compile_problem(shop, options.objective)
+    if not problem.is_classic and any(island.local_search == "none" for island in model.islands):
+        needs = [*shop.rules.constraints(), *[f"the objective {options.objective}"] * (options.objective != "makespan")]
+        raise InputError(
+            f"model: {model.name} has the paper's islands, which solve only the classic problem and cannot honour "
+            f"{', '.join(needs)}. Use the default model, memetic."
+        )
+    return problem
+
+
+def make_plan(shop: ShopData, model: Model, options: SolveOptions, start: Schedule | None) -> tuple[Plan, Problem]:
+    problem = problem_for(shop, model, options)
+    least, genes = bounds(problem), None
+    target = -1 if options.target is None else math.floor(exact(options.target) * problem.cost_scale)
+    if start is not None:
+        genes = genes_like(shop, problem, _places_in(shop, start))
+    elif replanning := shop.rules.replanning:
+        genes = genes_like(shop, problem, {each.operation: (each.machine, each.start) for each in replanning.earlier})
+    with plain_errors():
+        plan = Plan(
+            model=options.model_for(model),
+            seed=options.drawn_seed(),
+            limits=options.limits_for(model),
+            objective=options.objective,
+            target_cost=min(target, MOST_TICKS),
+            lower_bound=least.cost,
+            makespan_bound=least.makespan,
+            start=genes,
+        )
+    return plan, problem
+
+
+def _places_in(shop: ShopData, schedule: Schedule) -> dict[int, tuple[str, Time]]:
+    faults = Faults()
+    for violation in violations(shop, schedule):
+        faults.add("the schedule to start from does not fit this shop", violation)
+    faults.raise_if_any()
+    first_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False))
+    return {first_of[str(entry.job)] + entry.operation: (str(entry.machine), entry.start) for entry in schedule}

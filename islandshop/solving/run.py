@@ -1,0 +1,97 @@
+"""Translates what the ring reports, in numbers and ticks, into the user's names and unit."""
+
+from collections.abc import Sequence
+
+from coordinator.messages import BestSchedule, Outcome, Status
+from coordinator.plan import Plan
+from instances.benchmarks.catalog import best_known
+from instances.checking.checker import violations
+from instances.model.objective import objective_value
+from instances.model.outcomes import moves
+from instances.model.rules import Rules
+from instances.model.shop import ShopData
+from instances.model.times import Time, from_ticks
+from instances.problem.compiling import compile_problem
+from instances.problem.problem import Problem
+from instances.problem.schedules import schedule_of
+from islandshop.result import Result
+from islandshop.result_data import HistoryPoint, IslandResult, Migration, Progress
+from islandshop.shop import public_shop
+
+
+class Run:
+    """A shop, its plan and its compiled problem."""
+
+    def __init__(self, shop: ShopData, plan: Plan, problem: Problem | None = None) -> None:
+        self.shop, self.plan = public_shop(shop), plan
+        self.problem = problem or compile_problem(shop, plan.objective)
+
+    def progress(self, status: Status, island_bests: Sequence[int], leader: BestSchedule) -> Progress:
+        plan, limits = self.plan, self.plan.limits
+        budgets = ((status.generation, limits.generations), (status.seconds, limits.time_limit))
+        fractions = [min(1, spent / budget) for spent, budget in budgets if budget]
+        best = min(island_bests)
+        return Progress(
+            generation=status.generation,
+            seconds=status.seconds,
+            fraction=1 if status.stop_reason else max(fractions, default=None),
+            migrations=status.migrations,
+            makespan=self._time(best if plan.objective == "makespan" else int(leader.timetable[1].max())),
+            lower_bound=self._time(plan.makespan_bound),
+            island_bests=tuple(map(self._value, island_bests)),
+            objective_name=plan.objective,
+            objective=self._value(best),
+            objective_bound=self._value(plan.lower_bound),
+        )
+
+    def result(self, outcome: Outcome, startup_seconds: float, failed: bool = False) -> Result:
+        shop, plan, status, schedule = (
+            self.shop,
+            self.plan,
+            outcome.status,
+            schedule_of(self.shop, outcome.leader.timetable),
+        )
+        faults, value = violations(shop, schedule), objective_value(shop, schedule, plan.objective)
+        if value != self._value(min(history[-1].cost for history in outcome.histories)):
+            faults.append(f"its {plan.objective} is {value}, which is not what the search reported")
+        if faults:
+            raise RuntimeError(f"the checker rejected the schedule, which is a bug in Islandshop: {faults[0]}")
+        return Result(
+            format_version=1 if plan.objective == "makespan" and shop.rules == Rules() else 2,
+            makespan=max(entry.end for entry in schedule),
+            lower_bound=self._time(plan.makespan_bound),
+            objective_name=plan.objective,
+            objective=value,
+            objective_bound=self._value(plan.lower_bound),
+            best_known=best_known(shop) if plan.objective == "makespan" else None,
+            seed=plan.seed,
+            generations=status.generation,
+            migrations=status.migrations,
+            stop_reason=status.stop_reason or ("failed" if failed else "interrupted"),
+            search_seconds=status.seconds,
+            startup_seconds=startup_seconds,
+            model=plan.model,
+            limits=plan.limits,
+            islands=self._islands(outcome),
+            migration_log=tuple(Migration(generation=at, seconds=when) for at, when in outcome.migration_log),
+            faults=outcome.faults,
+            schedule=schedule,
+            shop=shop,
+            moved=moves(shop, schedule),
+        )
+
+    def _islands(self, outcome: Outcome) -> tuple[IslandResult, ...]:
+        islands = []
+        for (pid, node), improvements in zip(outcome.places, outcome.histories, strict=True):
+            history = tuple(
+                HistoryPoint(generation=step.generation, seconds=step.seconds, best=self._value(step.cost))
+                for step in improvements
+            )
+            islands.append(IslandResult(pid=pid, node=node, best=history[-1].best, history=history))
+        return tuple(islands)
+
+    def _time(self, ticks: int) -> Time:
+        return from_ticks(ticks, self.shop.scale)
+
+    def _value(self, cost: int) -> Time:
+        return from_ticks(cost, self.problem.cost_scale)

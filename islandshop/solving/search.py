@@ -1,0 +1,164 @@
+"""Takes one run to its end on a backend, with its progress, its faults and its checkpoints."""
+
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Literal
+
+from coordinator.checkpoint import Checkpoint, CheckpointFolder
+from coordinator.cores import available_cores
+from coordinator.history import RunHistory
+from coordinator.messages import RunSetup
+from coordinator.model import sized_for
+from instances.errors import InputError
+from islands.messages import NO_LIMIT
+from islandshop.result import Result
+from islandshop.result_data import VERSION, Progress
+from islandshop.solving.run import Run
+
+if TYPE_CHECKING:
+    from coordinator.on_ray.supervisor import SupervisedRing
+    from coordinator.ring import Ring
+
+Backend = Literal["ray", "inline"]
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended the search. `result` holds the best schedule so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(
+            f"the best {result.objective_name} so far, {result.objective}, is in this exception's `result`"
+        )
+        self.result = result
+
+
+class SearchFailed(RuntimeError):
+    """A fault ended the search after it had found a schedule. `result` holds the best one."""
+
+    def __init__(self, cause: str, result: Result) -> None:
+        super().__init__(cause)
+        self.result = result
+
+    def __reduce__(self) -> tuple[type, tuple[str, Result]]:
+        return type(self), (str(self), self.result)
+
+
+def check_backend(backend: str, address: str | None) -> None:
+    if backend not in ("ray", "inline"):
+        raise InputError(f"backend: {backend!r} is neither 'ray' nor 'inline'")
+    if backend == "inline" and address is not None:
+        raise InputError("address: the inline backend does not use Ray; leave out one of the two")
+
+
+class Search:
+    """Drives a ring to its end, and turns what it found into a `Result`."""
+
+    def __init__(
+        self,
+        run: Run,
+        history: RunHistory,
+        folder: CheckpointFolder | None = None,
+        progress: Callable[[Progress], object] | None = None,
+        best_so_far: Callable[[Result], object] | None = None,
+    ) -> None:
+        self._run, self._history, self._folder, self._progress = run, history, folder, progress
+        self._best_so_far, self._offered, self._next_offer_at = best_so_far, NO_LIMIT, 0.0
+        self._startup_seconds, self._saving_fails = 0.0, False
+
+    def finish(self, backend: Backend, address: str | None) -> Result:
+        began = time.perf_counter()
+        try:
+            with self._ring(backend, address) as ring:
+                self._startup_seconds = time.perf_counter() - began
+                failure = self._follow(ring)
+        except KeyboardInterrupt:
+            if result := self._result():
+                raise Interrupted(result) from None
+            raise
+        result = self._result(failed=failure is not None)
+        if result is None:
+            raise failure or AssertionError("a run ended without a step")
+        if failure:
+            raise SearchFailed(str(failure) or type(failure).__name__, result) from failure
+        return result
+
+    @contextmanager
+    def _ring(self, backend: Backend, address: str | None) -> Iterator["Ring | SupervisedRing"]:
+        problem = self._run.problem
+        if backend == "inline":
+            from coordinator.inline import inline_ring
+
+            self._prepare(available_cores())
+            with inline_ring(problem, self._run_setup()) as ring:
+                yield ring
+        else:
+            from coordinator.on_ray.connection import actor_pool
+            from coordinator.on_ray.pool import node_cores
+            from coordinator.on_ray.supervisor import supervised_ring
+
+            with actor_pool(address) as pool:
+                self._prepare(sum(node_cores().values()))
+                with supervised_ring(pool, problem, self._run_setup, self._note_fault) as supervised:
+                    yield supervised
+
+    def _prepare(self, cores: int) -> None:
+        plan = self._run.plan
+        self._run.plan = plan.model_copy(update={"model": sized_for(plan.model, cores)})
+        self._save()
+
+    def _follow(self, ring: "Ring | SupervisedRing") -> Exception | None:
+        """Step the ring to its end, or to a failure. An error in the caller's callback is not one."""
+        while True:
+            try:
+                step = ring.step()
+            except Exception as failure:
+                return failure
+            self._history.add(step)
+            if self._progress:
+                self._progress(self._run.progress(step.status, self._history.island_bests, self._history.leader))
+            if step.status.stop_reason:
+                return None
+            if step.state:
+                self._save()
+            self._offer_best()
+
+    def _offer_best(self) -> None:
+        began, best = time.perf_counter(), min(self._history.island_bests)
+        due = best < self._offered and began >= self._next_offer_at
+        if self._best_so_far and due and (outcome := self._history.outcome()):
+            self._best_so_far(self._run.result(outcome, self._startup_seconds))
+            # Checking a large schedule takes a while, and must leave the cores to the search.
+            self._offered, self._next_offer_at = best, began + max(0.4, 20 * (time.perf_counter() - began))
+
+    def _run_setup(self) -> RunSetup:
+        return self._history.run_setup(self._run.plan, save_at_end=self._folder is not None)
+
+    def _note_fault(self, description: str) -> None:
+        self._history.faults.append(description)
+        warnings.warn(f"{description}. The run goes on from its last saved state.", stacklevel=1)
+
+    def _save(self) -> None:
+        if self._folder is None:
+            return
+        shop, plan = self._run.shop, self._run.plan
+        outcome, state = self._history.outcome(), self._history.state
+        # Unchecked, since checking every individual is for what comes from the disk.
+        checkpoint = Checkpoint.model_construct(
+            islandshop_version=VERSION, shop=shop, plan=plan, outcome=outcome, state=state
+        )
+        try:
+            self._folder.save(checkpoint)
+            self._saving_fails = False
+        except OSError as error:
+            if not self._saving_fails:
+                cause = error.strerror or error
+                warnings.warn(f"cannot write a checkpoint: {cause}. The earlier ones stay.", stacklevel=1)
+            self._saving_fails = True
+
+    def _result(self, failed: bool = False) -> Result | None:
+        if outcome := self._history.outcome():
+            self._save()
+            return self._run.result(outcome, self._startup_seconds, failed)
+        return None

@@ -1,0 +1,1 @@
+"""Tabu search for the classic problem, which is apart from the general searches for its speed."""

@@ -1,0 +1,172 @@
+import sys
+from functools import cache
+
+import numpy as np
+import pytest
+from helpers import ROOT, lower_bound, random_shop, run, seeds, shops
+from hypothesis import given
+
+import islandshop
+from coordinator.cores import available_cores, cpu_quota
+from instances.model.rules import Rules, Span
+from islands.memetic.effort import plan_effort
+from islands.memetic.survivors import Survivors
+from islands.messages import Budget
+from islandshop import GeneticIsland, InputError, MemeticIsland, Model, Shop
+
+SHOP = random_shop(15, 15)
+PAIR = Model(islands=[MemeticIsland(patience=200)] * 2, migration_interval=4)
+
+
+def solve(model="memetic", shop=SHOP, seed=1, **options):
+    return islandshop.solve(shop, model, seed=seed, backend="inline", **options)
+
+
+def enumerated_optimum(shop):
+    routes = list(shop.routes().values())
+
+    @cache
+    def best(steps, job_free, machine_free):
+        endings = []
+        for job, route in enumerate(routes):
+            if steps[job] < len(route):
+                machine, duration = route[steps[job]]
+                end = max(job_free[job], machine_free[machine] if duration else 0) + duration
+                machines = with_item(machine_free, machine, end) if duration else machine_free
+                endings.append(best(with_item(steps, job, steps[job] + 1), with_item(job_free, job, end), machines))
+        return min(endings, default=max(job_free))
+
+    return best((0,) * len(routes), (0,) * len(routes), (0,) * 4)
+
+
+def with_item(items, index, value):
+    return (*items[:index], value, *items[index + 1 :])
+
+
+@given(shops(jobs=4, steps=3) | seeds.map(lambda seed: random_shop(4, 3, seed)), seeds)
+def test_tiny_shops_reach_the_enumerated_optimum_which_no_bound_exceeds(shop, seed):
+    result = solve(PAIR, shop, seed, generations=8)
+    assert lower_bound(shop) <= result.makespan == enumerated_optimum(shop)
+    assert (result.stop_reason == "optimal") == result.optimal == (result.gap == 0)
+
+
+def test_the_bound_counts_heads_and_tails_of_a_subset():
+    # Machine 0 could start at once, but its two long operations come after 5 and before 4.
+    assert lower_bound(Shop.from_jobs([[(1, 5), (0, 6), (2, 4)], [(3, 5), (0, 6), (4, 4)], [(0, 1)]])) == 21
+
+
+@given(shops())
+def test_a_rule_that_never_binds_leaves_the_classic_bounds(shop):
+    far_off = 2 * sum(shop.ticks) + 1
+    rules = Rules(downtime=(Span(0, far_off, far_off + 1),))
+    assert lower_bound(shop.model_copy(update={"rules": rules})) == lower_bound(shop)
+
+
+def test_the_default_is_ten_seconds_on_every_core_until_the_gap_closes():
+    result = islandshop.solve("ta51", backend="inline")
+    assert (result.model.name, len(result.islands), result.limits.time_limit) == ("memetic", available_cores(), 10)
+    assert (result.stop_reason, result.makespan) == ("optimal", 2760)
+
+
+def test_bounded_by_generations_it_repeats_however_it_is_paused(monkeypatch):
+    expected = solve(PAIR, generations=13)
+    assert (expected.generations, expected.migrations) == (13, 3)
+    monkeypatch.setattr("coordinator.ring._LONGEST_SLICE", 0)
+    assert solve(expected.model, generations=13).schedule == expected.schedule
+
+
+def test_a_large_shop_repeats_and_improves():
+    shop, model = random_shop(70, 70), PAIR.replace(migration_interval=1)
+    first, second = (solve(model, shop, generations=3) for _ in range(2))
+    assert first.schedule == second.schedule
+    assert first.makespan < first.islands[0].history[0].best
+
+
+@pytest.mark.parametrize("limit", [{"generations": 9}, {"time_limit": 1}])
+def test_a_mixed_ring_passes_the_memetic_islands_best_on(limit):
+    result = solve(
+        PAIR.replace(islands=[MemeticIsland(size=2, patience=500), GeneticIsland(initial="random")]), **limit
+    )
+    assert result.migrations >= 2
+    assert result.islands[1].best <= result.islands[0].history[0].best * 1.05
+
+
+@pytest.mark.parametrize("limit", [{}, {"time_limit": 100}])
+def test_stall(limit):
+    assert solve(PAIR, stall=5, **limit).stop_reason == "stall"
+
+
+@pytest.mark.parametrize("model", ["memetic", "M3"])
+def test_a_warm_start_is_never_lost(model):
+    start = solve(generations=10)
+    assert solve(model, seed=2, time_limit=1e-9, start_from=start).makespan <= start.makespan
+    assert solve(model, seed=2, generations=1, start_from=start.schedule).makespan <= start.makespan
+    with pytest.raises(InputError, match="does not fit this shop"):
+        solve(model, random_shop(15, 15, seed=9), start_from=start)
+
+
+def test_effort_grows_with_the_budget():
+    efforts = [plan_effort(600, MemeticIsland(), Budget(seconds=seconds)) for seconds in (1, 30, 7200)]
+    assert efforts[0].size < efforts[1].size < efforts[2].size
+    assert efforts[0].patience < efforts[1].patience < efforts[2].patience
+    assert plan_effort(600, MemeticIsland(size=3, patience=9), Budget(generations=10))[:2] == (3, 9)
+
+
+@pytest.mark.parametrize(("spacing", "kept"), [(0, [10, 11]), (4, [10, 12])])
+def test_survivors_keep_their_distance_while_the_spacing_lasts(spacing, kept):
+    survivors = Survivors(4, lambda genes: genes.argsort()[None])
+    for makespan, genes in ((12, [3, 2, 1, 0]), (10, [0, 1, 2, 3]), (11, [1, 0, 2, 3])):
+        survivors.add(np.array(genes, np.uint32), makespan)
+    survivors.cull(2, spacing)
+    assert survivors.costs.tolist() == kept
+
+
+@pytest.mark.parametrize(
+    ("files", "quota"),
+    [
+        ({"cpu.max": "150000 100000"}, 1.5),
+        ({"pod/cpu.max": "200000 100000", "pod/app/cpu.max": "max 100000"}, 2),
+        ({"cpu/cpu.cfs_quota_us": "300000", "cpu/cpu.cfs_period_us": "100000"}, 3),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, float("inf")),
+    ],
+)
+def test_container_limits(files, quota, tmp_path):
+    for name, content in (files | {"membership": "0::/pod/app"}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(content)
+    assert cpu_quota(tmp_path, tmp_path / "membership") == quota
+
+
+NOTHING_COMPILES_DURING_A_SEARCH = """
+import sys, islandshop, numba
+from helpers import WORKSHOP, random_shop
+from islands.factory import warm_up
+
+def compiled():
+    modules = [module for name, module in sys.modules.items() if name.startswith("operators.")]
+    items = [item for module in modules for item in vars(module).values()]
+    kernels = {item for item in items if isinstance(item, numba.core.dispatcher.Dispatcher)}
+    return sum(len(kernel.signatures) for kernel in kernels)
+
+for model, kind in (("memetic", "classic"), ("M1", "genetic")):
+    warm_up(kind)
+    before = compiled()
+    for shop in (random_shop(10, 10), random_shop(65, 65)):
+        settings = islandshop.load_model(model).replace(migration_interval=1)
+        start = islandshop.solve(shop, settings, time_limit=0.5, backend="inline")
+        islandshop.solve(shop, settings, time_limit=0.3, start_from=start, backend="inline")
+    print(compiled() - before)
+
+warm_up("general")
+before = compiled()
+for shop in (random_shop(10, 10).extended(setups=[(0, 0, 1, 5)]), islandshop.load(WORKSHOP)):
+    for objective in ("makespan", "flowtime"):
+        start = islandshop.solve(shop, objective=objective, time_limit=0.2, backend="inline")
+        islandshop.solve(shop, objective=objective, time_limit=0.2, replan=start, now=5, backend="inline")
+print(compiled() - before)
+"""
+
+
+def test_no_kernel_compiles_on_the_searchs_clock():
+    done = run(sys.executable, "-c", NOTHING_COMPILES_DURING_A_SEARCH, cwd=ROOT / "tests")
+    assert done.stdout.split() == ["0", "0", "0"], done.stderr
