@@ -40,7 +40,7 @@ class Checkpoint(Frozen):
     def _fits_the_shop(self) -> Self:
         # The kernels do not check their indexes.
         islands, operations = self.plan.model.islands, self.shop.num_operations
-        problem = compile_problem(self.shop, self.plan.objective)
+        problem = compile_problem(self.shop, self.plan.objective, self.plan.breaks_ties)
         classic = problem.is_classic
         if not classic and any(island.local_search == "none" for island in islands):
             raise ValueError("the model cannot solve the shop")
@@ -59,6 +59,8 @@ class Checkpoint(Frozen):
                 too_many = settings.local_search == "none" and len(island.genes) > settings.size
                 if too_many or island.costs.shape != (len(island.genes),):
                     raise ValueError("a population has the wrong size")
+                if island.part and not 0 <= island.part[0] < island.part[1] <= operations:
+                    raise ValueError("an island's part does not fit the shop")
         return self
 
 

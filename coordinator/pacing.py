@@ -5,7 +5,12 @@ from typing import Protocol
 
 from coordinator.messages import RingState
 from coordinator.plan import Plan, StopReason
+from instances.problem.problem import Problem
+from islands.memetic.effort import wants_windows
 from islands.messages import NO_LIMIT, Improvement, Report
+
+# The parts of windowed islands drift apart, so these meet this much more often than populations do.
+_CHILDREN_PER_SWEEP = 4
 
 
 class Pacing(Protocol):
@@ -31,8 +36,8 @@ class Pacing(Protocol):
 class InStep:
     """All islands stop at the same generations and decide only there, so a run repeats exactly."""
 
-    def __init__(self, plan: Plan, state: RingState | None) -> None:
-        self._interval, self._stall = plan.model.migration_interval, plan.limits.stall
+    def __init__(self, plan: Plan, state: RingState | None, interval: int) -> None:
+        self._interval, self._stall = interval, plan.limits.stall
         self._generations = NO_LIMIT if plan.limits.generations is None else plan.limits.generations
         self.barrier = self.horizon = 0
         if state:  # which may have been saved under another budget
@@ -101,9 +106,15 @@ class ByClock:
         return epoch_ended
 
 
-def pacing_for(plan: Plan, state: RingState | None) -> Pacing:
+def pacing_for(problem: Problem, plan: Plan, state: RingState | None) -> Pacing:
+    model = plan.model
+    if all(wants_windows(problem, island) for island in model.islands):
+        # Their generations are equally long, and a migration would cut short one that is under way.
+        return InStep(plan, state, -(-model.migration_interval // _CHILDREN_PER_SWEEP))
     by_clock = plan.limits.generations is None and plan.limits.time_limit is not None
-    return ByClock(plan, state) if by_clock and plan.model.has_local_search else InStep(plan, state)
+    return (
+        ByClock(plan, state) if by_clock and model.has_local_search else InStep(plan, state, model.migration_interval)
+    )
 
 
 def _slowest(reports: Sequence[Report]) -> int:

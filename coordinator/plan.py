@@ -50,6 +50,8 @@ class Plan(Frozen):
     lower_bound: int = 0
     """On the cost."""
     makespan_bound: int = Field(default_factory=lambda fields: fields["lower_bound"])
+    breaks_ties: bool = False
+    """Whether a replan's costs count its moves too. Those in the checkpoints of earlier releases do not."""
     start: StoredArray | None = None
     """The genes of a schedule to start from."""
 

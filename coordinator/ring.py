@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from coordinator.messages import BestSchedule, Place, RingState, RunSetup, Status, Step
+from coordinator.migration import immigrants_from
 from coordinator.pacing import pacing_for
 from coordinator.plan import StopReason
 from instances.problem.problem import Problem
@@ -53,7 +54,7 @@ class Ring:
         self._latest = list(state.latest) if state else [nothing_yet] * len(islands)
         self._migrations = state.migrations if state else 0
         self._immigrants: list[Migrants | None] = [None] * len(islands)
-        self._pacing = pacing_for(plan, state)
+        self._pacing = pacing_for(problem, plan, state)
         self._save_at = run_setup.seconds + _SAVE_SECONDS
         generations = limits.stall if limits.generations is None and not limits.time_limit else limits.generations
         setups = [
@@ -88,7 +89,7 @@ class Ring:
         seconds, state = self._elapsed(), self._save() if must_save else None
         if stop_reason is None and self._pacing.go_on(reports, self._record()) and self._migrates:
             # All emigrants were chosen before any arrive: they travel with the next requests.
-            self._immigrants = [reports[index - 1].emigrants for index in range(len(reports))]
+            self._immigrants = immigrants_from([report.emigrants for report in reports], self._migrations)
             self._migrations += 1
         generation = max(report.generation for report in reports)
         return Step(

@@ -8,14 +8,17 @@ import numpy as np
 from instances.model.rules import Rules
 from instances.model.shop import shop_from_routes
 from instances.problem.compiling import compile_problem
-from instances.problem.problem import Array, Problem
+from instances.problem.problem import Problem
 from islands.genetic import GeneticSubpopulation
 from islands.memetic.classic_search import LocalSearch
+from islands.memetic.effort import wants_windows
 from islands.memetic.island import MemeticSubpopulation
 from islands.messages import AdvanceRequest, Budget, IslandSetup
 from islands.settings import GeneticIsland, IslandSettings, MemeticIsland
 from islands.subpopulation import Subpopulation
+from islands.windowed import WindowedSubpopulation
 from operators.classic.relinking import relink
+from operators.general.old_order import in_old_order
 from operators.support.classic_arrays import classic_arrays
 from operators.support.rng import new_stream, uniform
 
@@ -31,7 +34,8 @@ def kernels_for(problem: Problem, settings: IslandSettings) -> KernelSet:
 def new_island(problem: Problem, setup: IslandSetup) -> Subpopulation:
     island: Subpopulation
     if isinstance(setup.settings, MemeticIsland):
-        island = MemeticSubpopulation(problem, setup, setup.settings)
+        kind = WindowedSubpopulation if wants_windows(problem, setup.settings) else MemeticSubpopulation
+        island = kind(problem, setup, setup.settings)
     else:
         island = GeneticSubpopulation(problem, setup, setup.settings)
     if setup.state:
@@ -52,16 +56,17 @@ def warm_up(kernels: KernelSet) -> None:
         shop = shop.model_copy(update={"rules": Rules(releases=(1, 0, 0))})
     problem, genes = compile_problem(shop), np.arange(shop.num_operations, dtype=np.uint32)
     settings = GeneticIsland(size=2) if kernels == "genetic" else MemeticIsland(size=2, patience=5)
-    _run_briefly(problem, settings, genes)
+    setup = IslandSetup(settings=settings, seed=0, index=0, target=-1, budget=Budget(generations=1), start=genes)
+    _run_briefly(new_island(problem, setup))
     # A short run on a small shop may never get to these.
     if kernels != "genetic":
         relink(classic_arrays(problem), genes, genes, 0, new_stream(0, 0))
+    if kernels == "general":
+        in_old_order(problem, genes)
+        _run_briefly(WindowedSubpopulation(problem, setup, MemeticIsland()))
     if kernels == "classic":
         list(LocalSearch(classic_arrays(problem), new_stream(0, 0), -1).reinsert_jobs(genes))
 
 
-def _run_briefly(problem: Problem, settings: IslandSettings, start: Array | None) -> None:
-    setup = IslandSetup(settings=settings, seed=0, index=0, target=-1, budget=Budget(generations=1), start=start)
-    new_island(problem, setup).advance(
-        AdvanceRequest(until_generation=1, horizon=1, seconds=3600, elapsed=0, emigrant_share=1)
-    )
+def _run_briefly(island: Subpopulation) -> None:
+    island.advance(AdvanceRequest(until_generation=1, horizon=1, seconds=3600, elapsed=0, emigrant_share=1))

@@ -3,6 +3,8 @@
 A cost is the objective as a whole number; in the classic problem, the makespan.
 """
 
+from typing import Annotated
+
 from pydantic import Field
 
 from instances.base_model import Frozen, formerly
@@ -19,11 +21,20 @@ class Budget(Frozen):
     seconds: float | None = None
 
 
+Part = tuple[int, int]
+"""The positions in a chromosome from the first up to the second."""
+
+
 class Migrants(Frozen):
     """Individuals, the best first."""
 
     genes: StoredArray
     costs: StoredArray
+    window: int | None = None
+    """The size of a windowed island's windows."""
+    part: Part | None = None
+    """Between windowed islands: all that the sender has changed, or all that the receiver may change. The
+    sender's cost is then that of the part alone."""
 
 
 class IslandState(Frozen):
@@ -36,6 +47,9 @@ class IslandState(Frozen):
     costs: StoredArray = Field(validation_alias=formerly("costs", "makespans"))
     first_spacing: float | None = None
     """Of a memetic island that has its whole initial population."""
+    rule: tuple[Annotated[float, Field(allow_inf_nan=False)], ...] | None = None
+    part: Part | None = None
+    """These two are a windowed island's: its dispatching rule, and the part of the schedule that it works on."""
 
 
 class IslandSetup(Frozen):

@@ -61,8 +61,7 @@ class Subpopulation(ABC):
     def advance(self, request: AdvanceRequest) -> Report:
         self._search_began = time.perf_counter() - request.elapsed
         if request.immigrants is not None:
-            self.admit(request.immigrants)
-            self.record(request.immigrants.genes[0], request.immigrants.costs[0])
+            self.receive(request.immigrants)
         while not self._has_finished(request):
             self.work(request)
             if self.best_cost < NEVER and self.elapsed() >= request.elapsed + request.seconds:
@@ -76,6 +75,10 @@ class Subpopulation(ABC):
             best_timetable=timetable(self.problem, self.best_genes) if leads else None,
             emigrants=self._emigrants(request.emigrant_share),
         )
+
+    def receive(self, immigrants: Migrants) -> None:
+        self.admit(immigrants)
+        self.record(immigrants.genes[0], immigrants.costs[0])
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._search_began
@@ -98,7 +101,7 @@ class Subpopulation(ABC):
             return None
         members = self.members()
         count = max(1, math.floor(share * len(members.costs) + 0.5))
-        return Migrants(genes=members.genes[:count], costs=members.costs[:count])
+        return members.model_copy(update={"genes": members.genes[:count], "costs": members.costs[:count]})
 
 
 def timetable(problem: Problem, genes: Array) -> Array:

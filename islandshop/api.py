@@ -65,6 +65,7 @@ def solve(
     model: Model | Source = DEFAULT_MODEL,
     *,
     objective: str = "makespan",
+    calm: bool = False,
     replan: GivenSchedule | None = None,
     now: Moment | None = None,
     seed: int | None = None,
@@ -85,7 +86,9 @@ def solve(
     Args:
         shop: A shop, or anything that `load` takes.
         model: A model, a preset's name, or a TOML file.
-        objective: "makespan", or the weighted total of "tardiness" or of "flowtime".
+        objective: "makespan", "tardiness", "flowtime", "late_jobs", "setups" or "moves"; or a weighted sum such as
+            "tardiness=2,setups=3".
+        calm: In a replan, add "moves" to the objective, at a price that follows from the shop.
         replan: An earlier result or schedule, or its file. What it starts before `now` stays, and the rest is planned.
         now: The present time for `replan`: a number, or a date if the shop has a start.
         seed: Fixes every random choice. Without it, one is drawn and kept in the result.
@@ -107,6 +110,7 @@ def solve(
     with plain_errors():
         options = SolveOptions(
             objective=objective,
+            calm=calm,
             seed=seed,
             generations=generations,
             time_limit=time_limit,

@@ -14,7 +14,11 @@ from instances.model.objective import TERMS, Objective
 class Choices(Frozen):
     """The options that are neither limits nor part of the model. The service stores these, so each needs a default."""
 
-    objective: Objective = Field(default="makespan", description=f"What to minimise: {', '.join(TERMS)}.")
+    objective: Objective = Field(
+        default="makespan",
+        description=f"What to minimise: {', '.join(TERMS)}; or a weighted sum such as tardiness=2,setups=3.",
+    )
+    calm: bool = Field(default=False, description="In a replan, change the order of work only where that pays.")
     seed: int | None = Field(default=None, ge=0, description="Without it, one is drawn and shown.")
 
     def choices(self) -> dict[str, Any]:

@@ -115,3 +115,8 @@ class ResultData(Frozen):
 
 def percent_above(value: Time, reference: Time) -> float:
     return 100 * (value - reference) / reference if reference else math.inf if value else 0.0
+
+
+def has_useful_bound(state: Progress | ResultData) -> bool:
+    """The bound of a sum leaves out all queueing, so far below the value it says nothing about what can be gained."""
+    return state.objective_name == "makespan" or 2 * state.objective_bound >= state.objective

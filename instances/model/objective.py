@@ -1,12 +1,15 @@
 """The objective: the terms that it can have, and the value of a schedule."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Annotated, NamedTuple
 
 from pydantic import AfterValidator
 
-from instances.errors import InputError, quote
+from instances.errors import InputError, quote, suggestion
+from instances.model.measures import places, reordered, setup_ticks
 from instances.model.schedule import Schedule, completions
 from instances.model.shop import ShopData
 from instances.model.times import Exact, Time, exact, from_ticks, to_ticks
@@ -48,30 +51,65 @@ def _flowtime(shop: ShopData, schedule: Schedule) -> Exact:
     return sum(weight * time for weight, time in _delays(shop, schedule, shop.rules.releases or [0] * shop.num_jobs))
 
 
+def _late_jobs(shop: ShopData, schedule: Schedule) -> Exact:
+    return sum(weight for weight, _ in _delays(shop, schedule, shop.rules.dues))
+
+
+def _setups(shop: ShopData, schedule: Schedule) -> Exact:
+    return Fraction(setup_ticks(shop, places(shop, schedule)), shop.scale)
+
+
+def _moves(shop: ShopData, schedule: Schedule) -> Exact:
+    return reordered(shop, places(shop, schedule))
+
+
 TERMS = {
     "makespan": Term("Makespan", (), _makespan),
     "tardiness": Term("Tardiness", ("due", "weight"), _tardiness),
     "flowtime": Term("Flow time", ("weight",), _flowtime),
+    "late_jobs": Term("Late weight", ("due", "weight"), _late_jobs),
+    "setups": Term("Setup time", (), _setups),
+    "moves": Term("Moves", (), _moves),
 }
+_WEIGHT = re.compile(r"[0-9]{1,15}(\.[0-9]{0,15})?|\.[0-9]{1,15}")
+_LONGEST_OBJECTIVE = 500
 
 
 def terms_of(objective: str) -> dict[str, Exact]:
-    """The weight of each term."""
-    if objective not in TERMS:
-        raise InputError(f"{quote(objective)} is none of {', '.join(TERMS)}")
-    return {objective: 1}
+    """The weight of each term in a name such as `tardiness`, or a sum such as `tardiness=2,setups=3`."""
+    return {name: Fraction(weight) for name, weight in _written_terms(objective).items()}
 
 
-def _known(objective: str) -> str:
-    terms_of(objective)
-    return objective
+def _written_terms(objective: str) -> dict[str, Decimal]:
+    if len(objective) > _LONGEST_OBJECTIVE:
+        raise InputError(f"is longer than {_LONGEST_OBJECTIVE} characters")
+    terms = {}
+    for part in objective.split(","):
+        name, has_weight, weight = (text.strip() for text in part.partition("="))
+        if name not in TERMS:
+            hint = " Write decimals with a point." if name.isdigit() else suggestion(name, TERMS)
+            raise InputError(f"{quote(name)} is none of {', '.join(TERMS)}.{hint}")
+        if name in terms:
+            raise InputError(f"{name} is named twice")
+        if has_weight and not _WEIGHT.fullmatch(weight):
+            raise InputError(f"the weight of {name} must be a number such as 2 or 0.5, not {quote(weight)}")
+        terms[name] = Decimal(weight if has_weight else 1).normalize(Context(prec=30))
+    if not any(terms.values()):
+        raise InputError("at least one weight must be above 0")
+    return {name: weight for name, weight in terms.items() if weight}
 
 
-Objective = Annotated[str, AfterValidator(_known)]
+def plainly_written(objective: str) -> str:
+    """Without spaces, and without weights of 1 or terms of weight 0."""
+    terms = _written_terms(objective)
+    return ",".join(name if weight == 1 else f"{name}={weight:f}" for name, weight in terms.items())
+
+
+Objective = Annotated[str, AfterValidator(plainly_written)]
 
 
 def title_of(objective: str) -> str:
-    return TERMS[objective].title
+    return TERMS[objective].title if objective in TERMS else "Objective"
 
 
 def refuse_missing_data(shop: ShopData, objective: str) -> None:
@@ -81,6 +119,8 @@ def refuse_missing_data(shop: ShopData, objective: str) -> None:
                 raise InputError(f"objective: {name} needs the {column} column, which cannot be read: {cause}")
         if "due" in TERMS[name].columns and all(due is None for due in shop.rules.dues):
             raise InputError(f"objective: {name} needs due dates, and the shop has none; add a column `due`")
+        if name == "moves" and not shop.rules.replanning:
+            raise InputError("objective: moves are counted from an earlier plan; give `replan` and `now`")
 
 
 def objective_value(shop: ShopData, schedule: Schedule, objective: str) -> Time:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from instances.model.calendars import OpeningHours
+from instances.model.rules import Planned
 from instances.model.shop import ShopData
 
 
@@ -27,6 +28,14 @@ def fixed_operations(shop: ShopData, hours: list[OpeningHours]) -> dict[int, Fix
     return fixed
 
 
+def old_order(shop: ShopData) -> list[Planned]:
+    """The earlier plan's operations that have not started and take time, machine by machine and in their order."""
+    if not (replanning := shop.rules.replanning):
+        return []
+    waiting = [each for each in replanning.earlier if each.end > each.start >= replanning.now]
+    return sorted(waiting, key=lambda each: (each.machine, each.start))
+
+
 def last_on_each_machine(fixed: dict[int, Fixed]) -> dict[int, int]:
     by_end = sorted(fixed, key=lambda operation: fixed[operation].end)
     return {fixed[each].machine: each for each in by_end if fixed[each].end > fixed[each].start}
@@ -39,8 +48,7 @@ def first_setups(
     assert shop.rules.replanning
     families, now, needed = shop.families(), shop.rules.replanning.now, {}
     # By machine name, the family that was next in the earlier plan. Only its setup can have begun before now.
-    waiting = [each for each in shop.rules.replanning.earlier if each.end > each.start >= now]
-    prepared = {each.machine: families[each.operation] for each in sorted(waiting, key=lambda each: -each.start)}
+    prepared = {each.machine: families[each.operation] for each in reversed(old_order(shop))}
     for machine, earlier, later, ticks in shop.rules.setups:
         if machine in last_on and earlier == families[last_on[machine]]:
             idle = hours[machine].open_before(now) - hours[machine].open_before(fixed[last_on[machine]].end)

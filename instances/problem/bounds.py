@@ -8,7 +8,17 @@ import numpy as np
 
 from instances.model.calendars import OpeningHours
 from instances.problem.calendars import hours_of_machines
-from instances.problem.problem import DUE, FLOW_FROM, FLOW_WEIGHT, LATE_WEIGHT, Array, Problem, shortest_durations
+from instances.problem.problem import (
+    DUE,
+    FLOW_FROM,
+    FLOW_WEIGHT,
+    LATE_FEE,
+    LATE_WEIGHT,
+    NO_RANK,
+    Array,
+    Problem,
+    shortest_durations,
+)
 
 # Comparing the groups of machines with each other takes quadratic time.
 _MOST_GROUPS = 500
@@ -27,10 +37,10 @@ class Bounds(NamedTuple):
 def bounds(problem: Problem) -> Bounds:
     """The makespan's is the longest job, or the work that one machine or one group of them must do.
 
-    Each job is charged as if it were alone in the shop.
+    Each job is charged as if it were alone in the shop. Of setups and moves, only those count that are past choosing.
     """
     hours, shortest = hours_of_machines(problem), shortest_durations(problem).tolist()
-    (heads, ends), tails = _heads_and_ends(problem, hours), _tails(problem, shortest)
+    (heads, ends), tails = heads_and_ends(problem, hours), _tails(problem, shortest)
     offsets, machine_of = problem.mode_offsets.tolist(), problem.machine_of.tolist()
     by_choice: dict[tuple[int, ...], list[_Work]] = defaultdict(list)
     for operation, work in enumerate(zip(heads, shortest, tails, strict=True)):
@@ -42,16 +52,17 @@ def bounds(problem: Problem) -> Bounds:
     alone = [_one_machine(hours[min(machines)], work) for machines, work in groups.items() if len(machines) == 1]
     makespan = max(max(ends), *alone, _shared_work(groups))
     completions = np.maximum.reduceat(np.array(ends, np.int64), problem.job_offsets[:-1])
-    return Bounds(makespan, problem.makespan_weight * makespan + _cost_of_jobs(problem, completions))
+    unavoidable = problem.base_cost - problem.move_cost * int((problem.old_rank != NO_RANK).sum())
+    return Bounds(makespan, unavoidable + problem.makespan_weight * makespan + _cost_of_jobs(problem, completions))
 
 
 def _cost_of_jobs(problem: Problem, completions: Array) -> int:
     costs = problem.job_costs.T
     flow, late = np.maximum(0, completions - costs[FLOW_FROM]), np.maximum(0, completions - costs[DUE])
-    return int(costs[FLOW_WEIGHT] @ flow + costs[LATE_WEIGHT] @ late)
+    return int(costs[FLOW_WEIGHT] @ flow + costs[LATE_WEIGHT] @ late + costs[LATE_FEE] @ (late > 0))
 
 
-def _heads_and_ends(problem: Problem, hours: list[OpeningHours]) -> tuple[list[int], list[int]]:
+def heads_and_ends(problem: Problem, hours: list[OpeningHours]) -> tuple[list[int], list[int]]:
     """The earliest start and the earliest end of each operation, if it had every machine to itself."""
     heads, offsets, successors = (
         problem.release.tolist(),

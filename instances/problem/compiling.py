@@ -4,16 +4,18 @@ import numpy as np
 
 from instances.errors import InputError
 from instances.model.calendars import OpeningHours, opening_hours
-from instances.model.replan import Fixed, first_setups, fixed_operations, last_on_each_machine
+from instances.model.measures import setup_ticks
+from instances.model.replan import Fixed, first_setups, fixed_operations, last_on_each_machine, old_order
 from instances.model.shop import ShopData
 from instances.model.times import MOST_TICKS
 from instances.problem.calendars import calendar_tables
 from instances.problem.costs import Costs
-from instances.problem.problem import Array, Problem, compressed_rows
+from instances.problem.problem import NO_RANK, Array, Problem, compressed_rows
 from instances.problem.setups import setup_tables
 
 
-def compile_problem(shop: ShopData, objective: str = "makespan") -> Problem:
+def compile_problem(shop: ShopData, objective: str = "makespan", break_ties: bool = True) -> Problem:
+    """With `break_ties`, of two replans with the same objective the one with fewer moves costs less."""
     costs, hours, operations = Costs(shop, objective), opening_hours(shop), shop.num_operations
     fixed = fixed_operations(shop, hours)
     last_on, now = last_on_each_machine(fixed), max(shop.rules.replanning.now, 0) if shop.rules.replanning else 0
@@ -23,19 +25,24 @@ def compile_problem(shop: ShopData, objective: str = "makespan") -> Problem:
 
     operation_of, machine_of, duration = modes(shop, fixed)
     mode_offsets, operation_of = compressed_rows(operation_of, operation_of, operations)
+    old_rank, may_move = _old_ranks(shop, operation_of, machine_of, duration)
     machine_of, machines = _with_spare_machines(machine_of, duration, job_of[operation_of], shop.num_machines)
     machine_ready = [max(now, fixed[last_on[each]].end) if each in last_on else now for each in range(len(hours))]
     longest = np.maximum.reduceat(duration, mode_offsets[:-1]).tolist()
-    if costs.most(_horizon(shop, hours, longest, max(*release, *machine_ready))) > MOST_TICKS:
+    most = costs.most(_horizon(shop, hours, longest, max(*release, *machine_ready)))
+    if most > MOST_TICKS:
         raise InputError(
             "the times and weights have too many digits to add up exactly; round them or use a larger unit"
         )
+    tie_scale = may_move + 1 if break_ties and most * (may_move + 1) <= MOST_TICKS else 1
+    if tie_scale > 1:
+        costs.break_ties_by_moves(tie_scale)
 
     earlier, later = _links(job_of)
     predecessor_offsets, predecessors = compressed_rows(later, earlier, operations)
     successor_offsets, successors = compressed_rows(earlier, later, operations)
     begun = first_setups(shop, hours, fixed, last_on) if fixed else {}
-    setups = setup_tables(shop, begun, operation_of, machine_of, machines)
+    setups = setup_tables(shop, fixed, begun, operation_of, machine_of, machines)
     calendar_of, calendars, pauses = calendar_tables(hours, machines)
     return Problem(
         job_offsets=job_offsets,
@@ -50,18 +57,28 @@ def compile_problem(shop: ShopData, objective: str = "makespan") -> Problem:
         operation_of=operation_of,
         machine_of=machine_of,
         duration=duration,
-        **setups._asdict(),
+        setup_row=setups.setup_row,
+        setup_column=setups.setup_column,
+        setups=setups.setups,
+        first_row=setups.first_row,
         machine_ready=np.array(machine_ready + [0] * (machines - len(hours)), np.int64),
         calendar_of=calendar_of,
         calendars=calendars,
         pauses=pauses,
+        base_cost=costs.of_a_move * may_move + costs.setup_weight * setup_ticks(shop, fixed),
         makespan_weight=costs.makespan_weight,
         job_costs=costs.of_jobs.astype(np.int64),
+        setup_costs=setups.whole * costs.setup_weight,
+        move_cost=costs.of_a_move if may_move else 0,
+        old_rank=old_rank,
         cost_scale=costs.scale,
+        tie_scale=tie_scale,
+        num_movable=operations,
         num_jobs=shop.num_jobs,
         num_machines=machines,
         has_setups=bool(setups.setups.any()),
         has_breaks=len(calendars) > 1,
+        charges_setups=bool(costs.setup_weight and setups.whole.any()),
         makespan_only=objective == "makespan",
         is_classic=objective == "makespan" and not shop.rules.constraints(),
     )
@@ -83,6 +100,17 @@ def modes(shop: ShopData, fixed: dict[int, Fixed]) -> tuple[Array, Array, Array]
     kept = ~np.isin(table[0], operations)
     kept[instant[first]] = True
     return table[0, kept], table[1, kept], table[2, kept]
+
+
+def _old_ranks(shop: ShopData, operation_of: Array, machine_of: Array, duration: Array) -> tuple[Array, int]:
+    """`old_rank`, and the number of operations that count as moved unless they keep their order."""
+    index_of = shop.machine_indexes()
+    rank, old_machine = np.full((2, shop.num_operations), NO_RANK)
+    for index, planned in enumerate(old_order(shop)):
+        rank[planned.operation], old_machine[planned.operation] = index, index_of.get(planned.machine, -1)
+    rank[operation_of[duration == 0]] = NO_RANK
+    stays = old_machine[operation_of] == machine_of
+    return np.where(stays, rank[operation_of], NO_RANK), int((rank != NO_RANK).sum())
 
 
 def _links(job_of: Array) -> tuple[Array, Array]:

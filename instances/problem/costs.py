@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from instances.model.objective import job_weights, refuse_missing_data, terms_of
+from instances.model.objective import TERMS, job_weights, refuse_missing_data, terms_of
 from instances.model.shop import ShopData
-from instances.problem.problem import DUE, FLOW_FROM, FLOW_WEIGHT, JOB_COST_COLUMNS, LATE_WEIGHT
+from instances.problem.problem import DUE, FLOW_FROM, FLOW_WEIGHT, JOB_COST_COLUMNS, LATE_FEE, LATE_WEIGHT
 
 
 class Costs:
@@ -17,17 +17,28 @@ class Costs:
     def __init__(self, shop: ShopData, objective: str) -> None:
         refuse_missing_data(shop, objective)
         self._shop, terms = shop, terms_of(objective)
-        weights, weight_scale = job_weights(shop) if terms.keys() != {"makespan"} else ([], 1)
+        weighted = any("weight" in TERMS[name].columns for name in terms)
+        weights, weight_scale = job_weights(shop) if weighted else ([], 1)
         self._weights, self._weight_scale = np.array(weights, object), weight_scale
         self.scale = shop.scale * weight_scale * math.lcm(*(weight.denominator for weight in terms.values()))
-        self.makespan_weight, self.of_jobs = 0, np.zeros((shop.num_jobs, JOB_COST_COLUMNS), object)
+        self.makespan_weight = self.setup_weight = self.of_a_move = 0
+        self.of_jobs = np.zeros((shop.num_jobs, JOB_COST_COLUMNS), object)
         for name, weight in terms.items():
             _ADD_TERM[name](self, Fraction(weight * self.scale))
 
     def most(self, horizon: int) -> int:
         """No schedule that ends by `horizon` costs more."""
         span = horizon + np.abs(self.of_jobs[:, [FLOW_FROM, DUE]]).max()
-        return int(span * max(1, self.makespan_weight + self.of_jobs[:, [FLOW_WEIGHT, LATE_WEIGHT]].sum()))
+        per_tick = self.makespan_weight + self.setup_weight + self.of_jobs[:, [FLOW_WEIGHT, LATE_WEIGHT]].sum()
+        return int(
+            span * max(1, per_tick) + self.of_jobs[:, LATE_FEE].sum() + self.of_a_move * self._shop.num_operations
+        )
+
+    def break_ties_by_moves(self, tie_scale: int) -> None:
+        """With `tie_scale` above the number of moves, all moves together count less than any gain in the objective."""
+        self.of_jobs[:, [FLOW_WEIGHT, LATE_WEIGHT, LATE_FEE]] *= tie_scale
+        self.makespan_weight, self.setup_weight = self.makespan_weight * tie_scale, self.setup_weight * tie_scale
+        self.of_a_move = self.of_a_move * tie_scale + 1
 
     def add_makespan(self, price: Fraction) -> None:
         self.makespan_weight = int(price / self._shop.scale)
@@ -38,6 +49,15 @@ class Costs:
 
     def add_tardiness(self, price: Fraction) -> None:
         self._charge_if_due(LATE_WEIGHT, price / self._shop.scale)
+
+    def add_late_jobs(self, price: Fraction) -> None:
+        self._charge_if_due(LATE_FEE, price)
+
+    def add_setups(self, price: Fraction) -> None:
+        self.setup_weight = int(price / self._shop.scale)
+
+    def add_moves(self, price: Fraction) -> None:
+        self.of_a_move = int(price)
 
     def _charge_if_due(self, column: int, price: Fraction) -> None:
         dues = self._shop.rules.dues
@@ -50,4 +70,7 @@ _ADD_TERM: dict[str, Callable[[Costs, Fraction], None]] = {
     "makespan": Costs.add_makespan,
     "tardiness": Costs.add_tardiness,
     "flowtime": Costs.add_flowtime,
+    "late_jobs": Costs.add_late_jobs,
+    "setups": Costs.add_setups,
+    "moves": Costs.add_moves,
 }

@@ -42,17 +42,28 @@ class Problem(NamedTuple):
     calendars: Array
     pauses: Array
 
-    # The cost is a whole number: the weighted makespan, plus what each job's row of `job_costs` charges.
+    # The cost is a whole number: `base_cost`, the weighted makespan, what each job's row of `job_costs` charges, and
+    # `setup_costs`, which is laid out like `setups`. `move_cost` comes off for each operation that keeps its old order.
+    base_cost: int
     makespan_weight: int
     job_costs: Array
+    setup_costs: Array
+    move_cost: int
+    old_rank: Array
+    """By mode, its place in the earlier plan if that is listed machine by machine, or NO_RANK."""
     cost_scale: int
-    """So many of the cost make one of the objective."""
+    tie_scale: int
+    """The objective is `cost // tie_scale / cost_scale`. What is left over counts moves, to break ties."""
 
+    num_movable: int
+    """Any further operations stand for the work after a window. Each stays last on its machine."""
     num_jobs: int
     num_machines: int
     has_setups: bool
     has_breaks: bool
+    charges_setups: bool
     makespan_only: bool
+    """Whether the objective is the makespan, ties apart."""
     is_classic: bool
     """Whether it is the makespan of fixed routes, with no other rule."""
 
@@ -62,9 +73,12 @@ class Problem(NamedTuple):
         return Problem(*values)
 
 
-FLOW_WEIGHT, FLOW_FROM, LATE_WEIGHT, DUE = range(4)
-"""Columns of `job_costs`. A job pays each weight for each tick by which it ends after the time beside it."""
-JOB_COST_COLUMNS = 4
+FLOW_WEIGHT, FLOW_FROM, LATE_WEIGHT, DUE, LATE_FEE, CLOCK = range(6)
+"""Columns of `job_costs`. A job pays each weight for each tick by which it ends after the time beside it, and the fee
+if it ends after DUE at all. CLOCK is the row of `calendars` on which these times are counted."""
+JOB_COST_COLUMNS = 6
+
+NO_RANK = -1
 
 ALWAYS_OPEN = 0
 """The first row of `calendars`."""

@@ -10,6 +10,8 @@ from instances.model.replan import fixed_operations
 from instances.model.schedule import Schedule, schedule_from_starts, schedule_from_ticks
 from instances.model.shop import ShopData
 from instances.model.times import Time
+from instances.problem.bounds import heads_and_ends
+from instances.problem.calendars import hours_of_machines
 from instances.problem.compiling import modes
 from instances.problem.problem import Array, Problem
 
@@ -28,15 +30,18 @@ def schedule_of(shop: ShopData, timetable: Array) -> Schedule:
 
 
 def genes_like(shop: ShopData, problem: Problem, places: Mapping[int, tuple[str, Time]]) -> Array:
-    """A chromosome from some operations' machines and starts. The others come last, on their fastest machines.
+    """A chromosome from some operations' machines and starts. The others go to their fastest machines.
 
+    They come last for the makespan, and else as early as they can, since the search is quicker to put work off.
     Decoding it starts no operation later than a feasible schedule does.
     """
     index_of, offsets = shop.machine_indexes(), problem.predecessor_offsets.tolist()
     predecessors, machine = problem.predecessors.tolist(), np.full(len(problem.job_of), -1)
     starts: list[Time] = [0] * len(machine)
+    early = len(places) < len(machine) and not problem.makespan_only
+    otherwise = heads_and_ends(problem, hours_of_machines(problem))[0] if early else [math.inf] * len(machine)
     for operation in problem.link_order.tolist():
-        name, start = places.get(operation, ("", math.inf))
+        name, start = places.get(operation, ("", otherwise[operation]))
         machine[operation] = index_of.get(name, -1)
         starts[operation] = max(
             [start, *(starts[each] for each in predecessors[offsets[operation] : offsets[operation + 1]])]

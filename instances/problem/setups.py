@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.errors import InputError
+from instances.model.replan import Fixed, last_on_each_machine
 from instances.model.shop import ShopData
 from instances.problem.problem import Array
 
@@ -13,16 +14,23 @@ _MOST_SETUP_CELLS = 30_000_000
 
 
 class SetupTables(NamedTuple):
-    """The fields of `Problem` with the same names."""
+    """The fields of `Problem` with the same names, and what the objective counts."""
 
     setup_row: Array
     setup_column: Array
     setups: Array
     first_row: Array
+    whole: Array
+    """Like `setups`, but with all of a setup that has begun."""
 
 
 def setup_tables(
-    shop: ShopData, first_setups: dict[tuple[int, str], int], operation_of: Array, machine_of: Array, machines: int
+    shop: ShopData,
+    fixed: dict[int, Fixed],
+    first_setups: dict[tuple[int, str], int],
+    operation_of: Array,
+    machine_of: Array,
+    machines: int,
 ) -> SetupTables:
     """Each machine has a square for its listed families. Row and column 0 are free, and one more row is its start."""
     number: dict[int, dict[str, int]] = defaultdict(dict)
@@ -37,11 +45,15 @@ def setup_tables(
     first_row = offsets + widths * widths
     for machine, earlier, later, ticks in shop.rules.setups:
         setups[offsets[machine] + widths[machine] * number[machine][earlier] + number[machine][later]] = ticks
+    whole, families = setups.copy(), shop.families() if shop.rules.setups else []
+    for machine, last in last_on_each_machine(fixed).items() if families else ():
+        row, width = offsets[machine] + widths[machine] * number[machine].get(families[last], 0), widths[machine]
+        whole[first_row[machine] :][:width] = setups[row:][:width]
     for (machine, later), ticks in first_setups.items():
         setups[first_row[machine] + number[machine][later]] = ticks
     columns = np.zeros(len(machine_of), np.int64)
     if shop.rules.setups:
-        families, pairs = shop.families(), zip(operation_of.tolist(), machine_of.tolist(), strict=True)
+        pairs = zip(operation_of.tolist(), machine_of.tolist(), strict=True)
         columns[:] = [number[machine].get(families[operation], 0) for operation, machine in pairs]
     rows = offsets[machine_of] + widths[machine_of] * columns
-    return SetupTables(rows.astype(np.uint32), columns.astype(np.uint32), setups, first_row.astype(np.uint32))
+    return SetupTables(rows.astype(np.uint32), columns.astype(np.uint32), setups, first_row.astype(np.uint32), whole)

@@ -3,14 +3,21 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from instances.problem.problem import Problem
 from islands.messages import Budget
-from islands.settings import MemeticIsland
+from islands.settings import IslandSettings, MemeticIsland
 
 LARGEST_WINDOW = 4000
 # A search makes about this many times its patience in moves.
 _MOVES_PER_PATIENCE = 2.5
 _TRIALS_PER_PATIENCE = 10
+_TRIALS_PER_SECOND = 2.5e6
+_TRIALS_PER_OPERATION = 30
+# Above this many operations, windows beat a population at a sum objective.
+_MOST_WITHOUT_WINDOWS = 1200
+_WINDOW_PER_MACHINE = 24
 _SWEEPS = 25
 _SHARE_FOR_DISPATCHING = 0.15
 _DISPATCHES_PER_SECOND = 2e7
@@ -24,6 +31,18 @@ class Effort(NamedTuple):
     round_trips: int
     """Of dispatching, for each first schedule."""
     most_children: float
+    """About how many fit in the time limit."""
+
+
+class SweepEffort(NamedTuple):
+    """What a windowed island does in one generation."""
+
+    window: int
+    """Operations in each."""
+    trials: int
+    """For each operation of a window."""
+    dispatches: int
+    most_sweeps: float
     """About how many fit in the time limit."""
 
 
@@ -67,12 +86,27 @@ def plan_insertions(problem: Problem, settings: MemeticIsland, budget: Budget) -
 def plan_annealing(problem: Problem, settings: MemeticIsland, budget: Budget) -> Effort:
     """Its `patience` is the number of moves that one search tries."""
     operations = len(problem.job_of)
-    seconds = math.inf if budget.seconds is None else budget.seconds
-    trials = seconds * (1.5e8 if problem.has_breaks else 5e8) / (operations + 100)
-    length = math.sqrt(trials * operations)
-    length = _clamp(min(length, 20 * operations**2, 1e8 if budget.generations is None else 200 * operations), 2000, 1e8)
+    trials = math.inf if budget.seconds is None else budget.seconds * _TRIALS_PER_SECOND
+    longest = 2000 + operations * (2000 if budget.generations is None and budget.seconds is not None else 200)
+    length = _clamp(0.3 * math.sqrt(trials * operations), 2000, longest)
     length = _TRIALS_PER_PATIENCE * settings.patience if settings.patience else round(length)
-    return _general_effort(problem, settings, budget, length, trials / length, 0.1)
+    return _general_effort(problem, settings, budget, length, trials / length, 0.05)
+
+
+def wants_windows(problem: Problem, settings: IslandSettings) -> bool:
+    """Whether one schedule, improved window by window, does better than a population."""
+    return not problem.makespan_only and len(problem.job_of) > _MOST_WITHOUT_WINDOWS and settings.size in (None, 1)
+
+
+def plan_sweeps(problem: Problem, settings: MemeticIsland, budget: Budget) -> SweepEffort:
+    """A window holds a few operations for each machine that does any work."""
+    machines, operations = len(np.unique(problem.machine_of[problem.duration > 0])), len(problem.job_of)
+    window = round(_clamp(_WINDOW_PER_MACHINE * machines, 100, LARGEST_WINDOW))
+    # Windows overlap by half, so a sweep visits each operation twice.
+    visits = (math.inf if budget.seconds is None else budget.seconds) * _TRIALS_PER_SECOND / (2 * operations)
+    trials = _TRIALS_PER_OPERATION if budget.generations is not None else round(_clamp(0.6 * math.sqrt(visits), 8, 60))
+    trials = -(-_TRIALS_PER_PATIENCE * settings.patience // window) if settings.patience else trials
+    return SweepEffort(window, trials, 2 + 300_000 // len(problem.duration), visits / trials)
 
 
 def _general_effort(

@@ -1,10 +1,14 @@
 """A memetic island's operators for any problem."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from instances.problem.problem import DUE, FLOW_FROM, FLOW_WEIGHT, LATE_WEIGHT, Array, Problem
+from instances.problem.bounds import heads_and_ends
+from instances.problem.calendars import hours_of_machines
+from instances.problem.problem import FLOW_WEIGHT, LATE_FEE, LATE_WEIGHT, Array, Problem
+from instances.problem.scales import scales_of
 from islands.memetic.effort import plan_annealing, plan_insertions
 from islands.memetic.general_search import Annealing, InsertionSearch
 from islands.memetic.search_operators import Candidate
@@ -13,7 +17,9 @@ from islands.settings import MemeticIsland
 from operators.classic.relinking import machine_ranks, recombine, sorted_by
 from operators.general.clocks import without_breaks
 from operators.general.decoding import decoded
-from operators.general.dispatch import RANKS, climb, new_dispatch_state
+from operators.general.dispatch import climb, new_dispatch_state
+from operators.general.dispatch_rule import first_rule
+from operators.general.reweighting import reweighted
 from operators.support.classic_arrays import ClassicArrays
 from operators.support.kernel import NEVER
 from operators.support.rng import uniform
@@ -22,8 +28,9 @@ from operators.support.rng import uniform
 _DISPATCHES_PER_CALL = 300_000
 # Critical moves alone cannot reach every schedule, and a shop this small has time for a search from anywhere.
 _SMALL = 40
-_FIRST_LONGER = 4
-_ACCEPTANCE_IF_SMALL, _ACCEPTANCE_OF_FIRST, _ACCEPTANCE_OF_CHILD = 0.3, 0.15, 0.05
+# Temperatures are shares of a typical cost. Past this many operations, the same share would undo too much.
+_MELTS_ABOVE = 280
+_MUTATION_RATE = 0.5
 _TRIALS_PER_ROUGH_MOVE = 15
 
 
@@ -34,68 +41,92 @@ class GeneralOperators:
         self._problem, self._rng, self._size = problem, rng, len(problem.job_of)
         self._by_tabu = problem.makespan_only and not problem.has_breaks
         self.effort = (plan_insertions if self._by_tabu else plan_annealing)(problem, settings, setup.budget)
-        self._annealing = Annealing(problem, rng, setup.target)
+        self._scales = scales_of(problem)
+        self._annealing = Annealing(problem, rng, setup.target, self._scales)
+        self._old_plan = setup.start.copy() if self._scales.calm and setup.start is not None else None
+        self._reweights = bool(problem.job_costs[:, [FLOW_WEIGHT, LATE_WEIGHT, LATE_FEE]].any())
+        self._mutant = False
+        """Whether the latest child is a copy of its father, which the search is to change."""
+        self._dispatching = new_dispatch_state(problem)
         if problem.makespan_only:
-            self._tabu = InsertionSearch(without_breaks(problem), rng, setup.target if self._by_tabu else -1)
-        self._shortest = np.minimum.reduceat(problem.duration, problem.mode_offsets[:-1]).astype(float)
+            self._tabu = InsertionSearch(
+                without_breaks(problem), rng, setup.target // problem.tie_scale if self._by_tabu else -1
+            )
 
     def cost(self, genes: Array) -> int:
         return decoded(self._problem, genes).cost
 
     def start(self, first: bool) -> Iterator[Candidate]:
-        problem, total = self._problem, np.concatenate(([0], np.cumsum(self._shortest)))
-        work = np.diff(total[problem.job_offsets])
-        state = new_dispatch_state(problem, total[:-1] - total[problem.job_offsets[problem.job_of]])
-        rule, best, cost = self._rule(work), np.empty(self._size, np.uint32), NEVER
-        spread, per_call = (
-            2 * max(rule[RANKS:].std(), work.mean() / 4),
-            max(1, _DISPATCHES_PER_CALL // len(problem.duration)),
-        )
+        if self._old_plan is not None:
+            yield self._old_plan, self.cost(self._old_plan)
+            return
+        problem, best, cost = self._problem, np.empty(self._size, np.uint32), NEVER
+        rule = first_rule(problem, 0 if first else 1, self._rng)
+        per_call = max(1, _DISPATCHES_PER_CALL // len(problem.duration))
         for done in range(0, self.effort.round_trips, per_call):
             steps = min(per_call, self.effort.round_trips - done)
-            cost = climb(problem, rule, spread, steps, best, cost, state, self._rng)
-            yield best, cost
-
-    def _rule(self, work: Array) -> Array:
-        """Long jobs first for the makespan. For a sum, a mix of early dates and little work for the weight."""
-        problem = self._problem
-
-        def draw(low: float, high: float) -> float:
-            return low + (high - low) * uniform(self._rng)
-
-        if problem.makespan_only:
-            return np.concatenate(([1, draw(0.1, 2), draw(2, 10), draw(0.5, 3)], -work))
-        weights, date = (
-            (problem.job_costs[:, FLOW_WEIGHT] + problem.job_costs[:, LATE_WEIGHT]),
-            problem.job_costs[:, DUE] + problem.job_costs[:, FLOW_FROM],
-        )
-        weight = np.maximum(weights / max(weights.mean(), 1e-9), 0.05)
-        share = draw(0, 1)
-        dates = np.where(weights > 0, np.maximum(date, 0), date.max() + work.sum())
-        ranks = share * dates + (1 - share) * draw(1, 4) * work / weight
-        return np.concatenate(([draw(0.05, 0.5), draw(0.5, 4), draw(2, 10), draw(0.5, 3)], ranks))
+            cost = climb(problem, rule, 0.8, steps, best, cost, self._dispatching, self._rng)
+            yield best, self.cost(best)
 
     def improve(self, genes: Array, rival: int = NEVER) -> Iterator[Candidate]:
-        patience = self.effort.patience
         if self._size <= _SMALL:
-            for best in self._annealing.improve(genes, 1000 + 100 * self._size, _ACCEPTANCE_IF_SMALL):
+            for best in self._anneal(genes, 1000 + 100 * self._size, 2, 40):
                 yield best
             genes = best[0].copy()
-        if self._by_tabu:
-            yield from self._tabu.improve(genes, patience, rival)
-            return
+        for best in self._tabu_search(genes, rival) if self._by_tabu else self._annealed(genes, rival):
+            yield best
+        if self._problem.move_cost:
+            yield from self._annealing.settle(best[0].copy())
+
+    def _tabu_search(self, genes: Array, rival: int) -> Iterator[Candidate]:
+        """It knows only makespans, and leaves a replan's ties to the annealing."""
+        ties = self._problem.tie_scale
+        for best, makespan in self._tabu.improve(
+            genes, self.effort.patience, rival if rival == NEVER else rival // ties
+        ):
+            yield best, makespan if ties == 1 else self.cost(best)
+
+    def _annealed(self, genes: Array, rival: int) -> Iterator[Candidate]:
+        trials = self.effort.patience
         if self._problem.makespan_only and self._size > _SMALL and uniform(self._rng) < 0.5:
             # Tabu search is so much faster that it pays to have it roughly order a shop with breaks.
             given = genes, self.cost(genes)
-            for genes, _ in self._tabu.improve(given[0], 1 + patience // _TRIALS_PER_ROUGH_MOVE):  # noqa: B007
+            for genes, _ in self._tabu.improve(given[0], 1 + trials // _TRIALS_PER_ROUGH_MOVE):  # noqa: B007
                 yield given
         if rival == NEVER:
-            yield from self._annealing.improve(genes, _FIRST_LONGER * patience, _ACCEPTANCE_OF_FIRST)
-        else:
-            yield from self._annealing.improve(genes, patience, _ACCEPTANCE_OF_CHILD)
+            yield from self._anneal(genes, 2 * trials, 2, 14)
+            return
+        heat = 1.7 ** (2 * uniform(self._rng) - 1)
+        yield from self._mutated(genes, trials, 0.6 * heat) if self._mutant else self._anneal(genes, trials, heat, 7)
+
+    def _mutated(self, genes: Array, trials: int, heat: float) -> Iterator[Candidate]:
+        """Anneals for a while under other weights, and then under the true ones."""
+        problem, given = self._problem, (genes, self.cost(genes))
+        ends = np.maximum.reduceat(decoded(problem, genes).ends, problem.job_offsets[:-1])
+        other = reweighted(problem, self._scales, ends, self._earliest_ends, self._rng)
+        annealing = Annealing(other, self._rng, -NEVER, self._scales)
+        for _ in annealing.wander(genes, max(1, int(0.4 * trials)), self._temperature(heat)):
+            yield given
+        yield from self._anneal(annealing.current, trials, heat, 4.2)
+
+    @cached_property
+    def _earliest_ends(self) -> Array:
+        _, ends = heads_and_ends(self._problem, hours_of_machines(self._problem))
+        by_job: Array = np.maximum.reduceat(np.array(ends), self._problem.job_offsets[:-1])
+        return by_job
+
+    def _anneal(self, genes: Array, trials: int, heat: float, cooling: float) -> Iterator[Candidate]:
+        hot = self._temperature(heat)
+        return self._annealing.improve(genes, trials, hot, hot / cooling)
+
+    def _temperature(self, heat: float) -> float:
+        return self._scales.temperature(heat * min(max(_MELTS_ABOVE / self._size, 0.25), 1.1))
 
     def child(self, father: Array, mother: Array, distance: int) -> Array:
         """Each operation keeps the machine that it has in the parent whose timing it takes."""
+        self._mutant = self._reweights and uniform(self._rng) < _MUTATION_RATE
+        if self._mutant:
+            return father
         if self._size <= _SMALL and uniform(self._rng) < 0.5:
             return self._at_random()
         problem, parents = self._problem, (decoded(self._problem, father), decoded(self._problem, mother))

@@ -1,20 +1,26 @@
-"""The two local searches for any problem. Each yields its best so far every few tens of milliseconds."""
+"""The local searches for any problem. Each yields its best so far every few tens of milliseconds."""
 
 from collections.abc import Iterator
 
-from instances.problem.problem import FLOW_WEIGHT, LATE_WEIGHT, Array, Problem
+from instances.problem.problem import LATE_FEE, NO_RANK, Array, Problem
+from instances.problem.scales import Scales
+from islands.memetic.effort import SweepEffort
 from islands.memetic.search_operators import Candidate
 from operators.classic.relinking import sorted_by
 from operators.general import insertions, tabu
-from operators.general.annealing import anneal, new_annealing_state
+from operators.general.annealing.search import anneal
+from operators.general.annealing.state import new_annealing_state
 from operators.general.decoding import decoded
+from operators.general.old_order import in_old_order
 from operators.general.sequences import Sequences, load, new_sequences, store
+from operators.general.windows import Windows
 from operators.support.kernel import NEVER
-from operators.support.rng import uniform
+from operators.support.rng import below, uniform
 
-# Divided by the problem's size, this many take some tens of milliseconds.
-_MOVES_PER_CALL, _TRIALS_PER_CALL = 2_000_000, 4_000_000
-_LAST_ACCEPTANCE = 0.003
+# These take some tens of milliseconds, the moves once they are divided by the problem's size.
+_MOVES_PER_CALL, _TRIALS_PER_CALL = 2_000_000, 50_000
+_SPAN_IN_DURATIONS = 4
+_SETTLING_TRIALS, _MOST_SETTLING_TRIALS = 40, 1_000_000
 
 
 class InsertionSearch:
@@ -43,31 +49,79 @@ class InsertionSearch:
 
 
 class Annealing:
-    def __init__(self, problem: Problem, rng: Array, target: int) -> None:
+    """Simulated annealing from one chromosome. `current` is where it has got to, which may be worse than its best."""
+
+    def __init__(self, problem: Problem, rng: Array, target: int, scales: Scales) -> None:
         self._problem, self._rng, self._target = problem, rng, target
         self._graph, self._state = new_sequences(problem), new_annealing_state(problem)
-        self._first_temperature = (
-            0.1
-            * max(problem.duration.mean(), 1)
-            * max((problem.job_costs[:, FLOW_WEIGHT] + problem.job_costs[:, LATE_WEIGHT]).mean(), 1)
-        )
+        has_steps = problem.has_breaks or problem.job_costs[:, LATE_FEE].any()
+        self._longest_span = 2 + _SPAN_IN_DURATIONS * scales.duration if has_steps else 0
 
-    def improve(self, genes: Array, trials: int, first_acceptance: float) -> Iterator[Candidate]:
-        """The share of worse moves that is accepted falls from `first_acceptance` to almost none."""
-        problem, state, current = self._problem, self._state, genes.copy()
-        state.best[:], best_cost = genes, decoded(problem, genes).cost
-        state.temperature[0] = self._first_temperature
-        calls = max(10, -(-trials * (len(genes) + 100) // _TRIALS_PER_CALL))
+    def improve(self, genes: Array, trials: int, hot: float, cold: float) -> Iterator[Candidate]:
+        problem, best_cost = self._problem, NEVER
+        self.current, best = genes.copy(), self._state.best
+        calls = -(-trials // max(_TRIALS_PER_CALL, len(genes)))
         for call in range(calls):
-            acceptance = first_acceptance * (_LAST_ACCEPTANCE / first_acceptance) ** (call / (calls - 1))
-            cost, count = _load(problem, current, self._graph), -(-trials // calls)
-            best_cost = anneal(problem, self._graph, state, cost, best_cost, self._target, count, acceptance, self._rng)
-            store(self._graph, current)
-            yield state.best, best_cost
+            cost = self._load()
+            if cost < best_cost:
+                best[:], best_cost = self.current, cost
+            first, last = (float(hot * (cold / hot) ** (done / calls)) for done in (call, call + 1))
+            best_cost = self._anneal((cost, best_cost), -(-trials // calls), (first, last))
+            if problem.move_cost:  # the kernel may have counted more moves than there are
+                best_cost = decoded(problem, best).cost
+            yield best, best_cost
+
+    def settle(self, genes: Array) -> Iterator[Candidate]:
+        """So cold that a replan's moves count even if they only break ties."""
+        return self.improve(genes, min(_SETTLING_TRIALS * len(genes), _MOST_SETTLING_TRIALS), 0.3, 0.1)
+
+    def wander(self, genes: Array, trials: int, temperature: float) -> Iterator[None]:
+        """At one temperature, and with no time spent on keeping the best."""
+        self.current, calls = genes.copy(), -(-trials // _TRIALS_PER_CALL)
+        for _ in range(calls):
+            self._anneal((self._load(), 1 - NEVER), -(-trials // calls), (temperature, temperature))
+            yield
+
+    def _load(self) -> int:
+        problem, state = self._problem, self._state
+        if problem.move_cost:
+            unmoved = in_old_order(problem, self.current)
+            state.rank[:] = NO_RANK
+            state.rank[problem.operation_of[unmoved]] = problem.old_rank[unmoved]
+        return _load(problem, self.current, self._graph)
+
+    def _anneal(self, costs: tuple[int, int], trials: int, temperatures: tuple[float, float]) -> int:
+        span = 2 + int(uniform(self._rng) ** 2 * self._longest_span) if self._longest_span else 1
+        best_cost = anneal(
+            self._problem, self._graph, self._state, (*costs, self._target), trials, temperatures, span, self._rng
+        )
+        store(self._graph, self.current)
+        return best_cost
+
+
+def sweep(
+    problem: Problem, scales: Scales, genes: Array, effort: SweepEffort, heat: float, rng: Array
+) -> Iterator[None]:
+    """Anneal genes that are in the order of time, in place, window by window. Each overlaps the last by half."""
+    windows, last, size = Windows(problem, scales, genes), problem.num_movable, effort.window
+    for edge in range(-below(rng, size // 2), last - size // 2, size // 2) if last > size else [0]:
+        start, stop = max(edge, 0), min(edge + size, last)
+        window = windows.cut(start, stop)
+        annealing, temperature = (
+            Annealing(window.problem, rng, -NEVER, scales),
+            scales.temperature(heat) * window.cost_factor,
+        )
+        yield from annealing.wander(window.genes, effort.trials * (stop - start), temperature)
+        genes[start:stop] = window.whole_genes(in_time_order(window.problem, annealing.current)[0])
+
+
+def in_time_order(problem: Problem, genes: Array) -> Candidate:
+    cost, starts, _, modes = decoded(problem, genes)
+    return modes[sorted_by(starts, problem.operation_of[genes])], cost
 
 
 def _load(problem: Problem, genes: Array, graph: Sequences) -> int:
     """In the order of time, so that a move's effects stay close together. Returns the cost."""
-    cost, starts, _, modes = decoded(problem, genes)
-    load(problem, modes[sorted_by(starts, problem.operation_of[genes])], graph)
+    ordered, cost = in_time_order(problem, genes)
+    load(problem, ordered, graph)
     return cost

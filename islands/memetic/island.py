@@ -9,7 +9,7 @@ from islands.memetic.search_operators import Candidate, SearchOperators
 from islands.memetic.survivors import Survivors
 from islands.messages import AdvanceRequest, IslandSetup, IslandState, Migrants
 from islands.settings import MemeticIsland
-from islands.subpopulation import Subpopulation
+from islands.stepwise import StepwiseSubpopulation
 from operators.support.classic_arrays import classic_arrays
 from operators.support.rng import below
 
@@ -19,48 +19,33 @@ _FIRST_SPACING, _SPACING_ENDS_AT = 0.4, 0.85
 _MOST_SPENT_ON_FIRST_POPULATION = 0.4
 
 
-class MemeticSubpopulation(Subpopulation):
+class MemeticSubpopulation(StepwiseSubpopulation):
     """An island that breeds one child at a time, and improves it by local search."""
 
     def __init__(self, problem: Problem, setup: IslandSetup, settings: MemeticIsland) -> None:
         super().__init__(problem, setup)
         self.first_spacing: float | None = None
-        # The individual in hand draws from a copy, so the state always tells how to make that individual again.
-        self._draws = self.rng.copy()
         self.operators: SearchOperators
         if problem.is_classic:
-            self.operators = ClassicOperators(classic_arrays(self.problem), setup, settings, self._draws)
+            self.operators = ClassicOperators(classic_arrays(self.problem), setup, settings, self.draws)
         else:
-            self.operators = GeneralOperators(self.problem, setup, settings, self._draws)
+            self.operators = GeneralOperators(self.problem, setup, settings, self.draws)
         self.effort = self.operators.effort
         self.survivors = Survivors(len(problem.job_of), self.operators.places)
-        self._in_hand: Iterator[Candidate] | None = None
-        self._latest: Candidate
 
     @property
     def populated(self) -> bool:
         return self.first_spacing is not None
 
-    @property
-    def between_generations(self) -> bool:
-        return self.populated and self._in_hand is None
-
-    def work(self, request: AdvanceRequest) -> None:
-        if self._in_hand is None:
-            self.generation += self.populated
-            self._draws[:] = self.rng
-            self._in_hand = self._child() if self.populated else self._first_individual()
-        if candidate := next(self._in_hand, None):
-            self._latest = candidate
-            self.record(*candidate)
-        else:
-            self._in_hand, self.rng[:] = None, self._draws
-            self._settle(self._latest, self._spent(request))
+    def steps(self, request: AdvanceRequest) -> Iterator[None]:
+        for best in self._child() if self.populated else self._first_individual():
+            self.record(*best)
+            yield
+        self._settle(best, self.spent(request, self.effort.most_children))
 
     def state(self) -> IslandState:
-        child_in_hand = self.populated and self._in_hand is not None
         return IslandState(
-            generation=self.generation - child_in_hand,
+            generation=self.whole_generations,
             rng=int(self.rng[0]),
             best_cost=self.best_cost,
             genes=self.survivors.genes,
@@ -89,11 +74,6 @@ class MemeticSubpopulation(Subpopulation):
         elif count >= self.effort.size or (count > 1 and spent > _MOST_SPENT_ON_FIRST_POPULATION):
             self.first_spacing = _FIRST_SPACING * self.survivors.mean_distance()
 
-    def _spent(self, request: AdvanceRequest) -> float:
-        if self.budget.generations is None and self.budget.seconds is not None:
-            return self.elapsed() / self.budget.seconds
-        return self.generation / max(1, min(request.horizon, self.effort.most_children))
-
     def _first_individual(self) -> Iterator[Candidate]:
         first = len(self.survivors) == 0
         if first and self.start is not None:
@@ -108,8 +88,8 @@ class MemeticSubpopulation(Subpopulation):
         survivors, count = self.survivors, len(self.survivors)
         if self.effort.size == 1:
             return self.operators.improve(survivors.genes[0])
-        father = below(self._draws, count)
-        mother = (father + 1 + below(self._draws, count - 1)) % count
+        father = below(self.draws, count)
+        mother = (father + 1 + below(self.draws, count - 1)) % count
         parents = survivors.genes[father], survivors.genes[mother]
         genes = self.operators.child(*parents, survivors.distances[father, mother])
         return self.operators.improve(genes, rival=int(survivors.costs[-1]))

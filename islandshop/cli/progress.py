@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from instances.model.times import show
 from islandshop.cli.terminal import say
-from islandshop.result_data import Progress, percent_above
+from islandshop.result_data import Progress, has_useful_bound, percent_above
 
 _MOST_ISLANDS_SHOWN = 16
 
@@ -48,7 +48,7 @@ class _PlainLines:
 
 def _headline(progress: Progress) -> str:
     best, bound = progress.objective, progress.objective_bound
-    gap = f" ({percent_above(best, bound):.1f}% above the bound)" if bound or not best else ""
+    gap = f" ({percent_above(best, bound):.1f}% above the bound)" if has_useful_bound(progress) else ""
     return f"{progress.seconds:.1f} s  generation {progress.generation}  best {show(best)}{gap}"
 
 

@@ -43,6 +43,10 @@ class Experiment:
         """In the order of the plan's seeds."""
         return self._sample(instance, model).makespans
 
+    def objectives(self, instance: str, model: str) -> list[Time]:
+        """The values that `summary` compares, in the order of the plan's seeds."""
+        return self._sample(instance, model).objectives
+
     def result(self, instance: str, model: str, seed: int) -> Result:
         """One run, with its schedule."""
         sample = self._sample(instance, model)

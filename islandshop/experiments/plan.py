@@ -22,7 +22,7 @@ from instances.formats.toml_file import read_toml
 from instances.loading import load_shop
 from instances.model.shop import ShopData
 from islandshop.options import Choices, SolveOptions
-from islandshop.solving.planning import problem_for
+from islandshop.solving.planning import objective_for, problem_for
 
 MOST_RUNS = 1_000_000
 PlanSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -126,7 +126,7 @@ def _expand(document: Mapping[str, Any], folder: Path, title: str) -> Experiment
                 raise InputError(f"published.{instance}: the plan has no {quote(name)}.{suggestion(name, known)}")
     for shop, model in product(shops, models):
         with in_file(shop.name):
-            problem_for(shop, model, fields)
+            problem_for(shop, model, objective_for(shop, fields))
     choices = Choices(**fields.choices())
     cells = [
         Cell(

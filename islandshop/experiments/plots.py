@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from instances.errors import printable
+from instances.model.objective import title_of
 from islandshop.experiments.statistics import Sample
 from islandshop.outputs.analysis import PALETTE
 from islandshop.outputs.figures import add_legend, text_style
@@ -41,12 +42,12 @@ def _look(index: int) -> dict[str, str]:
 
 
 def _draw_boxes(axes: Axes, group: Sequence[Sample]) -> None:
-    samples = [sample.makespans for sample in group]
+    samples = [sample.objectives for sample in group]
     drawn = axes.boxplot(samples, orientation="horizontal", patch_artist=True, medianprops={"color": "#222"})
     for index, box in enumerate(drawn["boxes"]):
         box.set(facecolor=_look(index)["color"], linestyle=_look(index)["linestyle"])
     axes.invert_yaxis()
-    axes.set_xlabel("Makespan")
+    axes.set_xlabel(title_of(group[0].cell.choices.objective))
 
 
 def _draw_convergence(axes: Axes, group: Sequence[Sample]) -> None:
@@ -58,4 +59,4 @@ def _draw_convergence(axes: Axes, group: Sequence[Sample]) -> None:
         grid = np.linspace(max(each[0] for each in times), end, 400)  # from when every run has a schedule
         bests = [curve[np.searchsorted(each, grid, "right") - 1, 2] for curve, each in zip(curves, times, strict=True)]
         axes.step(grid, np.mean(bests, axis=0), where="post", **_look(index))  # type: ignore[arg-type]
-    axes.set(xlabel="Seconds" if by_clock else "Generation", ylabel="Makespan")
+    axes.set(xlabel="Seconds" if by_clock else "Generation", ylabel=title_of(group[0].cell.choices.objective))

@@ -1,5 +1,6 @@
 """What an experiment's runs say about its models."""
 
+import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean, stdev
 from typing import NamedTuple
@@ -9,6 +10,9 @@ from instances.model.times import Time
 from islandshop.experiments.plan import Cell
 from islandshop.experiments.store import StoredRun
 from islandshop.result_data import percent_above
+
+# Gaps above an objective of 0 are all infinite. They rank as this much and their mean.
+_ABOVE_ZERO = 1e9
 
 
 class Sample(NamedTuple):
@@ -21,6 +25,10 @@ class Sample(NamedTuple):
     def makespans(self) -> list[Time]:
         return [run.makespan for run in self.runs]
 
+    @property
+    def objectives(self) -> list[Time]:
+        return [run.objective for run in self.runs]
+
 
 class Summary(NamedTuple):
     """One row of an experiment's table."""
@@ -32,7 +40,9 @@ class Summary(NamedTuple):
     mean: float
     sd: float | None
     gap: float
-    """The mean, in percent above a benchmark's best known makespan, or above another shop's lower bound."""
+    """The mean, in percent above a benchmark's best known makespan, or above another shop's lower bound.
+
+    For any other objective, above the best run of all models."""
     seconds: float
     p: float | None
     """Mann-Whitney's test against the model with the least mean on this instance, with Holm's correction."""
@@ -42,18 +52,19 @@ class Summary(NamedTuple):
 
 def summarise(samples: Sequence[Sample]) -> list[Summary]:
     """Of the models on one instance."""
-    rows = []
-    for sample, p in zip(samples, _against_the_leader([sample.makespans for sample in samples]), strict=True):
-        (shop, model, *_, published), makespans = sample.cell, sample.makespans
-        reference = best_known(shop) or sample.runs[0].lower_bound
+    rows, least = [], min(min(sample.objectives) for sample in samples)
+    for sample, p in zip(samples, _against_the_leader([sample.objectives for sample in samples]), strict=True):
+        (shop, model, *_, published), values = sample.cell, sample.objectives
+        by_makespan = sample.cell.choices.objective == "makespan" and not sample.cell.choices.calm
+        reference = (best_known(shop) or sample.runs[0].lower_bound) if by_makespan else least
         summary = Summary(
             instance=shop.name,
             model=model.name,
-            runs=len(makespans),
-            best=min(makespans),
-            mean=fmean(makespans),
-            sd=stdev(makespans) if len(makespans) > 1 else None,
-            gap=percent_above(fmean(makespans), reference),
+            runs=len(values),
+            best=min(values),
+            mean=fmean(values),
+            sd=stdev(values) if len(values) > 1 else None,
+            gap=percent_above(fmean(values), reference),
             seconds=fmean(run.seconds for run in sample.runs),
             p=p,
             published_best=published.best,
@@ -84,7 +95,7 @@ def overall_ranking(rows: Sequence[Summary]) -> str:
 
     gaps: dict[str, list[float]] = {}
     for row in rows:
-        gaps.setdefault(row.model, []).append(row.gap)
+        gaps.setdefault(row.model, []).append(row.gap if math.isfinite(row.gap) else _ABOVE_ZERO + row.mean)
     if len(gaps) < 2 or len(rows) == len(gaps):
         return ""
     columns = list(gaps.values())

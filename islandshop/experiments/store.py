@@ -33,7 +33,11 @@ class StoredRun(NamedTuple):
     generations: int
     seconds: float
     curve: list[tuple[int, float, Time]]
-    """The generation, search time and makespan of each new best of any island."""
+    """The generation, search time and objective of each new best of any island."""
+
+    @property
+    def objective(self) -> Time:
+        return self.curve[-1][2]
 
 
 def row_of(result: Result) -> dict[str, object]:

@@ -3,10 +3,10 @@
 from datetime import datetime
 
 from instances.errors import counted
-from instances.model.objective import title_of
+from instances.model.objective import TERMS, objective_value, terms_of, title_of
 from instances.model.shop import ShopData, size_of
 from instances.model.times import Time, from_ticks, show
-from islandshop.result_data import ResultData, percent_above
+from islandshop.result_data import ResultData, has_useful_bound, percent_above
 
 # Twenty hues, strong and pale, that a dark label can be read on.
 PALETTE = [
@@ -62,29 +62,34 @@ def _dates_and_changes(result: ResultData) -> list[tuple[str, Time | str]]:
         rows.append(("Dates", f"{moment(shop, 0)} to {moment(shop, result.makespan)}; times are in {rules.unit}"))
     if dated := sum(job.due is not None for job in result.jobs):
         late = len(late_jobs(result))
-        advice = " (to aim at due dates, use the objective tardiness)" * (late and result.objective_name != "tardiness")
+        aims = {"tardiness", "late_jobs"} & terms_of(result.objective_name).keys()
+        advice = " (to aim at due dates, use the objective tardiness or late_jobs)" if late and not aims else ""
         rows.append(("Late jobs", f"{late:,} of {dated:,}{advice}"))
     if replanning := rules.replanning:
-        counts = len(replanning.started()), len(result.moved), shop.num_operations - len(replanning.earlier)
+        started, new = counted(len(replanning.started()), "operation"), shop.num_operations - len(replanning.earlier)
+        changes = f"{len(result.moved):,} moved ({objective_value(shop, result.schedule, 'moves'):,} reordered)"
         now = moment(shop, from_ticks(replanning.now, shop.scale))
-        rows.append(
-            (
-                "Replanned",
-                f"at {now}: {counted(counts[0], 'operation')} had started, {counts[1]:,} moved, {counts[2]:,} new",
-            )
-        )
+        rows.append(("Replanned", f"at {now}: {started} had started, {changes}, {new:,} new"))
     return rows
+
+
+def _objective(result: ResultData) -> list[tuple[str, Time | str]]:
+    name, terms = result.objective_name, terms_of(result.objective_name)
+    rows: list[tuple[str, Time | str]] = [(title_of(name), result.objective)]
+    if name not in TERMS:
+        rows.append(("Sum of", name))
+        rows += [(title_of(term), objective_value(result.shop, result.schedule, term)) for term in terms]
+    gap = f"{f'{result.gap:.2f}%' if result.objective_bound else show(result.objective)} above the lower bound"
+    gap = "none: the schedule is optimal" if result.optimal else gap if has_useful_bound(result) else "no useful bound"
+    rows += [("Lower bound", result.objective_bound), ("Gap", gap)]
+    return rows if "makespan" in terms else [*rows, ("Makespan", result.makespan)]
 
 
 def facts(result: ResultData) -> list[tuple[str, Time | str]]:
     """The summary that every output for people starts with."""
-    gap = f"{f'{result.gap:.2f}%' if result.objective_bound else show(result.objective)} above the lower bound"
     rows: list[tuple[str, Time | str]] = [
         ("Shop", f"{result.shop.name}: {size_of(result.shop)}"),
-        (title_of(result.objective_name), result.objective),
-        ("Lower bound", result.objective_bound),
-        ("Gap", "none: the schedule is optimal" if result.optimal else gap),
-        *[("Makespan", result.makespan)] * (result.objective_name != "makespan"),
+        *_objective(result),
         *_dates_and_changes(result),
     ]
     if result.best_known:

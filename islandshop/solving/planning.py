@@ -1,27 +1,46 @@
 """From a user's shop and options to the ring's plan, which knows only numbers and ticks."""
 
 import math
+from decimal import Decimal
 
 from coordinator.model import Model
 from coordinator.plan import Plan
 from instances.base_model import plain_errors
 from instances.checking.checker import violations
 from instances.errors import Faults, InputError
+from instances.model.objective import terms_of
 from instances.model.schedule import Schedule
 from instances.model.shop import ShopData
 from instances.model.times import MOST_TICKS, Time, exact
 from instances.problem.bounds import bounds
 from instances.problem.compiling import compile_problem
 from instances.problem.problem import Problem
+from instances.problem.scales import scales_of
 from instances.problem.schedules import genes_like
 from islandshop.options import SolveOptions
 
+# What a move costs in a calm replan, as a share of a typical change for the worse.
+_CALM_PRICE = 0.1
 
-def problem_for(shop: ShopData, model: Model, options: SolveOptions) -> Problem:
+
+def objective_for(shop: ShopData, options: SolveOptions) -> str:
+    """The user's objective, with the price of a move if the replan is to be calm."""
+    if not options.calm:
+        return options.objective
+    if not shop.rules.replanning:
+        raise InputError("calm: only a replan can be calm; give `replan` and `now`")
+    if "moves" in terms_of(options.objective):
+        raise InputError("calm: it sets the price of moves, which the objective has already; leave out one of the two")
+    problem = compile_problem(shop, options.objective, break_ties=False)
+    price = Decimal(f"{_CALM_PRICE * scales_of(problem).cost / problem.cost_scale:.2g}")
+    return f"{options.objective},moves={min(max(price, Decimal('1e-12')), Decimal('1e14')):f}"
+
+
+def problem_for(shop: ShopData, model: Model, objective: str) -> Problem:
     """Refuses what cannot be solved, or not by this model."""
-    problem = compile_problem(shop, options.objective)
+    problem = compile_problem(shop, objective)
     if not problem.is_classic and any(island.local_search == "none" for island in model.islands):
-        needs = [*shop.rules.constraints(), *[f"the objective {options.objective}"] * (options.objective != "makespan")]
+        needs = [*shop.rules.constraints(), *[f"the objective {objective}"] * (objective != "makespan")]
         raise InputError(
             f"model: {model.name} has the paper's islands, which solve only the classic problem and cannot honour "
             f"{', '.join(needs)}. Use the default model, memetic."
@@ -30,7 +49,8 @@ def problem_for(shop: ShopData, model: Model, options: SolveOptions) -> Problem:
 
 
 def make_plan(shop: ShopData, model: Model, options: SolveOptions, start: Schedule | None) -> tuple[Plan, Problem]:
-    problem = problem_for(shop, model, options)
+    objective = objective_for(shop, options)
+    problem = problem_for(shop, model, objective)
     least, genes = bounds(problem), None
     target = -1 if options.target is None else math.floor(exact(options.target) * problem.cost_scale)
     if start is not None:
@@ -42,8 +62,9 @@ def make_plan(shop: ShopData, model: Model, options: SolveOptions, start: Schedu
             model=options.model_for(model),
             seed=options.drawn_seed(),
             limits=options.limits_for(model),
-            objective=options.objective,
-            target_cost=min(target, MOST_TICKS),
+            objective=objective,
+            target_cost=min((target + 1) * problem.tie_scale - 1, MOST_TICKS),
+            breaks_ties=True,
             lower_bound=least.cost,
             makespan_bound=least.makespan,
             start=genes,

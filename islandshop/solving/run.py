@@ -1,6 +1,7 @@
 """Translates what the ring reports, in numbers and ticks, into the user's names and unit."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from coordinator.messages import BestSchedule, Outcome, Status
 from coordinator.plan import Plan
@@ -24,7 +25,7 @@ class Run:
 
     def __init__(self, shop: ShopData, plan: Plan, problem: Problem | None = None) -> None:
         self.shop, self.plan = public_shop(shop), plan
-        self.problem = problem or compile_problem(shop, plan.objective)
+        self.problem = problem or compile_problem(shop, plan.objective, plan.breaks_ties)
 
     def progress(self, status: Status, island_bests: Sequence[int], leader: BestSchedule) -> Progress:
         plan, limits = self.plan, self.plan.limits
@@ -36,7 +37,7 @@ class Run:
             seconds=status.seconds,
             fraction=1 if status.stop_reason else max(fractions, default=None),
             migrations=status.migrations,
-            makespan=self._time(best if plan.objective == "makespan" else int(leader.timetable[1].max())),
+            makespan=self._time(best if self.problem.is_classic else int(leader.timetable[1].max())),
             lower_bound=self._time(plan.makespan_bound),
             island_bests=tuple(map(self._value, island_bests)),
             objective_name=plan.objective,
@@ -87,6 +88,8 @@ class Run:
                 HistoryPoint(generation=step.generation, seconds=step.seconds, best=self._value(step.cost))
                 for step in improvements
             )
+            # A step that only saves moves is no better by the objective.
+            history = history[:1] + tuple(point for last, point in pairwise(history) if point.best < last.best)
             islands.append(IslandResult(pid=pid, node=node, best=history[-1].best, history=history))
         return tuple(islands)
 
@@ -94,4 +97,4 @@ class Run:
         return from_ticks(ticks, self.shop.scale)
 
     def _value(self, cost: int) -> Time:
-        return from_ticks(cost, self.problem.cost_scale)
+        return from_ticks(cost // self.problem.tie_scale, self.problem.cost_scale)

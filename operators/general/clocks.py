@@ -2,27 +2,40 @@
 
 import numpy as np
 
-from instances.problem.problem import BEGINS, DOWNTIME, LOST, NIGHTS, OPEN_IN_WEEK, READING, STOP, WEEK, Array, Problem
-from operators.support.kernel import inlined, kernel, unsigned
+from instances.problem.problem import (
+    ALWAYS_OPEN,
+    BEGINS,
+    DOWNTIME,
+    LOST,
+    NIGHTS,
+    OPEN_IN_WEEK,
+    READING,
+    STOP,
+    WEEK,
+    Array,
+    Problem,
+)
+from instances.problem.scales import slowness
+from operators.support.kernel import inlined, kernel, signed, unsigned
 
 
 @inlined
 def reading_at(problem: Problem, machine: int, time: int) -> int:
-    return (
-        _reading_at(problem.calendars, problem.pauses, problem.calendar_of[machine], time)
-        if problem.has_breaks
-        else time
-    )
+    return on_clock(problem, time, ALWAYS_OPEN, problem.calendar_of[machine]) if problem.has_breaks else time
 
 
 @inlined
 def time_of(problem: Problem, machine: int, reading: int) -> int:
     """When the clock first shows a reading above 0, which is when work that ends there is done."""
-    return (
-        _time_of(problem.calendars, problem.pauses, problem.calendar_of[machine], reading)
-        if problem.has_breaks
-        else reading
-    )
+    return on_clock(problem, reading, problem.calendar_of[machine], ALWAYS_OPEN) if problem.has_breaks else reading
+
+
+@inlined
+def on_clock(problem: Problem, reading: int, calendar: int, other: int) -> int:
+    """What another calendar's clock shows when work ends at a reading of this one's."""
+    if calendar == other:
+        return reading
+    return _converted(problem.calendars, problem.pauses, reading, signed(calendar), signed(other))
 
 
 @inlined
@@ -31,21 +44,39 @@ def start_of(problem: Problem, machine: int, reading: int) -> int:
     return time_of(problem, machine, reading + 1) - 1
 
 
+def convert(problem: Problem, readings: Array, calendars: Array, others: Array) -> Array:
+    """`on_clock` for arrays."""
+    converted = readings.copy()
+    _convert_all(problem.calendars, problem.pauses, converted, calendars, others)
+    return converted
+
+
+@kernel
+def _convert_all(table: Array, pauses: Array, readings: Array, calendars: Array, others: Array) -> None:
+    for index in range(len(readings)):
+        readings[index] = _converted(table, pauses, readings[index], signed(calendars[index]), signed(others[index]))
+
+
 def without_breaks(problem: Problem) -> Problem:
-    """A rough likeness: a machine that is open for a quarter of the week takes four times as long."""
+    """A rough likeness, in which machines are slower instead of closed."""
     if not problem.has_breaks:
         return problem
-    weeks = problem.calendars[problem.calendar_of]
-    slowness = np.maximum(1, weeks[:, WEEK] / np.maximum(1, weeks[:, OPEN_IN_WEEK]))
-    cells = np.diff([0, *problem.first_row[:-1], len(problem.setups)])
+    factors, cells = slowness(problem), np.diff([0, *problem.first_row[:-1], len(problem.setups)])
     return problem._replace(
-        duration=(problem.duration * slowness[problem.machine_of]).round().astype(np.int64),
-        setups=(problem.setups * np.repeat(slowness, cells)).round().astype(np.int64),
+        duration=(problem.duration * factors[problem.machine_of]).round().astype(np.int64),
+        setups=(problem.setups * np.repeat(factors, cells)).round().astype(np.int64),
+        calendar_of=np.zeros_like(problem.calendar_of),
         has_breaks=False,
     )
 
 
 @kernel
+def _converted(calendars: Array, pauses: Array, reading: int, calendar: int, other: int) -> int:
+    time = reading if calendar == ALWAYS_OPEN else _time_of(calendars, pauses, calendar, reading)
+    return time if other == ALWAYS_OPEN else _reading_at(calendars, pauses, other, time)
+
+
+@inlined
 def _reading_at(calendars: Array, pauses: Array, row: int, time: int) -> int:
     calendar = calendars[row]
     if calendar[NIGHTS] < calendar[DOWNTIME]:
@@ -55,7 +86,7 @@ def _reading_at(calendars: Array, pauses: Array, row: int, time: int) -> int:
     return _stopped(pauses, calendar[DOWNTIME], calendar[STOP], time)
 
 
-@kernel
+@inlined
 def _time_of(calendars: Array, pauses: Array, row: int, reading: int) -> int:
     calendar = calendars[row]
     time = _resumed(pauses, calendar[DOWNTIME], calendar[STOP], reading)

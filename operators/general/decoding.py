@@ -4,8 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.problem.problem import DUE, FLOW_FROM, FLOW_WEIGHT, LATE_WEIGHT, Array, Problem
-from operators.general.clocks import reading_at, start_of, time_of
+from instances.problem.problem import (
+    ALWAYS_OPEN,
+    CLOCK,
+    DUE,
+    FLOW_FROM,
+    FLOW_WEIGHT,
+    LATE_FEE,
+    LATE_WEIGHT,
+    Array,
+    Problem,
+)
+from operators.general.clocks import on_clock, reading_at, start_of, time_of
+from operators.general.old_order import in_old_order
 from operators.support.kernel import copy_into, inlined, kernel
 
 
@@ -18,6 +29,8 @@ class ReadyTimes(NamedTuple):
     setup_row: Array
     completion: Array
     """By job, the last end so far."""
+    setup_cost: Array
+    """One number: that of all setups so far."""
 
 
 def new_ready_times(problem: Problem) -> ReadyTimes:
@@ -27,6 +40,7 @@ def new_ready_times(problem: Problem) -> ReadyTimes:
         np.zeros(machines, np.int64),
         np.zeros(machines, np.uint32),
         np.zeros(jobs, np.int64),
+        np.zeros(1, np.int64),
     )
 
 
@@ -34,6 +48,7 @@ def new_ready_times(problem: Problem) -> ReadyTimes:
 def reset(problem: Problem, ready: ReadyTimes) -> None:
     copy_into(ready.operation, problem.release)
     ready.completion[:] = 0
+    ready.setup_cost[0] = 0
     for machine in range(problem.num_machines):
         ready.machine[machine] = reading_at(problem, machine, problem.machine_ready[machine])
         ready.setup_row[machine] = problem.first_row[machine]
@@ -51,6 +66,7 @@ def place(problem: Problem, ready: ReadyTimes, mode: int) -> int:
     operation, machine = problem.operation_of[mode], problem.machine_of[mode]
     set_up = ready.machine[machine] + setup_next(problem, ready, mode)
     done = max(reading_at(problem, machine, ready.operation[operation]), set_up) + problem.duration[mode]
+    ready.setup_cost[0] += problem.setup_costs[ready.setup_row[machine] + problem.setup_column[mode]]
     ready.machine[machine], ready.setup_row[machine] = done, problem.setup_row[mode]
     end, job = time_of(problem, machine, done), problem.job_of[operation]
     ready.completion[job] = max(ready.completion[job], end)
@@ -60,20 +76,30 @@ def place(problem: Problem, ready: ReadyTimes, mode: int) -> int:
     return end
 
 
+@kernel
+def place_all(problem: Problem, ready: ReadyTimes, genes: Array) -> None:
+    for mode in genes:
+        place(problem, ready, mode)
+
+
 @inlined
-def charge(problem: Problem, job: int, completion: int) -> int:
+def charge(problem: Problem, job: int, end: int, calendar: int) -> int:
+    """What a job costs if it ends at this reading of a calendar's clock."""
     costs = problem.job_costs
-    cost: int = costs[job, FLOW_WEIGHT] * max(0, completion - costs[job, FLOW_FROM])
-    cost += costs[job, LATE_WEIGHT] * max(0, completion - costs[job, DUE])
+    end = on_clock(problem, end, calendar, costs[job, CLOCK])
+    flow, late = max(0, end - costs[job, FLOW_FROM]), max(0, end - costs[job, DUE])
+    cost: int = costs[job, FLOW_WEIGHT] * flow + costs[job, LATE_WEIGHT] * late + costs[job, LATE_FEE] * (late > 0)
     return cost
 
 
 @inlined
-def cost_of(problem: Problem, completions: Array) -> int:
-    cost = 0
+def cost_of(problem: Problem, ready: ReadyTimes) -> int:
+    """As if no operation had kept its old order."""
+    cost: int = problem.base_cost + ready.setup_cost[0]
     makespan: int = 0
     for job in range(problem.num_jobs):
-        cost, makespan = cost + charge(problem, job, completions[job]), max(makespan, completions[job])
+        cost += charge(problem, job, ready.completion[job], ALWAYS_OPEN)
+        makespan = max(makespan, ready.completion[job])
     return cost + problem.makespan_weight * makespan
 
 
@@ -84,7 +110,7 @@ def decode(problem: Problem, genes: Array, ready: ReadyTimes, starts: Array, end
         operation, machine = problem.operation_of[mode], problem.machine_of[mode]
         ends[operation] = place(problem, ready, mode)
         starts[operation] = start_of(problem, machine, ready.machine[machine] - problem.duration[mode])
-    return cost_of(problem, ready.completion)
+    return cost_of(problem, ready)
 
 
 class Decoded(NamedTuple):
@@ -99,4 +125,9 @@ class Decoded(NamedTuple):
 
 def decoded(problem: Problem, genes: Array) -> Decoded:
     starts, ends = np.empty((2, len(genes)), np.int64)
-    return Decoded(decode(problem, genes, new_ready_times(problem), starts, ends), starts, ends, np.sort(genes))
+    cost = decode(problem, genes, new_ready_times(problem), starts, ends)
+    if problem.move_cost:
+        cost -= problem.move_cost * len(in_old_order(problem, genes))
+    modes = np.empty_like(genes)
+    modes[problem.operation_of[genes]] = genes
+    return Decoded(cost, starts, ends, modes)

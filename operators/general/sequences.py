@@ -11,7 +11,8 @@ import numpy as np
 
 from instances.problem.problem import Array, Problem
 from operators.classic.graph import Side, link_after
-from operators.general.clocks import reading_at, time_of
+from operators.general.clocks import on_clock, reading_at
+from operators.support.bitset import include, new_bitset, take_highest, take_lowest
 from operators.support.kernel import inlined, kernel, signed, unsigned
 
 
@@ -19,10 +20,9 @@ class Sequences(NamedTuple):
     """Each machine's sequence as a linked list, with the times that follow from it."""
 
     before: Side
-    """Its `reach` is each node's end."""
+    """Its `reach` is each node's end, on the clock of its `calendar`."""
     after: Side
-    done: Array
-    """Each node's end on its machine's clock."""
+    calendar: Array
     mode: Array
     machine: Array
     duration: Array
@@ -32,7 +32,9 @@ class Sequences(NamedTuple):
     """The one before each node."""
     order: Array
     position: Array
+    """An order of the nodes in which no link points backwards, and each node's place in it. Anchors have place 0."""
     marked: Array
+    """A bitset of positions, which is empty between calls."""
     held: Array
 
 
@@ -51,13 +53,13 @@ def new_sequences(problem: Problem) -> Sequences:
     firsts, lasts, anchors = problem.job_offsets[:-1], problem.job_offsets[1:] - 1, np.arange(first_job, nodes)
     before.job[1:size], after.job[:size] = np.arange(size - 1), np.arange(1, size + 1)
     before.job[firsts], after.job[lasts], before.job[anchors], after.job[anchors] = anchors, anchors, lasts, firsts
-    before.reach[size:] = np.concatenate((problem.machine_ready, problem.release[firsts]))
+    before.reach[first_job:] = problem.release[firsts]
     setup_row = indexes()
     setup_row[size:first_job] = problem.first_row
     return Sequences(
         before=before,
         after=after,
-        done=times() if problem.has_breaks else before.reach,
+        calendar=indexes(),
         mode=indexes(),
         machine=indexes(),
         duration=times(),
@@ -66,8 +68,8 @@ def new_sequences(problem: Problem) -> Sequences:
         setup=times(),
         order=indexes(size),
         position=indexes(),
-        marked=np.zeros(nodes, np.uint8),
-        held=indexes(),
+        marked=new_bitset(size),
+        held=indexes(2 * size),
     )
 
 
@@ -76,13 +78,13 @@ def load(problem: Problem, genes: Array, graph: Sequences) -> None:
     size = len(genes)
     for machine in range(problem.num_machines):
         graph.before.machine[size + machine] = graph.after.machine[size + machine] = size + machine
-        graph.done[size + machine] = reading_at(problem, machine, problem.machine_ready[machine])
+        graph.before.reach[size + machine] = reading_at(problem, machine, problem.machine_ready[machine])
     for position in range(size):
         mode = genes[position]
         node = graph.order[position] = problem.operation_of[mode]
         graph.position[node] = position
         _link(problem, graph, node, mode, graph.before.machine[size + problem.machine_of[mode]])
-        graph.done[node], graph.before.reach[node] = timed(problem, graph, node)
+        graph.before.reach[node] = timed(problem, graph, node)
 
 
 @inlined
@@ -92,12 +94,25 @@ def store(graph: Sequences, genes: Array) -> None:
 
 
 @inlined
-def timed(problem: Problem, graph: Sequences, node: int) -> tuple[int, int]:
-    """A node's end, on its machine's clock and in real time, from the ends of the two before it."""
-    machine = graph.machine[node]
-    arrival = reading_at(problem, machine, graph.before.reach[graph.before.job[node]])
-    done = max(arrival, graph.done[graph.before.machine[node]] + graph.setup[node]) + graph.duration[node]
-    return done, time_of(problem, machine, done)
+def arrival(problem: Problem, graph: Sequences, node: int, calendar: int) -> int:
+    """When a node's job is ready for it, on a calendar's clock."""
+    earlier = graph.before.job[node]
+    end: int = graph.before.reach[earlier]
+    return on_clock(problem, end, graph.calendar[earlier], calendar) if problem.has_breaks else end
+
+
+@inlined
+def machine_ready(graph: Sequences, node: int) -> int:
+    """When a node's machine is set up for it."""
+    ready: int = graph.before.reach[graph.before.machine[node]] + graph.setup[node]
+    return ready
+
+
+@inlined
+def timed(problem: Problem, graph: Sequences, node: int) -> int:
+    """A node's end, from the ends of the two before it."""
+    duration: int = graph.duration[node]
+    return max(arrival(problem, graph, node, graph.calendar[node]), machine_ready(graph, node)) + duration
 
 
 @inlined
@@ -112,6 +127,7 @@ def last_of_job(problem: Problem, job: int) -> int:
 
 @inlined
 def makespan(problem: Problem, graph: Sequences) -> int:
+    """Of a problem without breaks."""
     longest = 0
     for job in range(problem.num_jobs):
         longest = max(longest, graph.before.reach[last_of_job(problem, job)])
@@ -124,16 +140,16 @@ def insert(problem: Problem, graph: Sequences, node: int, mode: int, previous: i
     before, after, position, size = graph.before, graph.after, graph.position, len(graph.order)
     old_previous, old_next = before.machine[node], after.machine[node]
     after.machine[old_previous], before.machine[old_next] = old_next, old_previous
+    before.machine[node] = after.machine[node] = size
     following, fits = after.machine[previous], True
-    if previous < size and position[previous] > position[node]:
-        fits = _carry_past(graph, before, node, previous, 1)
-    elif following < size and position[following] < position[node]:
-        fits = _carry_past(graph, after, node, following, -1)
+    forwards = previous < size and position[previous] > position[node]
+    if forwards or (following < size and position[following] < position[node]):
+        fits = _put_before(graph, previous if forwards else node, node if forwards else following)
     if fits:
         graph.setup[old_next] = setup_between(problem, graph.setup_row[old_previous], graph.setup_column[old_next])
         _link(problem, graph, node, mode, previous)
     else:
-        after.machine[old_previous] = before.machine[old_next] = node
+        link_after(before.machine, after.machine, node, old_previous)
     return fits
 
 
@@ -143,32 +159,44 @@ def _link(problem: Problem, graph: Sequences, node: int, mode: int, previous: in
     graph.mode[node], graph.machine[node] = mode, problem.machine_of[mode]
     graph.duration[node] = problem.duration[mode]
     graph.setup_row[node], graph.setup_column[node] = problem.setup_row[mode], problem.setup_column[mode]
+    if problem.has_breaks:
+        graph.calendar[node], anchor = problem.calendar_of[graph.machine[node]], graph.before.job[node]
+        # A job's anchor takes the clock of its first node, which spares converting the release time and again.
+        if anchor >= len(graph.order) and graph.calendar[anchor] != graph.calendar[node]:
+            graph.calendar[anchor] = graph.calendar[node]
+            graph.before.reach[anchor] = reading_at(problem, graph.machine[node], problem.release[node])
     following = graph.after.machine[node]
     graph.setup[node] = setup_between(problem, graph.setup_row[previous], graph.setup_column[node])
     graph.setup[following] = setup_between(problem, graph.setup_row[node], graph.setup_column[following])
 
 
 @inlined
-def _carry_past(graph: Sequences, behind: Side, node: int, target: int, step: int) -> bool:
-    """Move `node` in the order to just past `target`, with all that depends on it, unless the target does."""
-    order, marked, held = graph.order, graph.marked, graph.held
-    first, stop = signed(graph.position[node]), signed(graph.position[target]) + step
-    marked[node] = 1
-    for read in range(first + step, stop, step):
-        other = order[unsigned(read)]
-        marked[other] = marked[behind.job[other]] | marked[behind.machine[other]]
-    if marked[target]:
-        for read in range(first, stop, step):
-            marked[order[unsigned(read)]] = 0
+def _put_before(graph: Sequences, earlier: int, later: int) -> bool:
+    """Mend the order for a new link that points backwards in it, unless that link closes a cycle.
+
+    This is Pearce and Kelly's way: between the two, only what leads to `earlier` and what follows from `later` changes
+    places, so the cost does not grow with the number of machines.
+    """
+    order, position, marked, held, size = graph.order, graph.position, graph.marked, graph.held, len(graph.order)
+    first, last = signed(position[later]), signed(position[earlier])
+    place, stop = first, size  # what follows is held from `size` upwards, and what leads from there downwards
+    while 0 <= place < last:
+        node = held[unsigned(stop)] = order[unsigned(place)]
+        for other in (graph.after.job[node], graph.after.machine[node]):
+            include(marked, position[other], (other < size) & (position[other] <= last))
+        place, stop = take_lowest(marked, place, last), stop + 1
+    if place == last:
         return False
-    write, count = first, 0
-    for read in range(first, stop, step):
-        other = held[unsigned(count)] = order[unsigned(read)]
-        order[unsigned(write)], graph.position[other] = other, write
-        count += marked[other]
-        write += step - step * signed(marked[other])
-    for index in range(count):
-        other = order[unsigned(write)] = held[unsigned(index)]
-        graph.position[other], marked[other] = write, 0
-        write += step
+    place, start = last, size
+    while place >= 0:
+        start -= 1
+        node = held[unsigned(start)] = order[unsigned(place)]
+        for other in (graph.before.job[node], graph.before.machine[node]):
+            include(marked, position[other], position[other] > first)
+        place = take_highest(marked, first, place)
+    for index in range(start, stop):
+        include(marked, position[held[unsigned(index)]], True)
+    for index in range(start, stop):
+        first = take_lowest(marked, first, last)
+        order[unsigned(first)], position[held[unsigned(index)]] = held[unsigned(index)], first
     return True

@@ -26,7 +26,7 @@ from islandshop.service.http.bodies import RunForm, RunJson, Upload
 from islandshop.service.limits import ServiceLimits
 from islandshop.service.records import Preview, PreviewedOperation, RunSettings, ShopSummary
 from islandshop.service.store import Store
-from islandshop.solving.planning import problem_for
+from islandshop.solving.planning import objective_for, problem_for
 
 _OPERATIONS_PREVIEWED = 100
 
@@ -44,7 +44,7 @@ def submitted(body: RunForm | bytes, most: ServiceLimits, store: Store) -> tuple
     most.check_operations(shop.num_operations)
     most.check_search(model, limits, shop.num_operations)
     shop = _with_past(shop, asked, most, earlier)
-    problem_for(shop, model, asked)
+    problem_for(shop, model, objective_for(shop, asked))
     choices = asked.choices()
     choices["seed"] = asked.drawn_seed()
     return shop, RunSettings(shop=ShopSummary.of(shop), model=model, limits=limits, **choices)

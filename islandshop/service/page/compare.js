@@ -19,7 +19,7 @@ function bestOfAllIslands(histories) {
 
 function verdictOf(sides) {
   const [better, worse] = sides.toSorted((a, b) => a.chart.objective - b.chart.objective), name = better.chart.objectiveName.toLowerCase();
-  if (better.run.objective !== worse.run.objective) return "The two runs have different objectives";
+  if (better.run.objective !== worse.run.objective || better.run.calm !== worse.run.calm) return "The two runs have different objectives";
   if (better.chart.objective === worse.chart.objective) return `Both have the same ${name}`;
   const percent = (100 * (1 - better.chart.objective / worse.chart.objective)).toFixed(1);
   return `#${better.run.number} ${name === "makespan" ? `is ${percent}% shorter` : `has ${percent}% less ${name}`}`;

@@ -100,6 +100,8 @@ class NewRun {
   }
 
   fill(input, value) {
+    // A run that was started through the API may have a weighted sum.
+    if (input.name === "objective" && ![...input.options].some((option) => option.value === value)) input.append(new Option(value));
     if (input.type === "checkbox") input.checked = Boolean(value);
     else input.value = value;
   }
@@ -111,6 +113,8 @@ class NewRun {
   save() {
     this.parts["model-hint"].textContent = describeModel(this.models[this.form.model.selectedIndex] ?? this.models[0]);
     this.parts.replanning.hidden = !this.form.replan_run.value;
+    this.parts.calm.hidden = !(this.form.replan_run.value || this.tables.files.replan);
+    this.form.calm.checked &&= !this.parts.calm.hidden;
     return saveDraft({ file: this.file, tables: this.tables.files, values: this.values(), replanned: this.replanned });
   }
 

@@ -12,13 +12,14 @@ function messageOf(run) {
   return run.progress ? "" : "Starting the islands. A model's first run also compiles its search, which takes half a minute.";
 }
 
-const OBJECTIVE_WORDS = { makespan: "Makespan", tardiness: "Tardiness", flowtime: "Flow time" };
+const OBJECTIVE_WORDS = { makespan: "Makespan", tardiness: "Tardiness", flowtime: "Flow time", late_jobs: "Late weight", setups: "Setup time", moves: "Moves" };
 
 function figuresOf({ makespan, objective_name: name, objective: best, objective_bound: bound, seconds, generation }) {
+  const useful = name === "makespan" || 2 * bound >= best;
   return [
-    [OBJECTIVE_WORDS[name], formatTime(best)],
+    [OBJECTIVE_WORDS[name] ?? "Objective", formatTime(best)],
     ["Lower bound", formatTime(bound)],
-    ...(bound || !best ? [["Above the bound", best === bound ? "optimal" : `${(100 * (best / bound - 1)).toFixed(1)}%`]] : []),
+    ["Above the bound", best === bound ? "optimal" : useful ? `${(100 * (best / bound - 1)).toFixed(1)}%` : "no useful bound"],
     ...(name === "makespan" ? [] : [["Makespan", formatTime(makespan)]]),
     ["Search", `${seconds.toFixed(1)} s`],
     ["Generation", generation.toLocaleString("en")],
@@ -45,7 +46,7 @@ class RunPage {
       go("/runs");
     });
     parts.replan.onclick = act(async () => {
-      await saveDraft({ values: { replan_run: run.id, objective: run.objective }, replanned: runName(run) });
+      await saveDraft({ values: { replan_run: run.id, objective: run.objective, calm: run.calm }, replanned: runName(run) });
       go("/");
     });
     for (const button of parts.downloads.children) button.onclick = act(() => download(run.id, button.dataset.format));

@@ -1,0 +1,57 @@
+"""What a schedule asks of the shop floor: its setups, and in a replan the operations that have moved."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
+
+from instances.model.replan import Fixed, old_order
+from instances.model.schedule import Schedule
+from instances.model.shop import ShopData
+from instances.model.times import exact
+
+
+def places(shop: ShopData, schedule: Schedule) -> dict[int, Fixed]:
+    """By operation, in ticks."""
+    first_of, index_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False)), shop.machine_indexes()
+    return {
+        first_of[str(entry.job)] + entry.operation: Fixed(
+            index_of[str(entry.machine)], round(exact(entry.start) * shop.scale), round(exact(entry.end) * shop.scale)
+        )
+        for entry in schedule
+    }
+
+
+def _sequences(placed: Mapping[int, Fixed]) -> dict[int, list[int]]:
+    """The operations that take time on each machine, in their order."""
+    sequences = defaultdict(list)
+    for operation in sorted(placed, key=lambda operation: placed[operation].start):
+        if placed[operation].end > placed[operation].start:
+            sequences[placed[operation].machine].append(operation)
+    return sequences
+
+
+def setup_ticks(shop: ShopData, placed: Mapping[int, Fixed]) -> int:
+    if not (placed and shop.rules.setups):
+        return 0
+    families, ticks = shop.families(), {setup[:3]: setup.ticks for setup in shop.rules.setups}
+    return sum(
+        ticks.get((machine, families[earlier], families[later]), 0)
+        for machine, sequence in _sequences(placed).items()
+        for earlier, later in pairwise(sequence)
+    )
+
+
+def reordered(shop: ShopData, placed: Mapping[int, Fixed]) -> int:
+    """How many operations have changed machine, or left the longest run that keeps its old order on theirs."""
+    old, count = {planned.operation: planned for planned in old_order(shop)}, 0
+    rank = {operation: index for index, operation in enumerate(old)}
+    for machine, sequence in _sequences(placed).items():
+        known = [old[operation] for operation in sequence if operation in old]
+        run_ends: list[int] = []  # the least old rank with which a run of each length can end
+        for planned in known:
+            if planned.machine == str(shop.machine_names[machine]):
+                index = bisect_left(run_ends, rank[planned.operation])
+                run_ends[index : index + 1] = [rank[planned.operation]]
+        count += len(known) - len(run_ends)
+    return count

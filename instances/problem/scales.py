@@ -1,0 +1,58 @@
+"""What is a lot in a problem: the typical sizes from which temperatures and the price of a move follow."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.problem.problem import (
+    FLOW_WEIGHT,
+    LATE_FEE,
+    LATE_WEIGHT,
+    OPEN_IN_WEEK,
+    WEEK,
+    Array,
+    Problem,
+    shortest_durations,
+)
+
+
+class Scales(NamedTuple):
+    duration: float
+    """Of an operation that takes any time."""
+    rate: float
+    """What a job costs for each tick of working time by which it is delayed, if that costs anything."""
+    cost: float
+    """Of a typical change for the worse: a job delayed by one operation, and one more setup."""
+    move: float
+    """What a move costs if it is part of the objective, or else 0."""
+
+    @property
+    def calm(self) -> bool:
+        """Whether moves are so dear that a replan should stay near the old plan."""
+        return self.move > 0.02 * self.cost
+
+    def times(self, factor: float) -> "Scales":
+        """For costs in a finer unit."""
+        return Scales(self.duration, self.rate * factor, self.cost * factor, self.move * factor)
+
+    def temperature(self, share: float) -> float:
+        """A share of the typical cost. Far above the price of a move, an annealing would forget the old plan."""
+        return share * (min(self.cost, 1.5 * self.move) if self.calm else self.cost)
+
+
+def scales_of(problem: Problem) -> Scales:
+    shortest, costs = shortest_durations(problem), problem.job_costs.astype(float).T
+    duration = max(1.0, float(shortest.sum() / max(1, np.count_nonzero(shortest))))
+    per_tick = float((costs[FLOW_WEIGHT] + costs[LATE_WEIGHT]).mean() + problem.makespan_weight)
+    per_job = max(duration, float(shortest.sum()) / problem.num_jobs)
+    rate = per_tick * float(slowness(problem)[problem.machine_of].mean()) + float(costs[LATE_FEE].mean()) / per_job
+    setup = float(problem.setup_costs.sum(dtype=float) / max(1, np.count_nonzero(problem.setup_costs)))
+    move = problem.move_cost - (problem.tie_scale > 1)
+    return Scales(duration, rate, rate * duration + setup or max(1, problem.move_cost), move)
+
+
+def slowness(problem: Problem) -> Array:
+    """By machine: one that is open for a quarter of the week takes four times as long."""
+    weeks = problem.calendars[problem.calendar_of]
+    factors: Array = np.maximum(1, weeks[:, WEEK] / np.maximum(1, weeks[:, OPEN_IN_WEEK]))
+    return factors
