@@ -1,12 +1,15 @@
 """Shops to test on, and slow but plain versions of what the kernels compute."""
 
+import json
 import random
+import runpy
 import subprocess
 import sys
 import time
 from collections import Counter
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import psutil
@@ -41,6 +44,17 @@ def random_shop(jobs, machines, seed=0):
     draw = random.Random(seed)
     routes = [draw.sample(range(machines), machines) for _ in range(jobs)]
     return Shop.from_jobs([[(machine, draw.randint(1, 99)) for machine in route] for route in routes])
+
+
+def factory_document(orders, seed=0):
+    return runpy.run_path(ROOT / "benchmarks/factory.py")["factory"](orders, seed)
+
+
+def factory_shop(orders, seed=0):
+    """With about six operations an order, alternatives, dates, setups and shifts."""
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "factory.json")).write_text(json.dumps(factory_document(orders, seed)))
+        return islandshop.load(path)
 
 
 def arrays_of(shop):

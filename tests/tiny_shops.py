@@ -4,6 +4,7 @@ import random
 import warnings
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from itertools import combinations, pairwise
 
 from islandshop import Shop
 
@@ -48,35 +49,57 @@ class TinyShop:
     def family(self, job):
         return self.jobs[job].get("family", job)
 
-    def cost(self, objective, ends):
-        if objective == "makespan":
+    def cost(self, objective, ends, orders):
+        """`orders` has the job and step of each operation that takes time, by machine."""
+        terms = (term.partition("=") for term in objective.split(","))
+        return sum(float(weight or 1) * self._term(name, ends, orders) for name, _, weight in terms)
+
+    def _term(self, name, ends, orders):
+        if name == "makespan":
             return max(ends.values())
-        date = {"tardiness": "due", "flowtime": "release"}[objective]
+        if name == "setups":
+            pairs = [(machine, old, new) for machine in orders for (old, _), (new, _) in pairwise(orders[machine])]
+            return sum(self.setups.get((machine, self.family(old), self.family(new)), 0) for machine, old, new in pairs)
+        if name == "moves":
+            return sum(self._moves(machine, order) for machine, order in orders.items())
+        date = "release" if name == "flowtime" else "due"
         charged = {job: values for job, values in self.jobs.items() if date in values or date == "release"}
-        return sum(values.get("weight", 1) * max(0, ends[job] - values.get(date, 0)) for job, values in charged.items())
+        delays = [(values.get("weight", 1), max(0, ends[job] - values.get(date, 0))) for job, values in charged.items()]
+        return sum(weight * (delay > 0 if name == "late_jobs" else delay) for weight, delay in delays)
+
+    def _moves(self, machine, order):
+        old = {(each.job, each.operation): each for each in self.earlier if each.end > each.start >= self.now}
+        known = [old[operation] for operation in order if operation in old]
+        starts = [each.start for each in known if each.machine == machine]
+        runs = [run for length in range(len(starts) + 1) for run in combinations(starts, length)]
+        return len(known) - max(len(run) for run in runs if list(run) == sorted(run))
 
     def optimum(self, objective):
-        steps, ends, last = dict.fromkeys(self.routes, 0), dict.fromkeys(self.routes, 0), {}
+        steps, ends, last, orders = dict.fromkeys(self.routes, 0), dict.fromkeys(self.routes, 0), {}, {}
         for entry in sorted(self.earlier, key=lambda entry: (entry.start, entry.operation)):
             if entry.start < self.now:
                 hours = self.routes[entry.job][entry.operation][entry.machine]
                 end = entry.end if entry.end <= self.now else self.after_working(entry.machine, entry.start, hours)
                 steps[entry.job], ends[entry.job] = entry.operation + 1, end
-                last |= {entry.machine: (entry.job, end)} if hours else {}
-        return self._best(objective, steps, ends, last, {})
+                if hours:
+                    last[entry.machine] = entry.job, end
+                    orders[entry.machine] = (*orders.get(entry.machine, ()), (entry.job, entry.operation))
+        return self._best(objective, steps, ends, last, orders, {})
 
-    def _best(self, objective, steps, ends, last, known):
-        key = tuple(steps.values()), tuple(ends.values()), tuple(sorted(last.items()))
+    def _best(self, objective, steps, ends, last, orders, known):
+        key = tuple(steps.values()), tuple(ends.values()), tuple(sorted(last.items())), tuple(sorted(orders.items()))
         if key not in known:
             costs = []
             for job, step in steps.items():
                 for machine, hours in self.routes[job][step].items() if step < len(self.routes[job]) else ():
                     end = ready = max(ends[job], self.now, self.jobs[job].get("release", 0))
+                    machines = last, orders
                     if hours:
                         end = self.after_working(machine, max(ready, self._set_up(machine, job, last)), hours)
-                    after = steps | {job: step + 1}, ends | {job: end}, last | ({machine: (job, end)} if hours else {})
-                    costs.append(self._best(objective, *after, known))
-            known[key] = min(costs) if costs else self.cost(objective, ends)
+                        order = (*orders.get(machine, ()), (job, step))
+                        machines = last | {machine: (job, end)}, orders | {machine: order}
+                    costs.append(self._best(objective, steps | {job: step + 1}, ends | {job: end}, *machines, known))
+            known[key] = min(costs) if costs else self.cost(objective, ends, orders)
         return known[key]
 
     def _set_up(self, machine, job, last):

@@ -139,7 +139,7 @@ def test_container_limits(files, quota, tmp_path):
 
 NOTHING_COMPILES_DURING_A_SEARCH = """
 import sys, islandshop, numba
-from helpers import WORKSHOP, random_shop
+from helpers import WORKSHOP, factory_shop, random_shop
 from islands.factory import warm_up
 
 def compiled():
@@ -159,7 +159,7 @@ for model, kind in (("memetic", "classic"), ("M1", "genetic")):
 
 warm_up("general")
 before = compiled()
-for shop in (random_shop(10, 10).extended(setups=[(0, 0, 1, 5)]), islandshop.load(WORKSHOP)):
+for shop in (random_shop(10, 10).extended(setups=[(0, 0, 1, 5)]), islandshop.load(WORKSHOP), factory_shop(220)):
     for objective in ("makespan", "flowtime"):
         start = islandshop.solve(shop, objective=objective, time_limit=0.2, backend="inline")
         islandshop.solve(shop, objective=objective, time_limit=0.2, replan=start, now=5, backend="inline")

@@ -10,7 +10,7 @@ from statistics import mean
 from xml.etree import ElementTree
 
 import pytest
-from helpers import FIXTURES, actors, islandshop_command, random_shop, searching, survivors, wait_until
+from helpers import FIXTURES, WORKSHOP, actors, islandshop_command, random_shop, searching, survivors, wait_until
 from scipy.stats import mannwhitneyu
 
 import islandshop
@@ -42,6 +42,17 @@ def test_each_run_is_the_one_that_solve_makes(tmp_path):
     row = done.summary[1]
     assert (len(done.summary), row.model, row.best) == (4, name, min(makespans))
     assert row.gap == pytest.approx(100 * (mean(makespans) / 1231 - 1))
+
+
+def test_it_compares_by_the_plans_objective(tmp_path):
+    plan = {"instances": [str(WORKSHOP)], "models": ["memetic"], "objective": "tardiness=2,setups", "seeds": 2}
+    done = experiment(tmp_path / "runs", **plan, sweep={"patience": [1, 300]}, generations=1)
+    results = {row.model: [done.result("workshop", row.model, seed) for seed in (1, 2)] for row in done.summary}
+    least = min(result.objective for group in results.values() for result in group)
+    for row in done.summary:
+        values = [result.objective for result in results[row.model]]
+        assert done.objectives("workshop", row.model) == values != done.makespans("workshop", row.model)
+        assert (row.best, row.gap) == (min(values), pytest.approx(100 * (mean(values) / least - 1)))
 
 
 def test_only_missing_or_changed_runs_are_made(tmp_path):

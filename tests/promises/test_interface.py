@@ -22,4 +22,4 @@ def test_every_released_name_flag_and_route_is_still_there(release, interface):
 def test_no_released_function_or_class_needs_more_than_it_did(release, interface):
     released = set((release / "interface.txt").read_text().splitlines())
     demands = [line for line in interface - released if line.endswith("required")]
-    assert [line for line in demands if line.split("(")[0] in released or line.split(".")[0] in released] == []
+    assert [line for line in demands if line.split("(" if "(" in line else ".")[0] in released] == []

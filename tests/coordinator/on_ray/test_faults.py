@@ -4,7 +4,7 @@ import os
 
 import psutil
 import pytest
-from helpers import actors, random_shop, survivors
+from helpers import actors, factory_shop, random_shop, survivors
 
 import islandshop
 from islandshop import MemeticIsland, Model
@@ -31,6 +31,15 @@ def test_a_memetic_run_goes_on_from_its_saved_state_to_the_same_schedule():
         result = islandshop.solve(SHOP, PAIR, progress=kill, **options)
     expected = islandshop.solve(SHOP, PAIR, backend="inline", **options)
     assert (result.schedule, result.migrations, len(result.faults)) == (expected.schedule, expected.migrations, 1)
+
+
+def test_islands_that_share_a_schedule_end_as_they_do_inline_with_a_kill_or_without():
+    shop, options = factory_shop(300), {"objective": "tardiness", "seed": 1, "generations": 40, "islands": 2}
+    kill = once(lambda: actors(os.getpid(), "Island")[0].kill(), lambda report: report.generation > 25)
+    with pytest.warns(UserWarning, match=r"island \d \(process \d+ on .*\) died"):
+        result = islandshop.solve(shop, progress=kill, **options)
+    expected = islandshop.solve(shop, backend="inline", **options)
+    assert result.schedule == expected.schedule == islandshop.solve(shop, **options).schedule
 
 
 def test_a_hung_island_is_replaced_and_no_schedule_is_lost(monkeypatch):

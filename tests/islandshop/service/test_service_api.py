@@ -58,7 +58,11 @@ def test_rules_and_a_replan_as_json_and_as_files(service):
     }
     second = service.finished(service.post("/api/runs", files=files, data={"now": 3, "generations": 1}).json()["id"])
     assert [(move.old_end, move.end) for move in checked_result(second).moved] == [(25, 27)]
+    calm = service.submit(shop=shop, replan_run=first["id"], now=3, calm=True, objective="late_jobs=5", generations=1)
+    assert checked_result(service.finished(calm)).objective_name.startswith("late_jobs=5,moves")
     for request, message in (
+        ({"json": {"shop": shop, "calm": True}}, "only a replan can be calm"),
+        ({"json": {"shop": shop, "objective": "setups=x"}}, "the weight of setups must be a number"),
         ({"json": {"shop": shop, "model": "M3"}}, "cannot honour alternative machines, downtime"),
         ({"json": {"replan_run": "absent", "now": 1}}, "there is no run 'absent'"),
         ({"data": {"benchmark": "ta01", "setups": str(ORDERS)}}, "setups: must be an uploaded file"),

@@ -136,6 +136,7 @@ def test_past_runs_are_compared_and_deleted_and_names_stay_text(page, service, t
 def test_plan_for_due_dates_and_replan_after_a_breakdown(page):
     part(page, "file").set_input_files(WORKSHOP)
     expect(part(page, "operations")).to_contain_text("Mill 1 or Mill 2")
+    expect(page.get_by_label("Calm")).to_be_hidden()
     page.get_by_label("Aim for").select_option("tardiness")
     page.get_by_label("Time in seconds").fill("0.5")
     button(page, "Start").click()
@@ -158,3 +159,13 @@ def test_plan_for_due_dates_and_replan_after_a_breakdown(page):
     button(page, "Start").click()
     expect(page.get_by_role("region", name="Moved")).to_contain_text("Mill 1")
     expect(part(page, "figures")).to_contain_text("Tardiness")
+
+    button(page, "Replan").click()
+    page.get_by_label("Present time").fill("2027-03-02 12:00")
+    page.get_by_label("Time in seconds").fill("0.5")
+    page.get_by_label("Calm").check()
+    page.reload()
+    expect(page.get_by_label("Calm")).to_be_checked()
+    button(page, "Start").click()
+    expect(part(page, "status")).to_have_text("Done")
+    expect(part(page, "figures")).to_contain_text("tardiness,moves=")
