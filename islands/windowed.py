@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from instances.problem.guide import guide_for
 from instances.problem.problem import Array, Problem
 from instances.problem.scales import scales_of
 from islands.memetic.effort import plan_sweeps
@@ -36,6 +37,7 @@ class WindowedSubpopulation(StepwiseSubpopulation):
     def __init__(self, problem: Problem, setup: IslandSetup, settings: MemeticIsland) -> None:
         super().__init__(problem, setup)
         self._scales, self._effort = scales_of(self.problem), plan_sweeps(problem, settings, setup.budget)
+        self._guide, self._guide_scales = guide_for(self.problem, self._scales)
         self._dispatching = new_dispatch_state(self.problem)
         self._rule, self._rule_cost = first_rule(self.problem, 0.5 * (setup.index > 0), self.rng), NEVER
         self._genes = self._joined = np.empty(0, np.uint32)
@@ -65,7 +67,7 @@ class WindowedSubpopulation(StepwiseSubpopulation):
             yield from self._settle()
         elif self._part is None or spent > ends - max(_MENDING, 2.5 * one_sweep):
             genes = self._genes.copy()
-            yield from sweep(self.problem, self._scales, genes, self._effort, heat, self.draws)
+            yield from sweep(self._guide, self._guide_scales, genes, self._effort, heat, self.draws)
             self._adopt(genes)
         else:
             yield from self._sweep_part(self._part, heat)
@@ -126,10 +128,12 @@ class WindowedSubpopulation(StepwiseSubpopulation):
 
     def _sweep_part(self, part: Part, heat: float) -> Iterator[None]:
         if self._part_as_window is None:
-            self._part_as_window = Windows(self.problem, self._scales, self._joined).cut(*part, promised=True)
+            self._part_as_window = Windows(self._guide, self._guide_scales, self._joined).cut(*part, promised=True)
         window, genes = self._part_as_window, self._genes.copy()
         own = window.own_genes(genes[slice(*part)])
-        yield from sweep(window.problem, self._scales.times(window.cost_factor), own, self._effort, heat, self.draws)
+        yield from sweep(
+            window.problem, self._guide_scales.times(window.cost_factor), own, self._effort, heat, self.draws
+        )
         own, self._cost = in_time_order(window.problem, own)
         genes[slice(*part)] = window.whole_genes(own)
         self._genes = genes

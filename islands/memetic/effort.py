@@ -116,8 +116,13 @@ def _general_effort(
     children = most_children if budget.generations is None else min(most_children, budget.generations)
     size = round(_clamp(0.7 * math.sqrt(children), 2, 60))
     size = settings.size or (1 if len(problem.job_of) > LARGEST_WINDOW else size)
-    dispatches = math.inf if budget.seconds is None else share * budget.seconds * _DISPATCHES_PER_SECOND
-    most = problem.num_jobs * (2 if problem.makespan_only else 200)
+    seconds = math.inf if budget.seconds is None else budget.seconds
+    if not problem.makespan_only and (budget.generations is not None or budget.seconds is None):
+        seconds = min(seconds, (size + min(children, 1000)) * patience / _TRIALS_PER_SECOND)
+    dispatches, most = (
+        share * seconds * _DISPATCHES_PER_SECOND,
+        problem.num_jobs * (2 if problem.makespan_only else 200),
+    )
     steps = _clamp(dispatches / (len(problem.duration) * size), 1, min(most, 1e8 / len(problem.duration) + 1))
     return Effort(size, patience, round(steps), most_children)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from instances.problem.bounds import heads_and_ends
 from instances.problem.calendars import hours_of_machines
+from instances.problem.guide import guide_for
 from instances.problem.problem import FLOW_WEIGHT, LATE_FEE, LATE_WEIGHT, Array, Problem
 from instances.problem.scales import scales_of
 from islands.memetic.effort import plan_annealing, plan_insertions
@@ -43,6 +44,10 @@ class GeneralOperators:
         self.effort = (plan_insertions if self._by_tabu else plan_annealing)(problem, settings, setup.budget)
         self._scales = scales_of(problem)
         self._annealing = Annealing(problem, rng, setup.target, self._scales)
+        self._guide, self._guide_scales = guide_for(problem, self._scales)
+        self._guided = (
+            self._annealing if self._guide is problem else Annealing(self._guide, rng, -1, self._guide_scales)
+        )
         self._old_plan = setup.start.copy() if self._scales.calm and setup.start is not None else None
         self._reweights = bool(problem.job_costs[:, [FLOW_WEIGHT, LATE_WEIGHT, LATE_FEE]].any())
         self._mutant = False
@@ -70,7 +75,8 @@ class GeneralOperators:
 
     def improve(self, genes: Array, rival: int = NEVER) -> Iterator[Candidate]:
         if self._size <= _SMALL:
-            for best in self._anneal(genes, 1000 + 100 * self._size, 2, 40):
+            hot = self._scales.temperature(2.2)
+            for best in self._annealing.improve(genes, 1000 + 100 * self._size, hot, hot / 40):
                 yield best
             genes = best[0].copy()
         for best in self._tabu_search(genes, rival) if self._by_tabu else self._annealed(genes, rival):
@@ -103,8 +109,8 @@ class GeneralOperators:
         """Anneals for a while under other weights, and then under the true ones."""
         problem, given = self._problem, (genes, self.cost(genes))
         ends = np.maximum.reduceat(decoded(problem, genes).ends, problem.job_offsets[:-1])
-        other = reweighted(problem, self._scales, ends, self._earliest_ends, self._rng)
-        annealing = Annealing(other, self._rng, -NEVER, self._scales)
+        other = reweighted(self._guide, self._guide_scales, ends, self._earliest_ends, self._rng)
+        annealing = Annealing(other, self._rng, -NEVER, self._guide_scales)
         for _ in annealing.wander(genes, max(1, int(0.4 * trials)), self._temperature(heat)):
             yield given
         yield from self._anneal(annealing.current, trials, heat, 4.2)
@@ -117,10 +123,11 @@ class GeneralOperators:
 
     def _anneal(self, genes: Array, trials: int, heat: float, cooling: float) -> Iterator[Candidate]:
         hot = self._temperature(heat)
-        return self._annealing.improve(genes, trials, hot, hot / cooling)
+        for best, cost in self._guided.improve(genes, trials, hot, hot / cooling):
+            yield best, cost if self._guide is self._problem else self.cost(best)
 
     def _temperature(self, heat: float) -> float:
-        return self._scales.temperature(heat * min(max(_MELTS_ABOVE / self._size, 0.25), 1.1))
+        return self._guide_scales.temperature(heat * min(max(_MELTS_ABOVE / self._size, 0.25), 1.1))
 
     def child(self, father: Array, mother: Array, distance: int) -> Array:
         """Each operation keeps the machine that it has in the parent whose timing it takes."""

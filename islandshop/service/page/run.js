@@ -18,6 +18,7 @@ function figuresOf({ makespan, objective_name: name, objective: best, objective_
   const useful = name === "makespan" || 2 * bound >= best;
   return [
     [OBJECTIVE_WORDS[name] ?? "Objective", formatTime(best)],
+    ...(name in OBJECTIVE_WORDS ? [] : [["Sum of", name]]),
     ["Lower bound", formatTime(bound)],
     ["Above the bound", best === bound ? "optimal" : useful ? `${(100 * (best / bound - 1)).toFixed(1)}%` : "no useful bound"],
     ...(name === "makespan" ? [] : [["Makespan", formatTime(makespan)]]),
