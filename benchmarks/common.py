@@ -2,8 +2,10 @@
 
 import platform
 import random
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 import psutil
 
@@ -29,6 +31,13 @@ def above_best_known(name: str, makespan: float) -> float:
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = (header, ["---"] * len(header), *rows)
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def peak_megabytes() -> int:
+    """Of the largest among this process and those below it. Linux only."""
+    driver = psutil.Process()
+    states = (Path(f"/proc/{process.pid}/status").read_text() for process in (driver, *driver.children(recursive=True)))
+    return max(int(peak) for state in states for peak in re.findall(r"VmHWM:\s*(\d+)", state)) // 1024
 
 
 @contextmanager

@@ -1,20 +1,13 @@
 """The default model on shops of up to 100,000 operations: quality, time and memory. Linux only."""
 
 import argparse
-import re
-from pathlib import Path
 
-import psutil
-from common import above_best_known, machine_note, markdown_table, renumbered
+from common import above_best_known, machine_note, markdown_table, peak_megabytes, renumbered
 
 import islandshop
 
 LARGE = ["tai_100_100_1", "dct-short-100-10000-1", "dct-long-100-10000-1", "tai_1000_10_1", "tai_1000_100_1"]
 INSTANCES = [*LARGE, "dct-long-100-100000-1", *(f"bel{number:02}" for number in range(20))]
-
-
-def peak_megabytes(pid: int) -> int:
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) // 1024
 
 
 def main() -> None:
@@ -30,8 +23,7 @@ def main() -> None:
             gap = f"{above_best_known(name, result.makespan):.2f}"
             times = (f"{seconds:.2f}" for seconds in (reports[0].seconds, result.search_seconds))
             rows.append((name, f"{shop.num_operations:,}", gap, *times, result.stop_reason))
-        driver = psutil.Process()
-        peak = max(peak_megabytes(process.pid) for process in (driver, *driver.children(recursive=True)))
+        peak = peak_megabytes()
     header = ("Instance", "Operations", "% above best known", "First schedule (s)", "Search (s)", "Stop reason")
     print(markdown_table(header, rows))
     print(f"\nThe largest process peaked at {peak} MB.")

@@ -8,7 +8,7 @@ from pyjobshop.Solution import ScheduledTask
 
 import islandshop
 from instances.model.objective import objective_value
-from instances.model.schedule import schedule_from_ticks
+from instances.model.schedule import Schedule, schedule_from_ticks
 
 _WEIGHTS = {"makespan": "weight_makespan", "tardiness": "weight_total_tardiness", "flowtime": "weight_total_flow_time"}
 
@@ -37,18 +37,29 @@ def _model(shop: islandshop.Shop, objective: str) -> pyjobshop.Model:
 
 
 def solve_with_pyjobshop(shop: islandshop.Shop, objective: str, seconds: float, workers: int) -> float:
-    """Infinite if it finds no schedule in time. Building its model does not count."""
-    model, start, fallback = _model(shop, objective), None, float("inf")
+    """Infinite if it finds no schedule in time."""
+    schedules = pyjobshop_schedules(shop, objective, seconds, workers)
+    return min((objective_value(shop, schedule, objective) for schedule in schedules), default=float("inf"))
+
+
+def pyjobshop_schedules(shop: islandshop.Shop, objective: str, seconds: float, workers: int) -> list[Schedule]:
+    """Its hint and its best, where it has them. Building its model does not count."""
+    model, start, schedules = _model(shop, objective), None, []
     if shop.rules.setups:  # with these it may find no first schedule by itself, so it gets our dispatched one
         first = islandshop.solve(shop, objective=objective, seed=0, time_limit=1e-6, islands=1, backend="inline")
-        places = enumerate(zip(shop.machine_of, first.schedule, strict=True))
-        hints = [ScheduledTask(mode, [machine], entry.start, entry.end) for mode, (machine, entry) in places]
-        start, fallback = pyjobshop.Solution(model.data(), hints), first.objective
-    tasks = model.solve("ortools", seconds, display=False, num_workers=workers, initial_solution=start).best.tasks
-    if not tasks:
-        return fallback
-    starts, ends, machines = zip(*((task.start, task.end, task.resources[0]) for task in tasks), strict=True)
-    schedule = schedule_from_ticks(shop, starts, ends, machines)
-    if faults := islandshop.check(shop, schedule):
-        raise RuntimeError(f"PyJobShop's schedule is not feasible: {faults[0]}")
-    return min(fallback, objective_value(shop, schedule, objective))
+        start, schedules = _as_solution(shop, model, first.schedule), [first.schedule]
+    if tasks := model.solve("ortools", seconds, display=False, num_workers=workers, initial_solution=start).best.tasks:
+        starts, ends, machines = zip(*((task.start, task.end, task.resources[0]) for task in tasks), strict=True)
+        schedules.append(schedule_from_ticks(shop, starts, ends, machines))
+        if faults := islandshop.check(shop, schedules[-1]):
+            raise RuntimeError(f"PyJobShop's schedule is not feasible: {faults[0]}")
+    return schedules
+
+
+def _as_solution(shop: islandshop.Shop, model: pyjobshop.Model, schedule: Schedule) -> pyjobshop.Solution:
+    data, tasks = model.data(), []
+    mode_of = {(mode.task, mode.resources[0]): index for index, mode in enumerate(data.modes)}
+    for task, entry in enumerate(schedule):
+        machine = shop.machine_names.index(entry.machine)
+        tasks.append(ScheduledTask(mode_of[task, machine], [machine], entry.start, entry.end))
+    return pyjobshop.Solution(data, tasks)
