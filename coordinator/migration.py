@@ -21,7 +21,7 @@ def immigrants_from(emigrants: Sequence[Migrants | None], migrations: int) -> li
 
 
 def _joined(emigrants: Sequence[Migrants]) -> Migrants:
-    """Each part as its best island has it. All began from one chromosome, so a part's operations are the same in each."""
+    """Each part as its best island has it. All began from one chromosome, so they agree on a part's operations."""
     if wholes := [each for each in emigrants if each.part is None]:
         return min(wholes, key=lambda each: each.costs[0])
     genes = emigrants[0].genes.copy()

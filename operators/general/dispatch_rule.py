@@ -109,7 +109,7 @@ def fixed_urgency(problem: Problem, facts: Facts, rule: Array, mode: int) -> flo
     urgency: float = rule[PRIORITIES + signed(job)] + rule[WEIGHT] * facts.log_weight[job]
     urgency += rule[WORK_LEFT] * (work_left if facts.longest_first else -work_left)
     urgency -= rule[DURATION] * math.log(1 + duration) + rule[SLOWER] * (duration - shortest) / facts.mean_duration
-    return urgency
+    return float(urgency)
 
 
 @inlined
