@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from islands.memetic.effort import has_few_windows
 from islands.messages import NO_LIMIT, Migrants, Part
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
@@ -33,6 +34,8 @@ def _joined(emigrants: Sequence[Migrants]) -> Migrants:
 
 def _parts(size: int, window: int, islands: int, migrations: int) -> list[Part]:
     """None is much smaller than a window. The seams move each time, as they hold the search back."""
+    if has_few_windows(size, window) and migrations % 2:
+        return [(0, size)]  # all islands take the whole, and the best counts
     count = max(1, min(islands, size // window))
     shift = (migrations * _GOLDEN_RATIO % 1 - 0.5) * window / 2
     return list(pairwise([0, *(round(index * size / count + shift) for index in range(1, count)), size]))

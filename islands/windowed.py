@@ -11,7 +11,7 @@ import numpy as np
 from instances.problem.guide import guide_for
 from instances.problem.problem import Array, Problem
 from instances.problem.scales import scales_of
-from islands.memetic.effort import plan_sweeps
+from islands.memetic.effort import has_few_windows, plan_sweeps
 from islands.memetic.general_search import Annealing, in_time_order, sweep
 from islands.messages import AdvanceRequest, IslandSetup, IslandState, Migrants, Part
 from islands.settings import MemeticIsland
@@ -29,6 +29,9 @@ _TUNING, _MENDING, _SETTLING = 0.2, 0.06, 0.06
 _HOT, _COLD = 0.7, 0.06
 # Of the changes to the rule, the share that go to one job's priority and not to a weight.
 _BY_JOB = 0.7
+# The most that a machine pays for leaving an island's part late, in typical jobs. That serves a short schedule's
+# bottleneck, but upsets a long one.
+_PROMISED_IF_SHORT = 8
 
 
 class WindowedSubpopulation(StepwiseSubpopulation):
@@ -128,7 +131,8 @@ class WindowedSubpopulation(StepwiseSubpopulation):
 
     def _sweep_part(self, part: Part, heat: float) -> Iterator[None]:
         if self._part_as_window is None:
-            self._part_as_window = Windows(self._guide, self._guide_scales, self._joined).cut(*part, promised=True)
+            promised = _PROMISED_IF_SHORT if has_few_windows(len(self._genes), self._effort.window) else 1
+            self._part_as_window = Windows(self._guide, self._guide_scales, self._joined).cut(*part, promised)
         window, genes = self._part_as_window, self._genes.copy()
         own = window.own_genes(genes[slice(*part)])
         yield from sweep(

@@ -18,6 +18,7 @@ _TRIALS_PER_OPERATION = 30
 # Above this many operations, windows beat a population at a sum objective.
 _MOST_WITHOUT_WINDOWS = 1200
 _WINDOW_PER_MACHINE = 24
+_FEW_WINDOWS = 4
 _SWEEPS = 25
 _SHARE_FOR_DISPATCHING = 0.15
 _DISPATCHES_PER_SECOND = 2e7
@@ -96,6 +97,11 @@ def plan_annealing(problem: Problem, settings: MemeticIsland, budget: Budget) ->
 def wants_windows(problem: Problem, settings: IslandSettings) -> bool:
     """Whether one schedule, improved window by window, does better than a population."""
     return not problem.makespan_only and len(problem.job_of) > _MOST_WITHOUT_WINDOWS and settings.size in (None, 1)
+
+
+def has_few_windows(operations: int, window: int) -> bool:
+    """Whether a schedule is so short that a seam between two islands costs about as much as the second one gains."""
+    return operations < _FEW_WINDOWS * window
 
 
 def plan_sweeps(problem: Problem, settings: MemeticIsland, budget: Budget) -> SweepEffort:

@@ -76,8 +76,11 @@ class Windows:
         )
         self._setup_costs = (problem.setup_costs * self._factor).astype(np.int64)
 
-    def cut(self, start: int, stop: int, promised: bool = False) -> Window:
-        """If its exits are `promised`, another island plans what follows and counts on their present times."""
+    def cut(self, start: int, stop: int, promised: float = 0) -> Window:
+        """If its exits are `promised`, another island plans what follows and counts on their present times.
+
+        A job that leaves then pays at most a typical job's price, and a machine `promised` times that.
+        """
         whole, graph, genes = self._problem, self._graph, self._genes
         place_all(whole, self._ready, genes[self._start : start])
         entered = graph.order[self._stop : stop]
@@ -153,7 +156,7 @@ class Windows:
             ranks = np.where(counts & wrong_side, NO_RANK, ranks)
         return ranks
 
-    def _price_exits(self, window: Window, operations: Array, following: Array, promised: bool) -> None:
+    def _price_exits(self, window: Window, operations: Array, following: Array, promised: float) -> None:
         """An exit pays its price for each tick, and more once it has used up its slack."""
         whole, graph, problem, costs = self._problem, self._graph, window.problem, window.problem.job_costs
         lasts = problem.job_offsets[1:] - 1
@@ -173,11 +176,8 @@ class Windows:
         if promised:  # the prices beyond it are out of date as soon as the other island moves, so they count little
             ends = decoded(problem, window.genes).ends[lasts[exits]]
             ends = convert(whole, ends, np.full_like(clocks, ALWAYS_OPEN), clocks)
-            latest, price, steeper = (
-                np.minimum(latest, ends + _MARGIN * self._scales.duration),
-                price.clip(max=rate),
-                rate,
-            )
+            latest, steeper = np.minimum(latest, ends + _MARGIN * self._scales.duration), rate
+            price = price.clip(max=np.where(link == BY_JOB, rate, promised * rate))
         costs[exits, FLOW_WEIGHT], costs[exits, FLOW_FROM] = price * self._factor, 0
         costs[exits, LATE_WEIGHT], costs[exits, DUE] = steeper * self._factor, latest
         costs[exits, LATE_FEE], costs[exits, CLOCK] = 0, clocks
