@@ -28,3 +28,12 @@ def test_a_json_shop_a_result_and_a_checkpoint_of_version_2(tmp_path):
     folder = shutil.copytree(FIXTURES / "checkpoint-v2", tmp_path / "run")
     assert islandshop.resume(folder, backend="inline").moved == result.moved
     assert islandshop.resume(folder, generations=5, backend="inline").objective <= result.objective
+
+
+def test_a_checkpoint_of_windowed_islands(tmp_path):
+    """It has the optional keys `rule` and `breaks_ties`."""
+    folder = shutil.copytree(FIXTURES / "checkpoint-v2-windowed", tmp_path / "run")
+    stored = islandshop.resume(folder, backend="inline")
+    longer = islandshop.resume(folder, generations=12, backend="inline")
+    assert (stored.generations, longer.generations, longer.shop.num_operations) == (4, 12, 1250)
+    assert longer.objective < stored.objective
