@@ -28,7 +28,7 @@ _NAME = re.compile(r"checkpoint-(\d{1,18})\.json\.gz")
 class Checkpoint(Frozen):
     """All that is needed to continue a run."""
 
-    format_version: Literal[1, 2] = 2
+    format_version: Literal[1, 2, 3] = 2
     islandshop_version: str
     shop: ShopData
     plan: Plan
@@ -128,7 +128,7 @@ def checkpoint_folder(path: Path, new_run: bool) -> Iterator[CheckpointFolder]:
 def _read(file: Path) -> Checkpoint:
     document = json.loads(gzip.decompress(file.read_bytes()))
     version = document.get("format_version") if isinstance(document, dict) else None
-    if isinstance(version, int) and version > 2:
+    if isinstance(version, int) and version > 3:
         raise NewerFormatError(f"{file}: format version {quote(version)} needs a newer Islandshop")
     with plain_errors():
         return Checkpoint.model_validate(document)

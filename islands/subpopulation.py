@@ -108,4 +108,4 @@ def timetable(problem: Problem, genes: Array) -> Array:
     if problem.is_classic:
         return start_times(classic_arrays(problem), genes)
     _, starts, ends, modes = decoded(problem, genes)
-    return np.stack((starts, ends, problem.machine_of[modes]))
+    return np.stack((starts, ends, modes if problem.network else problem.machine_of[modes]))

@@ -1,4 +1,4 @@
-"""An island for a large shop whose objective is a sum. It keeps one schedule, and anneals it window by window.
+"""An island for a large shop with a network, or whose objective is a sum. It anneals one schedule window by window.
 
 Its first generations tune a dispatching rule. Each later one is a sweep of overlapping windows, a little colder than
 the last. At a migration the islands' parts are joined, and each is given a new part of the joined schedule.
@@ -12,14 +12,15 @@ from instances.problem.guide import guide_for
 from instances.problem.problem import Array, Problem
 from instances.problem.scales import scales_of
 from islands.memetic.effort import has_few_windows, plan_sweeps
-from islands.memetic.general_search import Annealing, in_time_order, sweep
+from islands.memetic.general_search import annealing_for, in_time_order, sweep, windows_for
 from islands.messages import AdvanceRequest, IslandSetup, IslandState, Migrants, Part
 from islands.settings import MemeticIsland
 from islands.stepwise import StepwiseSubpopulation
 from operators.general.decoding import decoded
-from operators.general.dispatch import climb, new_dispatch_state
+from operators.general.dispatch import climb
 from operators.general.dispatch_rule import first_rule
-from operators.general.windows import Window, Windows
+from operators.general.dispatch_state import new_dispatch_state
+from operators.general.window import Window
 from operators.support.kernel import NEVER
 
 # Shares of the budget: first the rule is tuned, the last sweeps go over the whole schedule to mend its seams, and
@@ -132,7 +133,7 @@ class WindowedSubpopulation(StepwiseSubpopulation):
     def _sweep_part(self, part: Part, heat: float) -> Iterator[None]:
         if self._part_as_window is None:
             promised = _PROMISED_IF_SHORT if has_few_windows(len(self._genes), self._effort.window) else 1
-            self._part_as_window = Windows(self._guide, self._guide_scales, self._joined).cut(*part, promised)
+            self._part_as_window = windows_for(self._guide, self._guide_scales, self._joined).cut(*part, promised)
         window, genes = self._part_as_window, self._genes.copy()
         own = window.own_genes(genes[slice(*part)])
         yield from sweep(
@@ -145,7 +146,7 @@ class WindowedSubpopulation(StepwiseSubpopulation):
 
     def _settle(self) -> Iterator[None]:
         """On the whole problem, since a window only estimates whether a move costs anything."""
-        for best in Annealing(self.problem, self.draws, self.target, self._scales).settle(self._genes):
+        for best in annealing_for(self.problem, self.draws, self.target, self._scales).settle(self._genes):
             self.record(*best)
             yield
         self._adopt(best[0])

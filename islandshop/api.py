@@ -43,8 +43,8 @@ def load(source: Source, **options: object) -> Shop:
     `route_column`, `machine_separator`, `decimal`, `date_order`, `ignore_case` and `ignore`. The shop's `read_as`
     says how the file was read, and a choice that could have gone another way gives a warning.
 
-    `jobs`, `setups`, `downtime` and `shifts` add those tables, each a file or a list of rows. `start` is the date of
-    time 0, and `unit` that of the durations.
+    `jobs`, `steps`, `resources`, `pins`, `transport`, `setups`, `downtime`, `shifts` and `overtime` add those tables,
+    each a file or a list of rows. `start` is the date of time 0, and `unit` that of the durations.
     """
     shop = load_shop(source, *split_options(options))
     _warn(shop.notes)

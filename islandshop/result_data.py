@@ -72,8 +72,8 @@ class IslandResult(Frozen):
 class ResultData(Frozen):
     """All that a result stores, and all that the outputs read."""
 
-    format_version: Literal[1, 2] = Field(default=1, repr=False)
-    """2 if the shop has more than routes, or the objective is not the makespan."""
+    format_version: Literal[1, 2, 3] = Field(default=1, repr=False)
+    """2 if the shop has more than routes, or the objective is not the makespan. 3 for the rules of that version."""
     islandshop_version: str = Field(default=VERSION, repr=False)
     makespan: Time
     lower_bound: Time

@@ -25,7 +25,7 @@ class Shop(ShopData):
         return public_shop(shop.model_copy(update={"name": name}))
 
     def extended(self, **rules: object) -> "Shop":
-        """A copy with the tables `jobs`, `setups`, `downtime` and `shifts` added, each a file or a list of rows.
+        """A copy with tables of rules added, each a file or a list of rows. They have the same names as in `load`.
 
         `start`, `unit`, `date_order` and `decimal` say how to read them.
         """

@@ -6,6 +6,7 @@ import runpy
 import subprocess
 import sys
 import time
+import warnings
 from collections import Counter
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -26,6 +27,7 @@ SAMPLES = ROOT / "tests" / "samples"
 FIXTURES = ROOT / "tests" / "fixtures"
 RELEASES = sorted((FIXTURES / "releases").iterdir())
 WORKSHOP = ROOT / "examples" / "workshop.xlsx"
+FRAMES = ROOT / "examples" / "frames.xlsx"
 COMMAND = str(Path(sys.executable).with_name("islandshop"))
 
 seeds = st.integers(0, 2**32)
@@ -50,11 +52,22 @@ def factory_document(orders, seed=0):
     return runpy.run_path(ROOT / "benchmarks/factory.py")["factory"](orders, seed)
 
 
+def shop_of(document):
+    with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        (path := Path(folder, "factory.json")).write_text(json.dumps(document))
+        return islandshop.load(path)
+
+
 def factory_shop(orders, seed=0):
     """With about six operations an order, alternatives, dates, setups and shifts."""
-    with TemporaryDirectory() as folder:
-        (path := Path(folder, "factory.json")).write_text(json.dumps(factory_document(orders, seed)))
-        return islandshop.load(path)
+    return shop_of(factory_document(orders, seed))
+
+
+def assembly_factory(orders, seed=0):
+    """The same with assemblies and a scarce crew."""
+    return shop_of(
+        runpy.run_path(ROOT / "benchmarks/factory.py")["with_assemblies"](factory_document(orders, seed), seed)
+    )
 
 
 def arrays_of(shop):

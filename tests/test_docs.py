@@ -73,6 +73,18 @@ def test_the_workshop_from_its_first_plan_to_the_replan(tmp_path, monkeypatch, c
     assert "Gate 101 2027-03-0" in capsys.readouterr().out
 
 
+def test_the_frames_page(tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (_, script), (_, quoted), (_, code) = blocks("assemblies.md", "sh|text|python")
+    done = run(
+        "sh", "-e", "-c", script.replace("islandshop solve", f"'{COMMAND}' solve --backend inline"), cwd=tmp_path
+    )
+    assert [line for line in quoted.splitlines() if line not in done.stdout] == [], done.stderr
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
+    assert "Gate 204 Booth 2 2027-03-02 08:00:00 ('Welder',)" in capsys.readouterr().out
+
+
 def test_the_planners_first_page(tmp_path):
     (_, table), (_, script) = blocks("planners.md", "csv|sh")
     (tmp_path / "orders.csv").write_text(table)

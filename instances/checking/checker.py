@@ -3,49 +3,41 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import pairwise
-from typing import NamedTuple
 
+from instances.checking.across import link_faults, resource_faults
+from instances.checking.placed import TOLERANCE, Placed, in_ticks, is_off, name_of, shown, span_of
 from instances.checking.working_time import WorkingTime
-from instances.errors import quote
+from instances.errors import listed, quote
 from instances.model.rules import Planned
 from instances.model.schedule import ScheduledOperation
 from instances.model.shop import ShopData
-from instances.model.times import Exact, Time, from_ticks, show
+from instances.model.times import Exact, show
 
-# In ticks. It absorbs the rounding of floats, and is far below any real difference.
-_TOLERANCE = 1e-6
 _MOMENT = Fraction(1, 1000)
-
-
-class _Placed(NamedTuple):
-    start: Exact
-    end: Exact
-    entry: ScheduledOperation
-    operation: int
 
 
 def violations(shop: ShopData, schedule: Iterable[ScheduledOperation]) -> list[str]:
     """One sentence for each broken rule; none if the schedule is feasible."""
     found: list[str] = []
     job_index, checker = shop.job_indexes(), _Checker(shop)
-    placed: dict[int, _Placed] = {}
+    placed: dict[int, Placed] = {}
     for entry in schedule:
         job = job_index.get(str(entry.job))
         if job is None or not 0 <= entry.operation < shop.job_offsets[job + 1] - shop.job_offsets[job]:
-            found.append(f"{_name(entry)} is not in the shop")
+            found.append(f"{name_of(entry)} is not in the shop")
         elif (operation := shop.job_offsets[job] + entry.operation) in placed:
-            found.append(f"{_name(entry)} is scheduled more than once")
+            found.append(f"{name_of(entry)} is scheduled more than once")
         else:
-            placed[operation] = _Placed(_ticks(entry.start, shop), _ticks(entry.end, shop), entry, operation)
+            placed[operation] = Placed(in_ticks(entry.start, shop), in_ticks(entry.end, shop), entry, operation)
             found += checker.operation_faults(job, placed[operation])
-    return [*found, *_job_faults(shop, placed), *checker.machine_faults()]
+    found += [*link_faults(shop, placed, checker.started), *checker.machine_faults()]
+    return [*found, *resource_faults(shop, checker.holding)]
 
 
 def misdated(shop: ShopData, entry: ScheduledOperation) -> str | None:
     for verb, time, date in (("starts", entry.start, entry.start_at), ("ends", entry.end, entry.end_at)):
         if date and (expected := shop.rules.date_at(time)) and abs((date - expected).total_seconds()) >= 60:
-            return f"{_name(entry)} {verb} at {show(time)}, which is {expected} and not {date}"
+            return f"{name_of(entry)} {verb} at {show(time)}, which is {expected} and not {date}"
     return None
 
 
@@ -53,134 +45,147 @@ class _Checker:
     def __init__(self, shop: ShopData) -> None:
         self._shop, self._hours, self._index_of = shop, WorkingTime(shop), shop.machine_indexes()
         self._names = list(self._index_of)
-        self._alternatives: dict[int, dict[str, int]] = defaultdict(dict)
+        self._alternatives: dict[int, list[tuple[str, int]]] = defaultdict(list)
         for operation, machine, ticks in shop.rules.alternatives:
-            self._alternatives[operation][self._names[machine]] = ticks
+            self._alternatives[operation].append((self._names[machine], ticks))
+        self._needs = {(operation, option): names for operation, option, names in shop.rules.needs}
+        self._holder_of = {resource.name: -1 - index for index, resource in enumerate(shop.rules.resources)}
+        self._offers = {resource.name: {resource.name, *resource.skills} for resource in shop.rules.resources}
+        self._pins = {pin.operation: pin for pin in shop.rules.pins}
+        self._away, self._no_pause = set(shop.rules.subcontracted), set(shop.rules.no_pause)
         self._setups = {(self._names[machine], old, new): ticks for machine, old, new, ticks in shop.rules.setups}
         self._families = shop.families() if self._setups else []
         replanning = shop.rules.replanning
         self._now, earlier = (replanning.now, replanning.earlier) if replanning else (0, ())
-        self._started = {planned.operation: planned for planned in earlier if planned.start < self._now}
+        self.started = {planned.operation: planned for planned in earlier if planned.start < self._now}
         self._was_next: dict[str, int] = {}
         for operation, name, start, end in sorted(earlier, key=lambda planned: planned.start):
-            if end > start >= self._now:
+            if end > start >= self._now and operation not in self._away:
                 self._was_next.setdefault(name, operation)
-        self._work: dict[str, list[_Placed]] = defaultdict(list)
+        self._work: dict[str, list[Placed]] = defaultdict(list)
+        self._served = dict(replanning.served if replanning else ())
+        self.holding: list[Placed] = []
+        """The operations that keep others from their resources."""
 
-    def operation_faults(self, job: int, placed: _Placed) -> Iterator[str]:
-        shop, (start, end, entry, operation), machine = self._shop, placed, str(placed.entry.machine)
-        durations = {self._names[shop.machine_of[operation]]: shop.ticks[operation]}
-        durations |= self._alternatives.get(operation, {})
-        ticks = durations.get(machine, shop.ticks[operation])
-        if entry.start_at and (cause := misdated(shop, entry)):
+    def operation_faults(self, job: int, placed: Placed) -> Iterator[str]:
+        entry, operation = placed.entry, placed.operation
+        if entry.start_at and (cause := misdated(self._shop, entry)):
             yield cause
-        if planned := self._started.get(operation):
+        if planned := self.started.get(operation):
             yield from self._changes_to_the_past(placed, planned)
         else:
             yield from self._early_start(job, placed)
+            yield from self._pin_faults(placed)
         if planned and planned.end <= self._now:  # it took what it took
             ticks = planned.end - planned.start
         else:
-            if machine not in durations:
-                yield f"{_name(entry)} is on machine {quote(machine)} but needs {' or '.join(map(quote, durations))}"
-            if ticks and self._hours.has_breaks(index := self._index_of.get(machine, -1)):
-                yield from self._pause_faults(placed, index, ticks)
-            elif _is_off(end - start - ticks):
-                yield f"{_name(entry)} runs from {_span(entry)} but takes {self._show(ticks)}"
-        if ticks:  # a step that takes no time does not occupy its machine
-            self._work[machine].append(placed)
+            faults, ticks = min(self._ways_to_see(placed), key=lambda way: len(way[0]))
+            yield from faults
+            self.holding += [placed] if ticks and entry.resources else []
+        if ticks and operation not in self._away:  # a step that takes no time does not occupy its machine
+            self._work[str(entry.machine)].append(placed)
+
+    def _ways_to_see(self, placed: Placed) -> Iterator[tuple[list[str], int]]:
+        """The faults and the duration under each option that it may have taken."""
+        shop, entry, operation, served = self._shop, placed.entry, placed.operation, placed.entry.resources or ()
+        options = [
+            (self._names[shop.machine_of[operation]], shop.ticks[operation]),
+            *self._alternatives.get(operation, ()),
+        ]
+        here = [index for index, (machine, _) in enumerate(options) if machine == str(entry.machine)]
+        for index in here or [0]:
+            needs, ticks, faults = self._needs.get((operation, index), ()), options[index][1], []
+            if not here:
+                offered = " or ".join(map(quote, dict(options)))
+                faults.append(f"{name_of(entry)} is on machine {quote(entry.machine)} but needs {offered}")
+            elif len(served) != len(needs) or any(
+                need not in self._offers.get(name, ()) for name, need in zip(served, needs, strict=True)
+            ):
+                faults.append(
+                    f"{name_of(entry)} is served by {listed(served) or 'nobody'} but needs {listed(needs) or 'nobody'}"
+                )
+            yield [*faults, *self._time_faults(placed, ticks)], ticks
+
+    def _time_faults(self, placed: Placed, ticks: int) -> Iterator[str]:
+        start, end, entry, operation = placed
+        machine = None if operation in self._away else self._index_of.get(str(entry.machine))
+        holders = [] if machine is None else [machine]
+        holders += [self._holder_of[name] for name in entry.resources or () if name in self._holder_of]
+        if ticks and self._hours.has_breaks(holders):
+            yield from self._pause_faults(placed, holders, ticks)
+        elif is_off(end - start - ticks):
+            yield f"{name_of(entry)} runs from {span_of(entry)} but takes {self._show(ticks)}"
+
+    def _pin_faults(self, placed: Placed) -> Iterator[str]:
+        entry, (_, machine, start) = placed.entry, self._pins.get(placed.operation, (0, None, None))
+        if machine is not None and self._names[machine] != str(entry.machine):
+            yield f"{name_of(entry)} is pinned to {quote(self._names[machine])} but is on {quote(entry.machine)}"
+        if start is not None and is_off(placed.start - start):
+            yield f"{name_of(entry)} is pinned to start at {self._show(start)} but starts at {show(entry.start)}"
 
     def machine_faults(self) -> Iterator[str]:
         for machine, queue in self._work.items():
             queue.sort(key=lambda current: current.start)
             last_to_end = queue[0]
             for current in queue[1:]:
-                if last_to_end.end - current.start > _TOLERANCE:
+                if last_to_end.end - current.start > TOLERANCE:
                     yield (
-                        f"on machine {quote(machine)}, {_name(last_to_end.entry)} ({_span(last_to_end.entry)}) "
-                        f"overlaps {_name(current.entry)} ({_span(current.entry)})"
+                        f"on machine {quote(machine)}, {name_of(last_to_end.entry)} ({span_of(last_to_end.entry)}) "
+                        f"overlaps {name_of(current.entry)} ({span_of(current.entry)})"
                     )
-                elif self._setups and current.operation not in self._started:
+                elif self._setups and current.operation not in self.started:
                     yield from self._setup_faults(machine, last_to_end, current)
                 if current.end > last_to_end.end:
                     last_to_end = current
 
-    def _early_start(self, job: int, placed: _Placed) -> Iterator[str]:
+    def _early_start(self, job: int, placed: Placed) -> Iterator[str]:
         releases, start, entry = self._shop.rules.releases, placed.start, placed.entry
         if start < 0:
-            yield f"{_name(entry)} starts at {show(entry.start)}, before time 0"
-        elif self._now - start > _TOLERANCE:
-            yield f"{_name(entry)} starts at {show(entry.start)}, before the present time {self._show(self._now)}"
-        elif releases and releases[job] - start > _TOLERANCE:
-            yield f"{_name(entry)} starts at {show(entry.start)}, before its release at {self._show(releases[job])}"
+            yield f"{name_of(entry)} starts at {show(entry.start)}, before time 0"
+        elif self._now - start > TOLERANCE:
+            yield f"{name_of(entry)} starts at {show(entry.start)}, before the present time {self._show(self._now)}"
+        elif releases and releases[job] - start > TOLERANCE:
+            yield f"{name_of(entry)} starts at {show(entry.start)}, before its release at {self._show(releases[job])}"
 
-    def _changes_to_the_past(self, placed: _Placed, planned: Planned) -> Iterator[str]:
-        start, end, entry, _ = placed
-        if str(entry.machine) != planned.machine or _is_off(start - planned.start):
-            yield f"{_name(entry)} has started at {self._show(planned.start)} on {quote(planned.machine)} and must stay"
-        elif planned.end <= self._now and _is_off(end - planned.end):
-            yield f"{_name(entry)} has ended at {self._show(planned.end)} and must stay"
+    def _changes_to_the_past(self, placed: Placed, planned: Planned) -> Iterator[str]:
+        start, end, entry, operation = placed
+        if str(entry.machine) != planned.machine or is_off(start - planned.start):
+            place = f"{self._show(planned.start)} on {quote(planned.machine)}"
+            yield f"{name_of(entry)} has started at {place} and must stay"
+        elif planned.end <= self._now and is_off(end - planned.end):
+            yield f"{name_of(entry)} has ended at {self._show(planned.end)} and must stay"
+        elif operation in self._served and entry.resources != self._served[operation]:
+            yield f"{name_of(entry)} has started with {listed(self._served[operation])} and must stay"
 
-    def _pause_faults(self, placed: _Placed, machine: int, ticks: int) -> Iterator[str]:
+    def _pause_faults(self, placed: Placed, holders: list[int], ticks: int) -> Iterator[str]:
         (start, end, entry, operation), working = placed, self._hours.between
-        if _is_off((worked := working(machine, start, end)) - ticks):
+        who = f"machine {quote(entry.machine)}" + (f" with {listed(entry.resources)}" if entry.resources else "")
+        if is_off((worked := working(holders, start, end)) - ticks):
             yield (
-                f"{_name(entry)} runs from {_span(entry)}, in which machine {quote(entry.machine)} "
+                f"{name_of(entry)} runs from {span_of(entry)}, in which {who} "
                 f"is open for {self._show(worked)}, but takes {self._show(ticks)}"
             )
-        elif operation not in self._started and not working(machine, start, start + _MOMENT):
-            yield f"{_name(entry)} starts at {show(entry.start)}, when machine {quote(entry.machine)} is closed"
-        elif not working(machine, end - _MOMENT, end):
-            yield f"{_name(entry)} ends at {show(entry.end)}, when machine {quote(entry.machine)} is closed"
+        elif not is_off(end - start - ticks):
+            return
+        elif operation not in self.started and not working(holders, start, start + _MOMENT):
+            yield f"{name_of(entry)} starts at {show(entry.start)}, when {who} is closed"
+        elif not working(holders, end - _MOMENT, end):
+            yield f"{name_of(entry)} ends at {show(entry.end)}, when {who} is closed"
+        elif operation in self._no_pause and operation not in self.started:
+            yield f"{name_of(entry)} pauses between {show(entry.start)} and {show(entry.end)} but must run in one go"
 
-    def _setup_faults(self, machine: str, previous: _Placed, current: _Placed) -> Iterator[str]:
+    def _setup_faults(self, machine: str, previous: Placed, current: Placed) -> Iterator[str]:
         old, new = self._families[previous.operation], self._families[current.operation]
         if not (needed := self._setups.get((machine, old, new))):
             return
         # Before the present, the machine can only have been set up for what was then to come next.
         prepared = machine in self._was_next and self._families[self._was_next[machine]] == new
         since = previous.end if prepared else max(previous.end, min(self._now, current.start))
-        if needed - (left := self._hours.between(self._index_of[machine], since, current.start)) > _TOLERANCE:
+        if needed - (left := self._hours.between([self._index_of[machine]], since, current.start)) > TOLERANCE:
             yield (
-                f"on machine {quote(machine)}, the setup from {_name(previous.entry)} to {_name(current.entry)} "
+                f"on machine {quote(machine)}, the setup from {name_of(previous.entry)} to {name_of(current.entry)} "
                 f"takes {self._show(needed)} but has {self._show(left)}"
             )
 
     def _show(self, ticks: Exact) -> str:
-        scale = self._shop.scale
-        return show(from_ticks(ticks, scale) if isinstance(ticks, int) else float(ticks / scale))
-
-
-def _job_faults(shop: ShopData, placed: dict[int, _Placed]) -> Iterator[str]:
-    for job, (first, stop) in zip(shop.job_names, pairwise(shop.job_offsets), strict=True):
-        previous = None
-        for operation in range(first, stop):
-            current = placed.get(operation)
-            if current is None:
-                yield f"job {quote(job)} operation {operation - first} is missing"
-                continue
-            if previous and previous.end - current.start > _TOLERANCE:
-                yield (
-                    f"{_name(current.entry)} starts at {show(current.entry.start)}, before "
-                    f"operation {previous.entry.operation} ends at {show(previous.entry.end)}"
-                )
-            previous = current
-
-
-def _is_off(difference: Exact) -> bool:
-    return not -_TOLERANCE <= difference <= _TOLERANCE
-
-
-def _ticks(time: Time, shop: ShopData) -> Exact:
-    if isinstance(time, int) or abs(time) > 2**62:
-        return int(time) * shop.scale
-    ticks = time * shop.scale
-    return round(ticks) if abs(ticks - round(ticks)) <= max(abs(ticks) * 1e-14, _TOLERANCE / 4) else Fraction(ticks)
-
-
-def _name(entry: ScheduledOperation) -> str:
-    return f"job {quote(entry.job)} operation {entry.operation}"
-
-
-def _span(entry: ScheduledOperation) -> str:
-    return f"{show(entry.start)} to {show(entry.end)}"
+        return shown(ticks, self._shop)

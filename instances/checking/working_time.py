@@ -2,49 +2,77 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from instances.model.shop import ShopData
 from instances.model.times import Exact
 
+Spans = list[tuple[int, int]]
+
 
 class WorkingTime:
-    """All in ticks."""
+    """All in ticks. A holder is a machine or a resource, numbered as in a `Span`."""
 
     def __init__(self, shop: ShopData) -> None:
-        rules, shifts, downtime = shop.rules, defaultdict(list), defaultdict(list)
+        rules = shop.rules
         self._week, self._phase = (int(t * shop.scale) for t in rules.week_and_phase()) if rules.shifts else (0, 0)
-        for machine, start, end in rules.shifts:
-            for lap in (0, self._week):  # Sunday's night shift ends on Monday
-                shifts[machine].append((max(start - lap, 0), min(end - lap, self._week)))
-        for machine, start, end in rules.downtime:
-            downtime[machine].append((start, end))
-        self._shifts = {machine: _without_overlaps(spans) for machine, spans in shifts.items()}
-        self._downtime = {machine: _without_overlaps(spans) for machine, spans in downtime.items()}
+        self._shifts = _by_holder(
+            (holder, max(start - lap, 0), min(end - lap, self._week))
+            for holder, start, end in rules.shifts
+            for lap in (0, self._week)  # Sunday's night shift ends on Monday
+        )
+        self._downtime, self._overtime = _by_holder(rules.downtime), _by_holder(rules.overtime)
+        self._common: dict[tuple[int, ...], Spans] = {}
 
-    def has_breaks(self, machine: int) -> bool:
-        return machine in self._shifts or machine in self._downtime
+    def has_breaks(self, holders: Sequence[int]) -> bool:
+        return any(holder in self._shifts or holder in self._downtime for holder in holders)
 
-    def between(self, machine: int, start: Exact, end: Exact) -> Exact:
-        total, downtime = self._on_shift(machine, end) - self._on_shift(machine, start), self._downtime.get(machine, [])
-        for index in range(bisect_right(downtime, start, key=lambda span: span[1]), len(downtime)):
-            down, up = downtime[index]
-            if down >= end:
-                break
-            total -= self._on_shift(machine, min(up, end)) - self._on_shift(machine, max(down, start))
+    def between(self, holders: Sequence[int], start: Exact, end: Exact) -> Exact:
+        """For how long all of them are open."""
+        if end < start:
+            return -self.between(holders, end, start)
+        dated = [spans[each] for spans in (self._downtime, self._overtime) for each in holders if each in spans]
+        edges = {edge for spans in dated for span in _meeting(spans, start, end) for edge in span if start < edge < end}
+        total: Exact = 0
+        for first, last in pairwise([start, *sorted(edges), end]):
+            if not any(_holds(self._downtime, each, first, last) for each in holders):
+                bound = tuple(e for e in holders if e in self._shifts and not _holds(self._overtime, e, first, last))
+                total += self._on_shift(bound, last) - self._on_shift(bound, first)
         return total
 
-    def _on_shift(self, machine: int, time: Exact) -> Exact:
-        if machine not in self._shifts:
+    def _on_shift(self, holders: tuple[int, ...], time: Exact) -> Exact:
+        if not holders:
             return time
+        if holders not in self._common:
+            common = [(0, self._week)]
+            for holder in holders:
+                common = [
+                    (max(start, opens), min(end, closes))
+                    for start, end in common
+                    for opens, closes in _meeting(self._shifts[holder], start, end)
+                ]
+            self._common[holders] = common
         weeks, rest = divmod(time + self._phase, self._week)
-        return sum(weeks * (end - start) + max(0, min(rest, end) - start) for start, end in self._shifts[machine])
+        return sum(weeks * (end - start) + max(0, min(rest, end) - start) for start, end in self._common[holders])
 
 
-def _without_overlaps(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    kept: list[tuple[int, int]] = []
-    for start, end in sorted(spans):
-        start = max(start, kept[-1][1]) if kept else start
+def _meeting(spans: Spans, start: Exact, end: Exact) -> Iterator[tuple[int, int]]:
+    for index in range(bisect_right(spans, start, key=lambda span: span[1]), len(spans)):
+        if spans[index][0] >= end:
+            return
+        yield spans[index]
+
+
+def _holds(spans: dict[int, Spans], holder: int, start: Exact, end: Exact) -> bool:
+    return holder in spans and any(_meeting(spans[holder], start, end))
+
+
+def _by_holder(rows: Iterable[tuple[int, int, int]]) -> dict[int, Spans]:
+    """In order, and without overlaps."""
+    kept: dict[int, Spans] = defaultdict(list)
+    for holder, start, end in sorted(rows):
+        start = max(start, kept[holder][-1][1]) if kept[holder] else start
         if start < end:
-            kept.append((start, end))
-    return kept
+            kept[holder].append((start, end))
+    return dict(kept)

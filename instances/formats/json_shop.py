@@ -1,75 +1,17 @@
 """Shops as JSON: our own form, and job_shop_lib's matrices."""
 
-import json
-from typing import Any, Literal
+from functools import partial
+from typing import Any
 
-from pydantic import ConfigDict, Field, StrictFloat, StrictInt, StrictStr
-
-from instances.base_model import Frozen, plain_errors
+from instances.base_model import plain_errors
 from instances.errors import Faults, InputError, quote
 from instances.formats.cells.encodings import parse_json
+from instances.formats.json_documents import OperationDocument, ShopDocument
+from instances.formats.json_steps import read_resources, read_steps
 from instances.formats.options import JOB_COLUMNS, Reading
 from instances.formats.tables.added_tables import add_table
 from instances.formats.tables.kinds import TABLE_KINDS
-from instances.formats.tables.rule_rows import job_values, rule_rows
-from instances.model.rules import Rules, Unit
 from instances.model.shop import Label, ShopData, shop_from_routes
-from instances.model.times import from_ticks
-
-_Name = StrictInt | StrictStr
-_Number = StrictInt | StrictFloat
-_NumberOrText = _Number | StrictStr
-
-
-class AlternativeDocument(Frozen):
-    machine: _Name
-    duration: _Number
-
-
-class OperationDocument(AlternativeDocument):
-    alternatives: list[AlternativeDocument] = Field(default_factory=list)
-    family: _Name | None = None
-
-
-class JobDocument(Frozen):
-    name: _Name | None = None
-    operations: list[OperationDocument]
-    release: _NumberOrText | None = None
-    due: _NumberOrText | None = None
-    weight: _Number | None = None
-    family: _Name | None = None
-
-
-class SetupDocument(Frozen):
-    model_config = ConfigDict(serialize_by_alias=True)
-
-    machine: _Name
-    earlier: _Name = Field(alias="from")
-    to: _Name
-    duration: _Number
-
-
-class DowntimeDocument(Frozen):
-    machine: _Name
-    start: _NumberOrText
-    end: _NumberOrText
-
-
-class ShiftDocument(DowntimeDocument):
-    days: StrictStr = "daily"
-
-
-class ShopDocument(Frozen):
-    """A shop as JSON has it."""
-
-    format_version: Literal[1, 2] = 1
-    name: str = ""
-    start: StrictStr | None = None
-    unit: Unit | None = None
-    jobs: list[JobDocument]
-    setups: list[SetupDocument] = Field(default_factory=list)
-    downtime: list[DowntimeDocument] = Field(default_factory=list)
-    shifts: list[ShiftDocument] = Field(default_factory=list)
 
 
 def read_json(text: str, reading: Reading) -> ShopData:
@@ -96,7 +38,8 @@ def read_json(text: str, reading: Reading) -> ShopData:
         ]
     reading.name = parsed.name
     _add_rules(parsed, list(routes), reading)
-    return shop_from_routes(routes)
+    with_needs = parsed.resources and "resources" not in reading.options.ignored  # then the builder looks for repeats
+    return shop_from_routes(routes, repeats=bool(with_needs))
 
 
 def _add_rules(parsed: ShopDocument, names: list[Label], reading: Reading) -> None:
@@ -106,18 +49,27 @@ def _add_rules(parsed: ShopDocument, names: list[Label], reading: Reading) -> No
     )
     reading.unit, columns = parsed.unit, set(JOB_COLUMNS) - options.ignored
     described = (job.model_dump(include=columns, exclude_none=True) for job in parsed.jobs)
-    tables = parsed.model_dump(include=TABLE_KINDS.keys() - {"jobs"})
+    tables = parsed.model_dump(include=TABLE_KINDS.keys() - {"jobs", "resources"})
     tables["jobs"] = [{"job": name} | values for name, values in zip(names, described, strict=True)]
     if all(len(row) == 1 for row in tables["jobs"]):
         del tables["jobs"]
     for kind, rows in tables.items():
         if rows and kind not in options.ignored:
             add_table(kind, rows, reading)
+    if parsed.resources and "resources" not in options.ignored:
+        reading.rule_readers.append(("resources", partial(read_resources, parsed)))
+    if parsed.resources or any(_says_more(step) for job in parsed.jobs for step in job.operations):
+        reading.rule_readers.append(("steps", partial(read_steps, parsed, reading)))
     steps = enumerate(step for job in parsed.jobs for step in job.operations)
     if "family" in columns and (
         families := {index: str(step.family) for index, step in steps if step.family is not None}
     ):
         reading.rule_readers.append(("jobs", lambda builder: builder.families.update(families)))
+
+
+def _says_more(step: OperationDocument) -> bool:
+    needs = step.needs or any(each.needs for each in step.alternatives)
+    return bool(needs or step.after is not None or step.wait or step.pin or step.subcontracted or step.no_pause)
 
 
 def _read_matrices(document: dict[str, Any], reading: Reading) -> ShopData:
@@ -164,40 +116,3 @@ def _matrix(document: dict[str, Any], key: str) -> list[list[Any]]:
     if not isinstance(matrix, list) or not all(isinstance(row, list) for row in matrix):
         raise InputError(f"{key}: expected a list with a list for each job")
     return matrix
-
-
-def json_bytes(shop: ShopData) -> bytes:
-    """A line for each job, and for each row of a table."""
-    rules, options, values = shop.rules, shop.options(), job_values(shop)
-
-    def operation(index: int) -> dict[str, object]:
-        first, *others = (
-            {"machine": shop.machine_names[machine], "duration": from_ticks(ticks, shop.scale)}
-            for machine, ticks in options[index]
-        )
-        return first | _filled(
-            {"alternatives": others or None, "family": (rules.families and rules.families[index]) or None}
-        )
-
-    jobs = [
-        {
-            "name": name,
-            **_filled(values[job]),
-            "operations": list(map(operation, range(*shop.job_offsets[job : job + 2]))),
-        }
-        for job, name in enumerate(shop.job_names)
-    ]
-    tables = {
-        kind: [dict(zip(TABLE_KINDS[kind].columns, row, strict=True)) for row in rows]
-        for kind, rows in rule_rows(shop).items()
-    }
-    head = {"format_version": 1 if rules == Rules() else 2, "name": shop.name, "start": rules.start, "unit": rules.unit}
-    parts = [json.dumps(_filled(head), default=str)[1:-1]]
-    for key, rows in ({"jobs": jobs} | tables).items():
-        lines = ",\n".join(json.dumps(row, ensure_ascii=False, default=str) for row in rows)
-        parts.append(f'"{key}": [\n{lines}\n]')
-    return f"{{{', '.join(parts)}}}\n".encode()
-
-
-def _filled(values: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in values.items() if value is not None}

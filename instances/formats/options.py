@@ -16,6 +16,8 @@ Format = Literal["standard", "flexible", "taillard", "json", "csv", "xlsx"]
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first"]
 JOB_COLUMNS = ("release", "due", "weight", "family")
+PARENT_COLUMNS = ("parent", "parent_step")
+STEP_COLUMNS = ("after", "wait", "needs", "subcontracted", "no_pause")
 
 
 class ReadOptions(Frozen):

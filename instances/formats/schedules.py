@@ -11,6 +11,7 @@ from instances.errors import Faults, InputError, in_file, listed, quote
 from instances.formats.cells.dates import TimeReader
 from instances.formats.cells.delimited import read_delimited
 from instances.formats.cells.encodings import decode_text, parse_json
+from instances.formats.cells.machine_lists import names_in
 from instances.formats.cells.names import spellings
 from instances.formats.cells.table import Row, Table
 from instances.formats.cells.workbook import read_workbook
@@ -18,10 +19,10 @@ from instances.formats.options import Reading, ReadOptions
 from instances.formats.tables.columns import Header, HeaderFinder
 from instances.formats.tables.data_rows import data_rows
 from instances.formats.unpacking import read_bytes, unpack
-from instances.model.calendars import opening_hours
 from instances.model.schedule import Schedule, ScheduledOperation
 from instances.model.shop import ShopData
 from instances.model.times import Exact, Time
+from instances.model.work import Work
 
 _ROLES = ("job", "operation", "machine", "start", "end")
 _FINDER = HeaderFinder(_ROLES, {})
@@ -44,6 +45,7 @@ class _Entry(NamedTuple):
     end: Exact | None
     start_at: datetime | None
     end_at: datetime | None
+    resources: tuple[str, ...]
 
 
 def read_schedule(path: Path, shop: ShopData, options: ReadOptions) -> ScheduleFile:
@@ -83,7 +85,7 @@ def _tables(data: bytes, name: str, reading: Reading) -> list[Table]:
     items = document.get("schedule") if isinstance(document, dict) else document
     if not isinstance(items, list) or not items or not all(isinstance(item, dict) for item in items):
         raise InputError('expected a list of {"job", "operation", "machine", "start", "end"}, alone or as "schedule"')
-    keys = list(items[0])
+    keys = list(dict.fromkeys([*items[0], *["resources"] * any("resources" in item for item in items)]))
     rows = [Row(number, [item.get(key, "") for key in keys]) for number, item in enumerate(items)]
     return [Table([Row(0, list(keys)), *rows], is_json=True)]
 
@@ -107,7 +109,12 @@ def _entries(header: Header, shop: ShopData, reading: Reading) -> list[tuple[_En
     for column in header.candidates.get("operation", ()):
         if header.row.text(column).casefold() == "operation":  # our workbooks have the step's name too
             used["operation"] = column
-    faults, table = Faults(), header.table
+    faults, table, served = Faults(), header.table, _resources_column(header, shop)
+    if served is not None:
+        others = [column for column in header.candidates.get("machine", ()) if column != served]
+        used = {role: column for role, column in used.items() if role != "machine"} | dict(
+            zip(["machine"], others, strict=False)
+        )
     rows = list(data_rows(header, used, faults, reading))
     dated = [header.also(role) for role in ("start_at", "end_at")]
     columns = [column for column in (used["start"], used.get("end"), *dated) if column is not None]
@@ -123,21 +130,35 @@ def _entries(header: Header, shop: ShopData, reading: Reading) -> list[tuple[_En
                 times.date(row.cell(column := each)) if each is not None and shop.rules.start else None
                 for each in dated
             )
-            entries.append((_Entry(job, step, machine, start, end, start_at, end_at), row))
+            entries.append((_Entry(job, step, machine, start, end, start_at, end_at, _served(row, served)), row))
         except InputError as error:
             faults.add(table.place(row, column), str(error))
     faults.raise_if_any()
     return entries
 
 
+def _resources_column(header: Header, shop: ShopData) -> int | None:
+    """In a shop without needs, such a heading may mean the machine."""
+    columns = range(len(header.row.cells) if shop.rules.needs else 0)
+    return next((column for column in columns if header.row.text(column).casefold() == "resources"), None)
+
+
+def _served(row: Row, column: int | None) -> tuple[str, ...]:
+    if column is None or (cell := row.cell(column)) is None:
+        return ()
+    return tuple(map(str, cell) if isinstance(cell, list) else names_in(row.text(column)))
+
+
 def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: ShopData, reading: Reading) -> Schedule:
     """Fill in what the file leaves out, and undo what a spreadsheet program does to names such as 007."""
     jobs, machines = spellings(shop.job_names, reading), spellings(shop.machine_names, reading)
     job_index, machine_index = shop.job_indexes(), shop.machine_indexes()
-    options = [] if "end" in header.candidates else shop.options()
+    work, people = (
+        None if "end" in header.candidates else Work(shop),
+        spellings([each.name for each in shop.rules.resources], reading),
+    )
     if shop.rules.alternatives and "machine" not in header.candidates:
         raise header.missing(("job", "machine", "start"), has_flags=False)
-    hours = opening_hours(shop)
     named = [entry._replace(job=jobs(entry.job) or entry.job) for entry, _ in entries]
     if any(entry.job != read.job for entry, (read, _) in zip(named, entries, strict=True)):
         reading.note("Some job names have lost their leading zeros; they were matched by their number.")
@@ -147,18 +168,23 @@ def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: ShopData, 
             faults.add(header.table.place(row), f"job {quote(entry.job)} has no operation {quote(entry.step)}")
             continue
         machine, end = machines(entry.machine) or entry.machine, entry.end
-        job = job_index.get(entry.job)
+        job, served = job_index.get(entry.job), tuple(people(name) or name for name in entry.resources)
         if job is not None and position < shop.job_offsets[job + 1] - shop.job_offsets[job]:
             operation = shop.job_offsets[job] + position
             if "machine" not in header.candidates:
                 machine = str(shop.machine_names[shop.machine_of[operation]])
-            if end is None:
+            if work:
                 index, begin = machine_index.get(machine, shop.machine_of[operation]), entry.start * shop.scale
-                ticks = dict(options[operation]).get(index, shop.ticks[operation])
-                pauses = hours[index].finish(int(begin), ticks) - int(begin) - ticks
-                end = Fraction(begin + ticks + pauses, shop.scale)
+                done = work.end(operation, index, served, (int(begin), int(begin)))
+                end = Fraction(begin + (shop.ticks[operation] if done is None else done - int(begin)), shop.scale)
         start, finish = _time(entry.start), _time(entry.start if end is None else end)
-        times = {"start": start, "end": finish, "start_at": entry.start_at, "end_at": entry.end_at}
+        times = {
+            "start": start,
+            "end": finish,
+            "start_at": entry.start_at,
+            "end_at": entry.end_at,
+            "resources": served or None,
+        }
         schedule.append(
             ScheduledOperation.model_validate({"job": entry.job, "operation": position, "machine": machine} | times)
         )

@@ -1,22 +1,33 @@
 """A shop as a file, in the format that the file's extension names."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from instances.errors import InputError
+from instances.errors import InputError, quote
 from instances.files import check_output, replace_file
 from instances.formats.cells.delimited import delimited_bytes
-from instances.formats.cells.machine_lists import SEPARATORS, VERBATIM_HEADING
+from instances.formats.cells.machine_lists import NOTHING, SEPARATORS, VERBATIM_HEADING, list_cell
 from instances.formats.cells.workbook import Sheet, workbook_bytes
-from instances.formats.json_shop import json_bytes
+from instances.formats.json_writing import json_bytes
 from instances.formats.tables.kinds import TABLE_KINDS
-from instances.formats.tables.rule_rows import job_values, rule_rows
+from instances.formats.tables.rule_rows import job_values, pin_values, rule_rows
+from instances.model.links import predecessors
 from instances.model.shop import Label, ShopData
 from instances.model.times import digits, from_ticks
 
-_IN_ONE_TABLE = {"alternatives", "releases", "dues", "weights", "families"}
+_IN_ONE_TABLE = {
+    "alternatives",
+    "releases",
+    "dues",
+    "weights",
+    "families",
+    "after",
+    "waits",
+    "subcontracted",
+    "no_pause",
+}
 _RULES_HELD = {".txt": set[str](), ".fjs": {"alternatives"}, ".csv": _IN_ONE_TABLE, ".tsv": _IN_ONE_TABLE}
 
 
@@ -43,16 +54,46 @@ def _are_numbers(names: tuple[Label, ...]) -> bool:
 
 def _operations(shop: ShopData) -> Sheet:
     """A row for each machine that can do an operation."""
-    values, families, rows = job_values(shop), shop.rules.families, []
+    values, families, rows, of_steps = job_values(shop), shop.rules.families, [], _step_columns(shop)
+    needs = {(operation, option): _list(names) for operation, option, names in shop.rules.needs}
     for operation, (job, options) in enumerate(zip(shop.job_of(), shop.options(), strict=True)):
         step, described = (shop.job_names[job], operation - shop.job_offsets[job]), values[job].values()
-        for machine, ticks in options:
+        more = *families[operation : operation + 1], *(column.get(operation) for column in of_steps.values())
+        for option, (machine, ticks) in enumerate(options):
             work = shop.machine_names[machine], from_ticks(ticks, shop.scale)
-            rows.append((*step, *work, *described, *families[operation : operation + 1]))
+            rows.append((*step, *work, *described, *more, *[needs.get((operation, option))] * bool(needs)))
     heading = VERBATIM_HEADING if any(SEPARATORS.search(str(name)) for name in shop.machine_names) else "machine"
-    return Sheet(
-        "Operations", ("job", "operation", heading, "duration", *values[0], *["family"] * bool(families)), rows
-    )
+    more = *["family"] * bool(families), *of_steps, *["needs"] * bool(needs)
+    return Sheet("Operations", ("job", "operation", heading, "duration", *values[0], *more), rows)
+
+
+def _step_columns(shop: ShopData) -> dict[str, dict[int, object]]:
+    """By heading and operation."""
+    rules, job_of, earlier = shop.rules, shop.job_of(), predecessors(shop) if shop.rules.after else []
+
+    def link(operation: int, other: int) -> str:
+        position = other - shop.job_offsets[job_of[other]]
+        return str(position) if job_of[other] == job_of[operation] else f"{shop.job_names[job_of[other]]}/{position}"
+
+    # An empty cell does not always mean the step before, so a job with any link has them all.
+    linked = {job_of[operation] for operation, _ in rules.after}
+    columns: dict[str, dict[int, object]] = {
+        "after": {
+            operation: _list([link(operation, other) for other in others]) or NOTHING[0]
+            for operation, others in enumerate(earlier)
+            if job_of[operation] in linked
+        },
+        "wait": {operation: from_ticks(ticks, shop.scale) for operation, ticks in rules.waits},
+        "subcontracted": dict.fromkeys(rules.subcontracted, "yes"),
+        "no pause": dict.fromkeys(rules.no_pause, "yes"),
+    }
+    return {heading: column for heading, column in columns.items() if column}
+
+
+def _list(names: Sequence[str]) -> str:
+    for name in (name for name in names if "|" in name):
+        raise InputError(f"a table cannot list {quote(name)}, as a bar parts the names in a cell; write .json")
+    return list_cell(names)
 
 
 def _delimited(shop: ShopData, separator: str) -> bytes:
@@ -62,9 +103,15 @@ def _delimited(shop: ShopData, separator: str) -> bytes:
 
 
 def _workbook(shop: ShopData) -> bytes:
+    tables, job_of = rule_rows(shop), shop.job_of()
+    tables["resources"] = [(name, _list(skills), units) for name, skills, units in shop.rules.resources]
+    tables["pins"] = [
+        (shop.job_names[job_of[operation]], operation - shop.job_offsets[job_of[operation]], *pin.values())
+        for operation, pin in pin_values(shop).items()
+    ]
     sheets = [
         _operations(shop),
-        *(Sheet(kind.title(), TABLE_KINDS[kind].columns, rows) for kind, rows in rule_rows(shop).items()),
+        *(Sheet(kind.title(), TABLE_KINDS[kind].columns, rows) for kind, rows in tables.items() if rows),
     ]
     if settings := [(name, value) for name, value in shop.rules if name in ("start", "unit") and value]:
         sheets.append(Sheet("Settings", ("setting", "value"), settings))

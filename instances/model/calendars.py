@@ -1,11 +1,14 @@
-"""When each machine is open: in its weekly shifts, if it has any, and outside its downtime."""
+"""When each machine or resource is open: in its weekly shifts, if it has any, or its overtime; never in downtime."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache
-from itertools import accumulate
+from functools import cache, cached_property
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
+from instances.errors import InputError
+from instances.model.rules import MOST_WEEKS_TO_OVERTIME
 from instances.model.shop import ShopData
 
 Interval = tuple[int, int]
@@ -43,15 +46,22 @@ class OpeningHours:
     """A machine's clock, which runs while the machine is open.
 
     It is two clocks, one on top of the other. The first stops in the `nights` of each week, between shifts. The second
-    stops during `downtime` too, whose times are readings of the first.
+    stops during `downtime` too, whose times are readings of the first. Overtime makes weeks differ, so the first clock
+    only stops from the week `regular_from` on, and the nights before that count as downtime.
     """
 
-    def __init__(self, week: int, nights: Pauses, downtime: Pauses) -> None:
+    def __init__(self, week: int, nights: Pauses, downtime: Pauses, regular_from: int = 0) -> None:
+        self.regular_from = regular_from
         self.week, self.open_in_week, self.nights, self.downtime = week, week - nights.lost[-1], nights, downtime
 
     @property
     def has_breaks(self) -> bool:
         return bool(self.nights.starts or self.downtime.starts)
+
+    @property
+    def opens_weekly(self) -> bool:
+        """Shifts that have nothing in common give hours in which no work can be timed."""
+        return self.open_in_week > 0 or not self.nights.starts
 
     def open_before(self, time: int) -> int:
         return self.downtime.reading(self._on_shift(time))
@@ -61,8 +71,23 @@ class OpeningHours:
         if not work or not self.has_breaks:
             return start + work
         on_shift = self.downtime.first_time(self.open_before(start) + work)
-        weeks = (on_shift - 1) // self.open_in_week if self.nights.starts else 0
-        return weeks * self.week + self.nights.first_time(on_shift - weeks * self.open_in_week)
+        if not self.nights.starts or on_shift <= self.regular_from:
+            return on_shift
+        weeks, rest = divmod(on_shift - self.regular_from - 1, self.open_in_week)
+        return self.regular_from + weeks * self.week + self.nights.first_time(rest + 1)
+
+    def last_unbroken_start(self, work: int) -> int | None:
+        """Of work that may not pause: None if it fits in every week, and -1 if it never does."""
+        if not self.nights.starts or work <= self._longest_opening:
+            return None
+        until = self.regular_from + self.week
+        openings = pairwise([(0, 0), *self.breaks(until)])
+        return max((closes - work for (_, opens), (closes, _) in openings if closes - opens >= work), default=-1)
+
+    @cached_property
+    def _longest_opening(self) -> int:
+        readings = [*self.nights.readings, self.nights.readings[0] + self.open_in_week]
+        return max(later - earlier for earlier, later in pairwise(readings))
 
     def breaks(self, until: int) -> Iterator[Interval]:
         time = 0
@@ -75,33 +100,65 @@ class OpeningHours:
             time = max(time, opens)
 
     def _on_shift(self, time: int) -> int:
-        if not self.nights.starts:
+        if not self.nights.starts or time <= self.regular_from:
             return time
-        weeks, rest = divmod(time, self.week)
-        return weeks * self.open_in_week + self.nights.reading(rest)
+        weeks, rest = divmod(time - self.regular_from, self.week)
+        return self.regular_from + weeks * self.open_in_week + self.nights.reading(rest)
 
 
-def _hours_from(shifts: Iterable[Interval], week: int, downtime: Iterable[Interval]) -> OpeningHours:
-    in_one_week = [
-        (max(0, start % week - lap), min(week, start % week + end - start - lap))
-        for start, end in shifts
-        for lap in (0, week)
-    ]
-    edges = [0, *(edge for shift in _merged(in_one_week) for edge in shift), week] if in_one_week else []
-    nights = Pauses(zip(edges[::2], edges[1::2], strict=True))
-    on_shift = OpeningHours(week, nights, Pauses(())).open_before
-    return OpeningHours(
-        week, nights, Pauses((on_shift(max(0, start)), on_shift(max(0, end))) for start, end in downtime)
-    )
+class _Times(NamedTuple):
+    """What the shop says of one machine or resource."""
+
+    shifts: tuple[Interval, ...]
+    downtime: tuple[Interval, ...]
+    overtime: tuple[Interval, ...]
+
+
+def _gaps(intervals: Iterable[Interval], until: int) -> list[Interval]:
+    edges = [0, *(edge for interval in _merged(intervals) for edge in interval), until]
+    return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
+
+
+def _hours_from(week: int, holders: frozenset[_Times]) -> OpeningHours:
+    last_overtime = max((end for each in holders if each.shifts for _, end in each.overtime), default=0)
+    regular_from = -(-last_overtime // week) * week if last_overtime > 0 else 0
+    if regular_from > (MOST_WEEKS_TO_OVERTIME + 1) * week:
+        raise InputError(f"overtime must end within {MOST_WEEKS_TO_OVERTIME} weeks of time 0")
+    nights, closed = [], [span for each in holders for span in each.downtime]
+    for shifts, _, overtime in (each for each in holders if each.shifts):
+        in_one_week = [
+            (max(0, start % week - lap), min(week, start % week + end - start - lap))
+            for start, end in shifts
+            for lap in (0, week)
+        ]
+        nights += _gaps(in_one_week, week)
+        early = [
+            (start + monday, end + monday) for monday in range(0, regular_from, week) for start, end in in_one_week
+        ]
+        closed += _gaps([*early, *((max(0, start), end) for start, end in overtime)], regular_from)
+    on_shift = OpeningHours(week, Pauses(nights), Pauses(()), regular_from).open_before
+    downtime = Pauses((on_shift(max(0, start)), on_shift(max(0, end))) for start, end in closed)
+    return OpeningHours(week, Pauses(nights), downtime, regular_from)
+
+
+class Calendars:
+    """The opening hours of a shop's machines and resources. The same hours are one object."""
+
+    def __init__(self, shop: ShopData) -> None:
+        rules = shop.rules
+        self._week, phase = (round(time * shop.scale) for time in rules.week_and_phase()) if rules.shifts else (0, 0)
+        spans: dict[int, list[list[Interval]]] = defaultdict(lambda: [[], [], []])
+        for kind, (rows, shift) in enumerate(((rules.shifts, phase), (rules.downtime, 0), (rules.overtime, 0))):
+            for holder, start, end in rows:
+                spans[holder][kind].append((start - shift, end - shift))
+        self._times = {holder: _Times(*map(tuple, lists)) for holder, lists in spans.items()}
+        self._shared, self.of = cache(_hours_from), cache(self._of)
+        """`of(*holders)` gives the hours in which all these are open. They are numbered as in a `Span`."""
+
+    def _of(self, *holders: int) -> OpeningHours:
+        return self._shared(self._week, frozenset(self._times[each] for each in holders if each in self._times))
 
 
 def opening_hours(shop: ShopData) -> list[OpeningHours]:
-    """Of each machine. Machines with the same shifts and downtime share one object."""
-    rules, shifts, downtime = shop.rules, defaultdict(list), defaultdict(list)
-    week, phase = (round(time * shop.scale) for time in rules.week_and_phase()) if rules.shifts else (0, 0)
-    for machine, start, end in rules.shifts:
-        shifts[machine].append((start - phase, end - phase))
-    for machine, start, end in rules.downtime:
-        downtime[machine].append((start, end))
-    shared = cache(_hours_from)
-    return [shared(tuple(shifts[machine]), week, tuple(downtime[machine])) for machine in range(shop.num_machines)]
+    """Of each machine."""
+    return list(map(Calendars(shop).of, range(shop.num_machines)))

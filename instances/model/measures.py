@@ -1,11 +1,10 @@
 """What a schedule asks of the shop floor: its setups, and in a replan the operations that have moved."""
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
-from instances.model.replan import Fixed, old_order
+from instances.model.replan import Fixed, old_order, sequences
 from instances.model.schedule import Schedule
 from instances.model.shop import ShopData
 from instances.model.times import exact
@@ -22,22 +21,13 @@ def places(shop: ShopData, schedule: Schedule) -> dict[int, Fixed]:
     }
 
 
-def _sequences(placed: Mapping[int, Fixed]) -> dict[int, list[int]]:
-    """The operations that take time on each machine, in their order."""
-    sequences = defaultdict(list)
-    for operation in sorted(placed, key=lambda operation: placed[operation].start):
-        if placed[operation].end > placed[operation].start:
-            sequences[placed[operation].machine].append(operation)
-    return sequences
-
-
 def setup_ticks(shop: ShopData, placed: Mapping[int, Fixed]) -> int:
     if not (placed and shop.rules.setups):
         return 0
     families, ticks = shop.families(), {setup[:3]: setup.ticks for setup in shop.rules.setups}
     return sum(
         ticks.get((machine, families[earlier], families[later]), 0)
-        for machine, sequence in _sequences(placed).items()
+        for machine, sequence in sequences(shop, placed).items()
         for earlier, later in pairwise(sequence)
     )
 
@@ -46,7 +36,7 @@ def reordered(shop: ShopData, placed: Mapping[int, Fixed]) -> int:
     """How many operations have changed machine, or left the longest run that keeps its old order on theirs."""
     old, count = {planned.operation: planned for planned in old_order(shop)}, 0
     rank = {operation: index for index, operation in enumerate(old)}
-    for machine, sequence in _sequences(placed).items():
+    for machine, sequence in sequences(shop, placed).items():
         known = [old[operation] for operation in sequence if operation in old]
         run_ends: list[int] = []  # the least old rank with which a run of each length can end
         for planned in known:

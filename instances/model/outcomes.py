@@ -49,5 +49,5 @@ def moves(shop: ShopData, schedule: Schedule) -> tuple[Move, ...]:
         new, (start, end) = schedule[operation], (from_ticks(each, shop.scale) for each in ticks)
         if (machine, start, end) != (str(new.machine), new.start, new.end):
             old = {"old_machine": machines.get(machine, machine), "old_start": start, "old_end": end}
-            found.append(Move.model_validate(new.model_dump(exclude={"start_at", "end_at"}) | old))
+            found.append(Move.model_validate(new.model_dump(exclude={"start_at", "end_at", "resources"}) | old))
     return tuple(found)

@@ -1,10 +1,13 @@
 """What the past of a replan means for the future: which operations are fixed, and which setups have begun."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from instances.model.calendars import OpeningHours
 from instances.model.rules import Planned
 from instances.model.shop import ShopData
+from instances.model.work import Work
 
 
 class Fixed(NamedTuple):
@@ -15,30 +18,39 @@ class Fixed(NamedTuple):
     end: int
 
 
-def fixed_operations(shop: ShopData, hours: list[OpeningHours]) -> dict[int, Fixed]:
+def fixed_operations(shop: ShopData) -> dict[int, Fixed]:
     """A finished operation is a fact. A running one keeps its machine and start, and pauses over new downtime."""
     if not (replanning := shop.rules.replanning):
         return {}
-    index_of, options, fixed = shop.machine_indexes(), shop.options(), {}
+    index_of, work, served, fixed = shop.machine_indexes(), Work(shop), dict(replanning.served), {}
     for operation, (_, name, start, end) in replanning.started().items():
         machine = index_of[name]
         if end > replanning.now:
-            end = hours[machine].finish(start, dict(options[operation])[machine])
+            end = work.end(operation, machine, served.get(operation, ()), (start, end)) or start
         fixed[operation] = Fixed(machine, start, end)
     return fixed
 
 
 def old_order(shop: ShopData) -> list[Planned]:
-    """The earlier plan's operations that have not started and take time, machine by machine and in their order."""
+    """The earlier plan's operations that wait for a machine's time, machine by machine and in their order."""
     if not (replanning := shop.rules.replanning):
         return []
-    waiting = [each for each in replanning.earlier if each.end > each.start >= replanning.now]
+    away = set(shop.rules.subcontracted)
+    waiting = [each for each in replanning.earlier if each.end > each.start >= replanning.now and each[0] not in away]
     return sorted(waiting, key=lambda each: (each.machine, each.start))
 
 
-def last_on_each_machine(fixed: dict[int, Fixed]) -> dict[int, int]:
-    by_end = sorted(fixed, key=lambda operation: fixed[operation].end)
-    return {fixed[each].machine: each for each in by_end if fixed[each].end > fixed[each].start}
+def sequences(shop: ShopData, placed: Mapping[int, Fixed]) -> dict[int, list[int]]:
+    """The operations that take each machine's time, in their order."""
+    by_machine, away = defaultdict(list), set(shop.rules.subcontracted)
+    for operation in sorted(placed, key=lambda operation: placed[operation].start):
+        if placed[operation].end > placed[operation].start and operation not in away:
+            by_machine[placed[operation].machine].append(operation)
+    return by_machine
+
+
+def last_on_each_machine(shop: ShopData, fixed: dict[int, Fixed]) -> dict[int, int]:
+    return {machine: sequence[-1] for machine, sequence in sequences(shop, fixed).items()}
 
 
 def first_setups(

@@ -2,9 +2,9 @@
 
 from datetime import datetime, timedelta
 from fractions import Fraction
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import NaiveDatetime, WithJsonSchema
+from pydantic import Field, NaiveDatetime, WithJsonSchema
 
 from instances.base_model import Frozen
 from instances.model.times import Exact, Time
@@ -12,6 +12,9 @@ from instances.model.times import Exact, Time
 Unit = Literal["seconds", "minutes", "hours", "days"]
 SECONDS_IN: dict[Unit, int] = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
 WEEK_SECONDS = 7 * 86_400
+MOST_UNITS, MOST_NEEDS = 10_000, 20
+# The nights before the last overtime are listed one by one.
+MOST_WEEKS_TO_OVERTIME = 520
 # JSON Schema's "date-time" demands a time zone.
 LocalDate = Annotated[NaiveDatetime, WithJsonSchema({"type": "string", "examples": ["2027-01-04T06:00:00"]})]
 
@@ -33,8 +36,58 @@ class Setup(NamedTuple):
 
 class Span(NamedTuple):
     machine: int
+    """Or, counting down from -1, a resource."""
     start: int
     end: int
+
+
+class After(NamedTuple):
+    """All that must have ended before an operation, where that is not just the step before it."""
+
+    operation: int
+    earlier: tuple[int, ...]
+
+
+class Wait(NamedTuple):
+    """The least time from an operation's end to whatever follows it."""
+
+    operation: int
+    ticks: int
+
+
+class Transport(NamedTuple):
+    """From one machine to another."""
+
+    source: int
+    target: int
+    ticks: int
+
+
+class Resource(NamedTuple):
+    """A person or a tool, or several alike."""
+
+    name: str
+    skills: tuple[str, ...]
+    units: int
+
+
+class Needs(NamedTuple):
+    """The resources or skills that one of an operation's options holds. Option 0 is its own machine."""
+
+    operation: int
+    option: int
+    names: tuple[str, ...]
+
+
+class Pin(NamedTuple):
+    operation: int
+    machine: int | None
+    start: int | None
+
+
+def _written_if_any() -> Any:
+    """A shop without the rules of format 3 is written as before."""
+    return Field(default=(), exclude_if=lambda rows: not rows)
 
 
 class Planned(NamedTuple):
@@ -51,6 +104,8 @@ class Replanning(Frozen):
 
     now: int
     earlier: tuple[Planned, ...]
+    served: tuple[tuple[int, tuple[str, ...]], ...] = _written_if_any()
+    """Operations of the earlier plan, and who served their needs."""
 
     def started(self) -> dict[int, Planned]:
         return {planned.operation: planned for planned in self.earlier if planned.start < self.now}
@@ -77,6 +132,16 @@ class Rules(Frozen):
     replanning: Replanning | None = None
     unread: tuple[tuple[str, str], ...] = ()
     """A column that only some objectives need, "due" or "weight", and why it could not be read."""
+    after: tuple[After, ...] = _written_if_any()
+    waits: tuple[Wait, ...] = _written_if_any()
+    transport: tuple[Transport, ...] = _written_if_any()
+    resources: tuple[Resource, ...] = _written_if_any()
+    needs: tuple[Needs, ...] = _written_if_any()
+    pins: tuple[Pin, ...] = _written_if_any()
+    subcontracted: tuple[int, ...] = _written_if_any()
+    no_pause: tuple[int, ...] = _written_if_any()
+    """These two are operations."""
+    overtime: tuple[Span, ...] = _written_if_any()
 
     def constraints(self) -> list[str]:
         """What a search must honour beyond the classic problem, in words."""
@@ -87,6 +152,14 @@ class Rules(Frozen):
             "downtime": self.downtime,
             "shifts": self.shifts,
             "replanning": self.replanning,
+            "assemblies": self.after,
+            "waits": self.waits,
+            "transport": self.transport,
+            "people and tools": self.needs,
+            "pins": self.pins,
+            "subcontracting": self.subcontracted,
+            "work in one go": self.no_pause,
+            "overtime": self.overtime,
         }
         return [name for name, value in present.items() if value]
 
@@ -116,16 +189,32 @@ class Rules(Frozen):
         if len(self.families) not in (0, operations):
             raise ValueError("families needs a value for each operation")
         earlier = self.replanning.earlier if self.replanning else ()
-        if not all(each[0] in range(operations) for each in (*self.alternatives, *earlier)):
+        rows = (*self.alternatives, *earlier, *self.after, *self.waits, *self.needs, *self.pins)
+        named = [*(each[0] for each in rows), *(each for row in self.after for each in row.earlier)]
+        if not all(operation in range(operations) for operation in (*named, *self.subcontracted, *self.no_pause)):
             raise ValueError("a rule points outside the operations")
-        spans = (*self.downtime, *self.shifts)
-        used = [*(each.machine for each in self.alternatives), *(each[0] for each in (*self.setups, *spans))]
+        spans = (*self.downtime, *self.shifts, *self.overtime)
+        used = [*(each.machine for each in self.alternatives), *(each.machine for each in self.setups)]
+        used += [pin.machine for pin in self.pins if pin.machine is not None]
+        used += [machine for each in self.transport for machine in each[:2]]
+        used += [span.machine for span in spans if span.machine not in range(-len(self.resources), 0)]
         if not all(machine in range(machines) for machine in used):
             raise ValueError("a rule points outside machine_names")
-        amounts = [*(each.ticks for each in self.alternatives), *(each.ticks for each in self.setups), *self.weights]
+        if not all(1 <= each.units <= MOST_UNITS for each in self.resources):
+            raise ValueError(f"a resource's count is not from 1 to {MOST_UNITS:,}")
+        timed: tuple[Alternative | Setup | Wait | Transport, ...]
+        timed = *self.alternatives, *self.setups, *self.waits, *self.transport
+        amounts = [*(each.ticks for each in timed), *self.weights]
         if min(amounts, default=0) < 0:
             raise ValueError("a duration or a weight is negative")
         if any(span.end <= span.start for span in spans):
             raise ValueError("a break or a shift does not end after it starts")
         if (self.shifts or self.start) and not self.unit:
             raise ValueError("shifts and dates need a unit")
+
+
+def format_version(rules: Rules) -> Literal[1, 2, 3]:
+    """The oldest that holds them."""
+    if any(getattr(rules, name) for name, field in Rules.model_fields.items() if field.exclude_if):
+        return 3
+    return 1 if rules == Rules() else 2

@@ -1,13 +1,13 @@
 """A schedule in the user's own names and unit of time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Annotated
 
 from pydantic import Field
 
 from instances.base_model import Frozen
-from instances.model.rules import LocalDate
+from instances.model.rules import LocalDate, format_version
 from instances.model.shop import Label, ShopData
 from instances.model.times import Time, from_ticks
 
@@ -26,6 +26,8 @@ class ScheduledOperation(Frozen):
     end: Time
     start_at: Date = None
     end_at: Date = None
+    resources: Annotated[tuple[str, ...] | None, Field(repr=False, exclude_if=lambda names: names is None)] = None
+    """Who serves each of its needs. Only there if the shop has a rule of format 3."""
 
 
 Schedule = tuple[ScheduledOperation, ...]
@@ -38,10 +40,14 @@ def schedule_from_starts(shop: ShopData, starts: Sequence[int]) -> Schedule:
 
 
 def schedule_from_ticks(
-    shop: ShopData, starts: Sequence[int], ends: Sequence[int], machines: Sequence[int]
+    shop: ShopData,
+    starts: Sequence[int],
+    ends: Sequence[int],
+    machines: Sequence[int],
+    served: Mapping[int, tuple[str, ...]] | None = None,
 ) -> Schedule:
     """Job by job."""
-    entries, date_at = [], shop.rules.date_at
+    entries, date_at, nobody = [], shop.rules.date_at, () if format_version(shop.rules) == 3 else None
     for job, (first, stop) in zip(shop.job_names, pairwise(shop.job_offsets), strict=True):
         for operation in range(first, stop):
             start, end = from_ticks(starts[operation], shop.scale), from_ticks(ends[operation], shop.scale)
@@ -54,6 +60,7 @@ def schedule_from_ticks(
                     end=end,
                     start_at=date_at(start),
                     end_at=date_at(end),
+                    resources=served.get(operation, ()) if served else nobody,
                 )
             )
     return tuple(entries)

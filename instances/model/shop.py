@@ -110,17 +110,20 @@ class ShopData(Frozen):
     def _content(self) -> tuple[object, ...]:
         # A table does not say whether 7 is a number or a name.
         machines = tuple(str(self.machine_names[machine]) for machine in self.machine_of)
-        rules, names = self.rules, list(map(str, self.machine_names))
+        rules, names = self.rules, holder_names(self)
         by_machine_name = (
             frozenset((operation, names[machine], ticks) for operation, machine, ticks in rules.alternatives),
             *(
                 frozenset((names[row[0]], *row[1:]) for row in rows)
-                for rows in (rules.setups, rules.downtime, rules.shifts)
+                for rows in (rules.setups, rules.downtime, rules.shifts, rules.overtime)
             ),
+            frozenset((names[source], names[target], ticks) for source, target, ticks in rules.transport),
+            tuple((operation, None if at is None else names[at], start) for operation, at, start in rules.pins),
         )
         others = rules.releases, rules.dues, rules.weights, rules.families, rules.start, rules.replanning
+        of_steps = rules.after, rules.waits, rules.resources, rules.needs, rules.subcontracted, rules.no_pause
         jobs = tuple(map(str, self.job_names))
-        return jobs, self.job_offsets, machines, self.ticks, self.scale, by_machine_name, others
+        return jobs, self.job_offsets, machines, self.ticks, self.scale, by_machine_name, others, of_steps
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -153,8 +156,13 @@ class ShopData(Frozen):
         return self
 
 
-def shop_from_routes(jobs: Jobs) -> ShopData:
-    """Check every value of routes that come from Python or JSON."""
+def holder_names(shop: ShopData) -> list[str]:
+    """Of all that can be closed, by `Span.machine`: machines count up from 0, and resources down from -1."""
+    return [*map(str, shop.machine_names), *(resource.name for resource in reversed(shop.rules.resources))]
+
+
+def shop_from_routes(jobs: Jobs, repeats: bool = False) -> ShopData:
+    """Check every value of routes that come from Python or JSON. With `repeats`, a step may offer a machine twice."""
     faults = Faults()
     routes: dict[Label, list[Step]] = {}
     for job, route in jobs.items() if isinstance(jobs, Mapping) else enumerate(jobs):
@@ -163,7 +171,7 @@ def shop_from_routes(jobs: Jobs) -> ShopData:
             raise InputError(f"job {job}: {quote(route)} is not a list of (machine, duration) pairs")
         for position, step in enumerate(route):
             try:
-                steps.append(_step(step))
+                steps.append(_step(step, repeats))
             except InputError as error:
                 faults.add(f"job {job}, operation {position}", str(error))
     faults.raise_if_any()
@@ -223,7 +231,7 @@ def _label(value: object) -> Label:
     raise InputError(f"{quote(value)} is not a name or a whole number")
 
 
-def _step(step: object) -> Step:
+def _step(step: object, repeats: bool) -> Step:
     if isinstance(step, Mapping):
         pairs = list(step.items())
     elif isinstance(step, list | tuple) and step and all(isinstance(pair, list | tuple) for pair in step):
@@ -233,7 +241,8 @@ def _step(step: object) -> Step:
     choices = list(map(_operation, pairs))
     if not choices:
         raise InputError("no machine can do it")
-    refuse_repeats([machine for machine, _ in choices])
+    if not repeats:
+        refuse_repeats([machine for machine, _ in choices])
     return choices
 
 

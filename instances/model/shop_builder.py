@@ -3,11 +3,27 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cache
+from itertools import chain
 
 from instances.base_model import plain_errors
 from instances.errors import InputError
-from instances.model.rules import Alternative, Planned, Replanning, Rules, Setup, Span
-from instances.model.shop import ShopData
+from instances.model.links import link_order, predecessors
+from instances.model.pools import refuse_unserved_needs
+from instances.model.rules import (
+    After,
+    Alternative,
+    Needs,
+    Pin,
+    Planned,
+    Replanning,
+    Rules,
+    Setup,
+    Span,
+    Transport,
+    Wait,
+)
+from instances.model.shop import MOST_OPERATIONS, ShopData
 from instances.model.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, Time
 
 
@@ -32,6 +48,26 @@ class ShopBuilder:
         self.now = time(rules.replanning.now) if rules.replanning else None
         earlier = rules.replanning.earlier if rules.replanning else ()
         self.earlier = [(operation, machine, time(start), time(end)) for operation, machine, start, end in earlier]
+        self.served = dict(rules.replanning.served if rules.replanning else ())
+        self.after = dict(rules.after)
+        self.after_jobs: list[tuple[int, int]] = []
+        """An operation, and a job that must have ended too."""
+        self.parents: list[tuple[int, int]] = []
+        """A job, and another that starts after it."""
+        self.waits = {operation: time(ticks) for operation, ticks in rules.waits}
+        self.transport = {(source, target): time(ticks) for source, target, ticks in rules.transport}
+        self.resources = {resource.name: resource for resource in rules.resources}
+        self.needs = {(operation, option): names for operation, option, names in rules.needs}
+        self.pins = {index: (machine, None if start is None else time(start)) for index, machine, start in rules.pins}
+        self.subcontracted, self.no_pause = (
+            dict.fromkeys(rules.subcontracted, True),
+            dict.fromkeys(rules.no_pause, True),
+        )
+        self.overtime = [(machine, time(start), time(end)) for machine, start, end in rules.overtime]
+
+    def holder_names(self) -> list[str]:
+        """By `Span.machine`."""
+        return [*map(str, self.machine_names), *reversed(self.resources)]
 
     def finished(self) -> ShopData:
         shop, jobs, scale = self.shop, range(self.shop.num_jobs), self._scale()
@@ -43,6 +79,7 @@ class ShopBuilder:
             return tuple(Span(machine, ticks(start), ticks(end)) for machine, start, end in dict.fromkeys(rows))
 
         earlier = tuple(Planned(index, name, ticks(start), ticks(end)) for index, name, start, end in self.earlier)
+        served, pins = tuple(sorted(self.served.items())), sorted(self.pins.items())
         rules = Rules(
             alternatives=tuple(
                 Alternative(operation, machine, old * scale // shop.scale)
@@ -57,8 +94,19 @@ class ShopBuilder:
             shifts=spans(self.shifts),
             start=self.start,
             unit=self.unit,
-            replanning=None if self.now is None else Replanning(now=ticks(self.now), earlier=earlier),
+            replanning=None if self.now is None else Replanning(now=ticks(self.now), earlier=earlier, served=served),
             unread=tuple(self.unread.items()),
+            after=self._links(),
+            waits=tuple(Wait(operation, ticks(time)) for operation, time in sorted(self.waits.items()) if time),
+            transport=tuple(Transport(*way, ticks(time)) for way, time in self.transport.items() if time),
+            resources=tuple(self.resources.values()),
+            needs=tuple(Needs(*option, names) for option, names in sorted(self.needs.items()) if names),
+            pins=tuple(
+                Pin(index, machine, None if start is None else ticks(start)) for index, (machine, start) in pins
+            ),
+            subcontracted=tuple(sorted(filter(self.subcontracted.get, self.subcontracted))),
+            no_pause=tuple(sorted(filter(self.no_pause.get, self.no_pause))),
+            overtime=spans(self.overtime),
         )
         changes = {
             "machine_names": self.machine_names,
@@ -69,11 +117,46 @@ class ShopBuilder:
             "benchmark": shop.benchmark and rules.constraints() == shop.rules.constraints(),
         }
         with plain_errors("the shop"):
-            return ShopData.model_validate(dict(shop) | changes)
+            finished = ShopData.model_validate(dict(shop) | changes)
+        if rules.after:
+            link_order(finished, predecessors(finished))
+        if rules.needs or rules.resources:
+            refuse_unserved_needs(finished)
+        return finished
+
+    def _links(self) -> tuple[After, ...]:
+        """A job has ended with its last steps, which none of its own follows, and starts with its first."""
+        offsets, firsts = self.shop.job_offsets, set(self.shop.job_offsets)
+
+        def by_default(operation: int) -> tuple[int, ...]:
+            return () if operation in firsts else (operation - 1,)
+
+        @cache
+        def first_and_last_steps(job: int) -> tuple[list[int], list[int]]:
+            steps = range(offsets[job], offsets[job + 1])
+            within = [
+                (each, step) for step in steps for each in self.after.get(step, by_default(step)) if each in steps
+            ]
+            followed, following = {link[0] for link in within}, {link[1] for link in within}
+            return [each for each in steps if each not in following], [each for each in steps if each not in followed]
+
+        after = {operation: set(earlier) for operation, earlier in self.after.items()}
+        of_parents = ((step, job) for job, parent in self.parents for step in first_and_last_steps(parent)[0])
+        count = 0
+        for operation, job in chain(self.after_jobs, of_parents):
+            if (count := count + len(first_and_last_steps(job)[1])) > MOST_OPERATIONS:
+                raise InputError(
+                    f"links to whole jobs stand for more than {MOST_OPERATIONS:,} links, which is the limit"
+                )
+            after.setdefault(operation, set(by_default(operation))).update(first_and_last_steps(job)[1])
+        links = (After(operation, tuple(sorted(earlier))) for operation, earlier in sorted(after.items()))
+        return tuple(each for each in links if each.earlier != by_default(each.operation))
 
     def _scale(self) -> int:
-        shop, spans = self.shop, (*self.downtime, *self.shifts, *((0, each[2], each[3]) for each in self.earlier))
+        shop = self.shop
+        spans = (*self.downtime, *self.shifts, *self.overtime, *((0, each[2], each[3]) for each in self.earlier))
         times = [self.now or 0, *self.releases.values(), *self.dues.values(), *self.setups.values()]
+        times += [*self.waits.values(), *self.transport.values(), *(start or 0 for _, start in self.pins.values())]
         times += [time for _, start, end in spans for time in (start, end)]
         times += Rules(start=self.start, unit=self.unit).week_and_phase() if self.shifts else ()
         common = math.gcd(shop.scale, *shop.ticks, *(each.ticks for each in shop.rules.alternatives))

@@ -2,34 +2,49 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from instances.model.calendars import opening_hours
+from instances.model.calendars import Calendars
+from instances.model.pools import Pools
 from instances.model.replan import fixed_operations
 from instances.model.schedule import Schedule, schedule_from_starts, schedule_from_ticks
 from instances.model.shop import ShopData
 from instances.model.times import Time
 from instances.problem.bounds import heads_and_ends
-from instances.problem.calendars import hours_of_machines
-from instances.problem.compiling import modes
+from instances.problem.modes import modes_of, needs_network
 from instances.problem.problem import Array, Problem
+from instances.problem.serving import named_resources
+
+
+class Place(NamedTuple):
+    """Where a schedule has an operation."""
+
+    machine: str
+    start: Time
+    served: tuple[str, ...]
 
 
 def schedule_of(shop: ShopData, timetable: Array) -> Schedule:
-    """A timetable has each operation's start, or for a general problem three rows: starts, ends and machines."""
+    """A timetable has each operation's start; or three rows: starts, ends, and machines or in a network modes."""
     if timetable.ndim == 1:
         return schedule_from_starts(shop, timetable.tolist())
-    fixed = fixed_operations(shop, opening_hours(shop))
-    operation_of, machine_of, duration = modes(shop, fixed)
-    table, instant = timetable.copy(), duration == 0
-    table[2, operation_of[instant]] = machine_of[instant]  # the search had these on spare machines
+    fixed, table, teams = fixed_operations(shop), timetable.copy(), {}
+    modes = modes_of(shop, fixed, Calendars(shop))
+    if needs_network(shop):
+        chosen = modes.only(timetable[2])
+        table[2], teams = chosen.machine, dict(enumerate(modes.ways[way].team for way in chosen.way.tolist()))
+    else:
+        spare = np.flatnonzero(table[2] >= shop.num_machines)
+        table[2, spare] = modes.machine[np.searchsorted(modes.operation, spare)]
     for operation, (machine, start, end) in fixed.items():
         table[:, operation] = start, end, machine
-    return schedule_from_ticks(shop, *table.tolist())
+    starts, ends, machines = table.tolist()
+    return schedule_from_ticks(shop, starts, ends, machines, named_resources(shop, teams, starts, ends))
 
 
-def genes_like(shop: ShopData, problem: Problem, places: Mapping[int, tuple[str, Time]]) -> Array:
+def genes_like(shop: ShopData, problem: Problem, places: Mapping[int, Place]) -> Array:
     """A chromosome from some operations' machines and starts. The others go to their fastest machines.
 
     They come last for the makespan, and else as early as they can, since the search is quicker to put work off.
@@ -38,18 +53,32 @@ def genes_like(shop: ShopData, problem: Problem, places: Mapping[int, tuple[str,
     index_of, offsets = shop.machine_indexes(), problem.predecessor_offsets.tolist()
     predecessors, machine = problem.predecessors.tolist(), np.full(len(problem.job_of), -1)
     starts: list[Time] = [0] * len(machine)
-    early = len(places) < len(machine) and not problem.makespan_only
-    otherwise = heads_and_ends(problem, hours_of_machines(problem))[0] if early else [math.inf] * len(machine)
+    early = len(places) < len(machine) and (not problem.makespan_only or bool(shop.rules.pins))
+    otherwise = heads_and_ends(problem)[0] if early else [math.inf] * len(machine)
     for operation in problem.link_order.tolist():
-        name, start = places.get(operation, ("", otherwise[operation]))
+        name, start, _ = places.get(operation, ("", otherwise[operation], ()))
         machine[operation] = index_of.get(name, -1)
         starts[operation] = max(
             [start, *(starts[each] for each in predecessors[offsets[operation] : offsets[operation + 1]])]
         )
     elsewhere = problem.machine_of != machine[problem.operation_of]
+    if problem.network:
+        elsewhere = _unlike(shop, places, machine)
     chosen = np.lexsort((problem.duration, elsewhere, problem.operation_of))[problem.mode_offsets[:-1]]
     genes: Array = chosen[sorted(problem.link_order.tolist(), key=starts.__getitem__)].astype(np.uint32)
     return genes
+
+
+def _unlike(shop: ShopData, places: Mapping[int, Place], machine: Array) -> Array:
+    """By mode of a network: 2 if it has another machine than the place, and 1 more for another team."""
+    modes, pool_of = modes_of(shop, fixed_operations(shop), Calendars(shop)), Pools(shop).pool_of
+    numbers: dict[tuple[int, ...], int] = {}
+    of_ways = np.array([numbers.setdefault(tuple(sorted(way.team)), len(numbers)) for way in modes.ways])
+    wanted = np.full(len(machine), -1)
+    for operation, place in places.items():
+        wanted[operation] = numbers.get(tuple(sorted(pool_of.get(name, -1) for name in place.served)), -1)
+    unlike: Array = 2 * (modes.machine != machine[modes.operation]) + (of_ways[modes.way] != wanted[modes.operation])
+    return unlike
 
 
 def check_chromosomes(problem: Problem, genes: Array) -> None:
@@ -60,4 +89,4 @@ def check_chromosomes(problem: Problem, genes: Array) -> None:
         raise ValueError("an individual does not hold the shop's operations")
     position, later = np.argsort(genes), np.repeat(operations, np.diff(problem.predecessor_offsets))
     if (position[:, problem.predecessors] > position[:, later]).any():
-        raise ValueError("an individual has a job's operations out of order")
+        raise ValueError("an individual has linked operations out of order")

@@ -46,7 +46,7 @@ def setup_tables(
     for machine, earlier, later, ticks in shop.rules.setups:
         setups[offsets[machine] + widths[machine] * number[machine][earlier] + number[machine][later]] = ticks
     whole, families = setups.copy(), shop.families() if shop.rules.setups else []
-    for machine, last in last_on_each_machine(fixed).items() if families else ():
+    for machine, last in last_on_each_machine(shop, fixed).items() if families else ():
         row, width = offsets[machine] + widths[machine] * number[machine].get(families[last], 0), widths[machine]
         whole[first_row[machine] :][:width] = setups[row:][:width]
     for (machine, later), ticks in first_setups.items():

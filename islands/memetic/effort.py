@@ -14,9 +14,12 @@ LARGEST_WINDOW = 4000
 _MOVES_PER_PATIENCE = 2.5
 _TRIALS_PER_PATIENCE = 10
 _TRIALS_PER_SECOND = 2.5e6
+# A trial on a network's list times about half of it. Breaks make each operation this much slower.
+_LISTED_PER_SECOND, _SLOWER_WITH_BREAKS = 7e7, 3
 _TRIALS_PER_OPERATION = 30
 # Above this many operations, windows beat a population at a sum objective.
-_MOST_WITHOUT_WINDOWS = 1200
+_MOST_WITHOUT_WINDOWS, _MOST_IN_ONE_LIST = 1200, 500
+_LIST_WINDOW = 240
 _WINDOW_PER_MACHINE = 24
 _FEW_WINDOWS = 4
 _SWEEPS = 25
@@ -84,10 +87,17 @@ def plan_insertions(problem: Problem, settings: MemeticIsland, budget: Budget) -
     return _general_effort(problem, settings, budget, patience, moves / (_MOVES_PER_PATIENCE * patience), 0.02)
 
 
+def trials_per_second(problem: Problem, operations: int) -> float:
+    """Of the annealing, on so many operations at a time."""
+    if not problem.network:
+        return _TRIALS_PER_SECOND
+    return _LISTED_PER_SECOND / (operations + 20) / (_SLOWER_WITH_BREAKS if problem.has_breaks else 1)
+
+
 def plan_annealing(problem: Problem, settings: MemeticIsland, budget: Budget) -> Effort:
     """Its `patience` is the number of moves that one search tries."""
     operations = len(problem.job_of)
-    trials = math.inf if budget.seconds is None else budget.seconds * _TRIALS_PER_SECOND
+    trials = math.inf if budget.seconds is None else budget.seconds * trials_per_second(problem, operations)
     longest = 2000 + operations * (2000 if budget.generations is None and budget.seconds is not None else 200)
     length = _clamp(0.3 * math.sqrt(trials * operations), 2000, longest)
     length = _TRIALS_PER_PATIENCE * settings.patience if settings.patience else round(length)
@@ -96,6 +106,8 @@ def plan_annealing(problem: Problem, settings: MemeticIsland, budget: Budget) ->
 
 def wants_windows(problem: Problem, settings: IslandSettings) -> bool:
     """Whether one schedule, improved window by window, does better than a population."""
+    if problem.network:
+        return len(problem.job_of) > _MOST_IN_ONE_LIST and settings.size in (None, 1)
     return not problem.makespan_only and len(problem.job_of) > _MOST_WITHOUT_WINDOWS and settings.size in (None, 1)
 
 
@@ -107,10 +119,13 @@ def has_few_windows(operations: int, window: int) -> bool:
 def plan_sweeps(problem: Problem, settings: MemeticIsland, budget: Budget) -> SweepEffort:
     """A window holds a few operations for each machine that does any work."""
     machines, operations = len(np.unique(problem.machine_of[problem.duration > 0])), len(problem.job_of)
-    window = round(_clamp(_WINDOW_PER_MACHINE * machines, 100, LARGEST_WINDOW))
+    window = _LIST_WINDOW if problem.network else round(_clamp(_WINDOW_PER_MACHINE * machines, 100, LARGEST_WINDOW))
+    speed = trials_per_second(problem, window + machines)
     # Windows overlap by half, so a sweep visits each operation twice.
-    visits = (math.inf if budget.seconds is None else budget.seconds) * _TRIALS_PER_SECOND / (2 * operations)
-    trials = _TRIALS_PER_OPERATION if budget.generations is not None else round(_clamp(0.6 * math.sqrt(visits), 8, 60))
+    visits = (math.inf if budget.seconds is None else budget.seconds) * speed / (2 * operations)
+    least = 3 if problem.network else 8
+    trials = round(_clamp(0.6 * math.sqrt(visits), least, 60))
+    trials = trials if budget.generations is None else 8 if problem.network else _TRIALS_PER_OPERATION
     trials = -(-_TRIALS_PER_PATIENCE * settings.patience // window) if settings.patience else trials
     return SweepEffort(window, trials, 2 + 300_000 // len(problem.duration), visits / trials)
 
@@ -124,7 +139,9 @@ def _general_effort(
     size = settings.size or (1 if len(problem.job_of) > LARGEST_WINDOW else size)
     seconds = math.inf if budget.seconds is None else budget.seconds
     if not problem.makespan_only and (budget.generations is not None or budget.seconds is None):
-        seconds = min(seconds, (size + min(children, 1000)) * patience / _TRIALS_PER_SECOND)
+        seconds = min(
+            seconds, (size + min(children, 1000)) * patience / trials_per_second(problem, len(problem.job_of))
+        )
     dispatches, most = (
         share * seconds * _DISPATCHES_PER_SECOND,
         problem.num_jobs * (2 if problem.makespan_only else 200),

@@ -6,20 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from instances.problem.bounds import heads_and_ends
-from instances.problem.calendars import hours_of_machines
 from instances.problem.guide import guide_for
 from instances.problem.problem import FLOW_WEIGHT, LATE_FEE, LATE_WEIGHT, Array, Problem
 from instances.problem.scales import scales_of
-from islands.memetic.effort import plan_annealing, plan_insertions
-from islands.memetic.general_search import Annealing, InsertionSearch
+from islands.memetic.classic_search import LocalSearch
+from islands.memetic.effort import LARGEST_WINDOW, plan_annealing, plan_insertions
+from islands.memetic.general_search import InsertionSearch, annealing_for, heat_for
 from islands.memetic.search_operators import Candidate
 from islands.messages import IslandSetup
 from islands.settings import MemeticIsland
-from operators.classic.relinking import machine_ranks, recombine, sorted_by
+from operators.classic.relinking import machine_ranks, middle_times, recombine, sorted_by
 from operators.general.clocks import without_breaks
 from operators.general.decoding import decoded
-from operators.general.dispatch import climb, new_dispatch_state
+from operators.general.dispatch import climb
 from operators.general.dispatch_rule import first_rule
+from operators.general.dispatch_state import new_dispatch_state
+from operators.general.network.link_order import in_link_order
 from operators.general.reweighting import reweighted
 from operators.support.classic_arrays import ClassicArrays
 from operators.support.kernel import NEVER
@@ -35,25 +37,36 @@ _MUTATION_RATE = 0.5
 _TRIALS_PER_ROUGH_MOVE = 15
 
 
+def is_like_classic(problem: Problem) -> bool:
+    """Whether a network is chains and pools, whose makespan the classic search can help with."""
+    if not (problem.network and problem.makespan_only and len(problem.network.pool_of)):
+        return False
+    chains = np.flatnonzero(problem.job_of[:-1] == problem.job_of[1:])
+    is_chains = np.array_equal(problem.predecessors, chains) and np.array_equal(problem.successors, chains + 1)
+    return is_chains and _SMALL < len(problem.job_of) <= LARGEST_WINDOW and not problem.move_cost
+
+
 class GeneralOperators:
     """The `SearchOperators` of any problem."""
 
     def __init__(self, problem: Problem, setup: IslandSetup, settings: MemeticIsland, rng: Array) -> None:
         self._problem, self._rng, self._size = problem, rng, len(problem.job_of)
-        self._by_tabu = problem.makespan_only and not problem.has_breaks
+        self._has_tabu = problem.makespan_only and not problem.network
+        self._like_classic = is_like_classic(problem)
+        self._by_tabu = self._has_tabu and not problem.has_breaks
         self.effort = (plan_insertions if self._by_tabu else plan_annealing)(problem, settings, setup.budget)
         self._scales = scales_of(problem)
-        self._annealing = Annealing(problem, rng, setup.target, self._scales)
+        self._annealing = annealing_for(problem, rng, setup.target, self._scales)
         self._guide, self._guide_scales = guide_for(problem, self._scales)
         self._guided = (
-            self._annealing if self._guide is problem else Annealing(self._guide, rng, -1, self._guide_scales)
+            self._annealing if self._guide is problem else annealing_for(self._guide, rng, -1, self._guide_scales)
         )
         self._old_plan = setup.start.copy() if self._scales.calm and setup.start is not None else None
         self._reweights = bool(problem.job_costs[:, [FLOW_WEIGHT, LATE_WEIGHT, LATE_FEE]].any())
         self._mutant = False
         """Whether the latest child is a copy of its father, which the search is to change."""
         self._dispatching = new_dispatch_state(problem)
-        if problem.makespan_only:
+        if self._has_tabu:
             self._tabu = InsertionSearch(
                 without_breaks(problem), rng, setup.target // problem.tie_scale if self._by_tabu else -1
             )
@@ -94,30 +107,47 @@ class GeneralOperators:
 
     def _annealed(self, genes: Array, rival: int) -> Iterator[Candidate]:
         trials = self.effort.patience
-        if self._problem.makespan_only and self._size > _SMALL and uniform(self._rng) < 0.5:
+        if self._has_tabu and self._size > _SMALL and uniform(self._rng) < 0.5:
             # Tabu search is so much faster that it pays to have it roughly order a shop with breaks.
             given = genes, self.cost(genes)
             for genes, _ in self._tabu.improve(given[0], 1 + trials // _TRIALS_PER_ROUGH_MOVE):  # noqa: B007
                 yield given
+        if self._like_classic and uniform(self._rng) < 0.5:
+            given = genes, self.cost(genes)
+            for genes in self._without_pools(given[0], 1 + trials // 2):  # noqa: B007
+                yield given
+            yield from self._anneal(genes, 1 + trials // 2, 0.7, 3)
+            return
         if rival == NEVER:
             yield from self._anneal(genes, 2 * trials, 2, 14)
             return
         heat = 1.7 ** (2 * uniform(self._rng) - 1)
         yield from self._mutated(genes, trials, 0.6 * heat) if self._mutant else self._anneal(genes, trials, heat, 7)
 
+    def _without_pools(self, genes: Array, patience: int) -> Iterator[Array]:
+        """Orders the machines by the classic tabu search, as if there were people and tools enough."""
+        problem, modes = self._problem, np.sort(genes)
+        shop = self._assigned(modes)
+        assert problem.network
+        spare = shop.machine_of == problem.network.unlimited
+        machines = np.where(spare, problem.network.unlimited + problem.job_of, shop.machine_of).astype(np.uint32)
+        shop = shop._replace(machine_of=machines, num_machines=int(machines.max()) + 1)
+        for order, _ in LocalSearch(shop, self._rng, -1).improve(problem.operation_of[genes], patience):
+            yield modes[sorted_by(middle_times(shop, order), order)]
+
     def _mutated(self, genes: Array, trials: int, heat: float) -> Iterator[Candidate]:
         """Anneals for a while under other weights, and then under the true ones."""
         problem, given = self._problem, (genes, self.cost(genes))
         ends = np.maximum.reduceat(decoded(problem, genes).ends, problem.job_offsets[:-1])
         other = reweighted(self._guide, self._guide_scales, ends, self._earliest_ends, self._rng)
-        annealing = Annealing(other, self._rng, -NEVER, self._guide_scales)
+        annealing = annealing_for(other, self._rng, -NEVER, self._guide_scales)
         for _ in annealing.wander(genes, max(1, int(0.4 * trials)), self._temperature(heat)):
             yield given
         yield from self._anneal(annealing.current, trials, heat, 4.2)
 
     @cached_property
     def _earliest_ends(self) -> Array:
-        _, ends = heads_and_ends(self._problem, hours_of_machines(self._problem))
+        _, ends = heads_and_ends(self._problem)
         by_job: Array = np.maximum.reduceat(np.array(ends), self._problem.job_offsets[:-1])
         return by_job
 
@@ -127,6 +157,7 @@ class GeneralOperators:
             yield best, cost if self._guide is self._problem else self.cost(best)
 
     def _temperature(self, heat: float) -> float:
+        heat *= heat_for(self._problem)
         return self._guide_scales.temperature(heat * min(max(_MELTS_ABOVE / self._size, 0.25), 1.1))
 
     def child(self, father: Array, mother: Array, distance: int) -> Array:
@@ -143,12 +174,14 @@ class GeneralOperators:
         if from_father is None:
             from_father = np.array([uniform(self._rng) < 0.5 for _ in range(min(self._size, 1009))])
         genes: Array = np.where(np.resize(from_father, self._size), parents[0].modes, parents[1].modes)[order]
-        return genes
+        return in_link_order(problem, genes) if problem.network else genes
 
     def _at_random(self) -> Array:
         problem = self._problem
         times, choices = np.array([uniform(self._rng) for _ in range(2 * self._size)]).reshape(2, -1)
         modes = problem.mode_offsets[:-1] + (choices * np.diff(problem.mode_offsets)).astype(np.uint32)
+        if problem.network:
+            return in_link_order(problem, modes[np.argsort(times)])
         in_job_order = times[np.lexsort((times, problem.job_of))]
         genes: Array = modes[sorted_by(in_job_order, np.arange(self._size))]
         return genes

@@ -23,7 +23,11 @@ def _print_tables(result: Result) -> None:
     rank, when = result.shop.machine_indexes(), partial(moment, result.shop)
     entries = sorted(result.schedule, key=lambda entry: (rank[str(entry.machine)], entry.start, entry.end))
     rows = [(item.machine, item.job, item.operation, when(item.start), when(item.end)) for item in entries]
-    write_table(("machine", "job", "operation", "start", "end"), rows, "<<>>>")
+    if result.shop.rules.needs:
+        served = [(*row, ", ".join(item.resources or ())) for row, item in zip(rows, entries, strict=True)]
+        write_table(("machine", "job", "operation", "start", "end", "resources"), served, "<<>>><")
+    else:
+        write_table(("machine", "job", "operation", "start", "end"), rows, "<<>>>")
     if result.shop.rules.dues or result.objective_name != "makespan":
         write("")
         jobs = [

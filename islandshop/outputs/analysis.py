@@ -56,6 +56,10 @@ def late_jobs(result: ResultData) -> list[int]:
     return [index for index, job in enumerate(result.jobs) if (job.lateness or 0) > 0]
 
 
+def last_to_end(result: ResultData, job: int) -> int:
+    return max(reversed(range(*result.shop.job_offsets[job : job + 2])), key=lambda index: result.schedule[index].end)
+
+
 def _dates_and_changes(result: ResultData) -> list[tuple[str, Time | str]]:
     shop, rules, rows = result.shop, result.shop.rules, list[tuple[str, Time | str]]()
     if rules.start:

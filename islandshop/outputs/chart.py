@@ -22,19 +22,23 @@ _MOST_OUTLINED = 20_000
 
 def gantt_figure(result: ResultData) -> Figure:
     shop, schedule, timeline = result.shop, result.schedule, Timeline(result)
-    jobs, machines = ([_label(name) for name in names] for names in (shop.job_names, shop.machine_names))
+    row_names = [lane.name for lane in timeline.lanes]
+    jobs, machines = ([_label(name) for name in names] for names in (shop.job_names, row_names))
     proof = "optimal" if result.optimal else f"lower bound {show(result.objective_bound)}"
     title = f"{_label(shop.name)}: {title_of(result.objective_name).lower()} {show(result.objective)} ({proof})"
     text = text_style("".join([title, *jobs, *machines]))
 
     width = min(max(10, 0.3 * shop.num_operations / shop.num_machines), 30)
-    height = 1.8 + min(0.42 * shop.num_machines, 22)
+    height = 1.8 + min(0.42 * len(machines), 22)
     figure = Figure(figsize=(width, height), layout="constrained")
     axes = figure.add_subplot()
     span = float(result.makespan) or 1.0
+    # First a bar on its machine for each operation, and then those on its people and tools.
+    places = sorted(timeline.row_of.items())
+    places += [(index, row) for row, lane in enumerate(timeline.lanes) if not lane.is_machine for index in lane.work]
     job_of = shop.job_of()
-    bars = [bar(entry.start, entry.end, row) for entry, row in zip(schedule, timeline.machine_of, strict=True)]
-    colours = [PALETTE[job % len(PALETTE)] for job in job_of]
+    bars = [bar(schedule[index].start, schedule[index].end, row) for index, row in places]
+    colours = [PALETTE[job_of[index] % len(PALETTE)] for index, _ in places]
     outline = 0.4 if len(bars) <= _MOST_OUTLINED else 0
     axes.add_collection(PolyCollection(bars, facecolors=colours, edgecolors="white", linewidths=outline))
     critical = [bars[index] for index in timeline.critical_path()]
@@ -42,8 +46,9 @@ def gantt_figure(result: ResultData) -> Figure:
     marks = {"critical path": Patch(facecolor="none", edgecolor="#222")} | draw_marks(axes, result, timeline)
 
     points_per_unit = 72 * (width - 1.5) / span
-    row_points = 0.8 * 72 * (height - 1.8) / shop.num_machines
-    for entry, job, row in zip(schedule, job_of, timeline.machine_of, strict=True):
+    row_points = 0.8 * 72 * (height - 1.8) / len(machines)
+    for index, row in places:
+        entry, job = schedule[index], job_of[index]
         length, room = (
             0.62 * _LABEL_POINTS * cell_len(jobs[job]) + 2,
             (entry.end - entry.start) * points_per_unit,
@@ -56,10 +61,13 @@ def gantt_figure(result: ResultData) -> Figure:
             place = {"ha": "center", "va": "center", "rotation": 0 if flat else 90, "in_layout": False}
             axes.text((entry.start + entry.end) / 2, row, jobs[job], fontsize=_LABEL_POINTS, **place, **text)  # type: ignore[arg-type]
 
-    named = range(0, shop.num_machines, 1 + shop.num_machines // _MOST_ROWS_NAMED)
+    named = range(0, len(machines), 1 + len(machines) // _MOST_ROWS_NAMED)
     axes.set_yticks(named, [machines[row] for row in named], fontsize=9, **text)
     label_time(axes, shop.rules, span)
-    axes.set(xlim=(0, span * 1.005), ylim=(shop.num_machines - 0.45, -0.55), ylabel="Machine")
+    axes.set(xlim=(0, span * 1.005), ylim=(len(machines) - 0.45, -0.55))
+    axes.set_ylabel("Machine or resource" if shop.rules.resources else "Machine")
+    if shop.rules.resources:
+        axes.axhline(sum(lane.is_machine for lane in timeline.lanes) - 0.5, color="#46515e", linewidth=0.8)
     axes.set_title(title, loc="left", **text)
     axes.set_axisbelow(True)
     axes.grid(axis="x", color="#e6e6e6")

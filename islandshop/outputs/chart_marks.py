@@ -1,4 +1,4 @@
-"""What the Gantt chart shows beside the operations: setups, breaks, due dates, the present, and dates on its axis."""
+"""What the Gantt chart shows beside the operations: setups, breaks, due dates, pins, the present, and its dates."""
 
 from collections.abc import Iterable
 from datetime import timedelta
@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from instances.model.rules import SECONDS_IN, Rules
 from instances.model.times import Time, from_ticks
-from islandshop.outputs.analysis import late_jobs
+from islandshop.outputs.analysis import last_to_end, late_jobs
 from islandshop.outputs.timeline import Timeline
 from islandshop.result_data import ResultData
 
@@ -26,7 +26,7 @@ def bar(start: Time, end: Time, row: int, half_height: float = 0.4) -> list[tupl
 
 def draw_marks(axes: Axes, result: ResultData, timeline: Timeline) -> dict[str, Artist]:
     """Returns the keys for the legend."""
-    shop, rows, keys = result.shop, timeline.machine_of, dict[str, Artist]()
+    shop, rows, keys = result.shop, timeline.row_of, dict[str, Artist]()
 
     def draw(name: str, bars: Iterable[list[tuple[Time, float]]], fill: str, edge: str = "none", **more: float) -> None:
         if bars := list(bars):
@@ -52,11 +52,14 @@ def draw_marks(axes: Axes, result: ResultData, timeline: Timeline) -> dict[str, 
         ("due, missed", _LATE, late),
     ):
         # On the row of the job's last operation. One that is already past is held at the edge.
-        dues = [(due, rows[shop.job_offsets[job + 1] - 1]) for job in jobs if (due := result.jobs[job].due) is not None]
+        dues = [(due, rows[last_to_end(result, job)]) for job in jobs if (due := result.jobs[job].due) is not None]
         if points := [(max(due, 0), row - 0.42) for due, row in dues if due <= result.makespan]:
             times, heights = zip(*points, strict=True)
             axes.scatter(times, heights, marker="v", color=colour, s=36, zorder=4, clip_on=False, gid=name)
             keys[name] = Line2D([], [], marker="v", color=colour, linestyle="none")
+    if pinned := [(result.schedule[pin.operation].start, rows[pin.operation]) for pin in shop.rules.pins]:
+        axes.scatter(*zip(*pinned, strict=True), marker="D", color=_NOW, s=18, zorder=4, clip_on=False, gid="pin")  # type: ignore[misc]
+        keys["pin"] = Line2D([], [], marker="D", color=_NOW, linestyle="none")
     if replanning := shop.rules.replanning:
         keys["now"] = axes.axvline(from_ticks(replanning.now, shop.scale), color=_NOW, linestyle="--", gid="now")
     return keys

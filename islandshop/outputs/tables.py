@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from instances.formats.cells.delimited import delimited_bytes
+from instances.formats.cells.machine_lists import list_cell
 from instances.formats.cells.workbook import Sheet, workbook_bytes
 from instances.formats.tables.rule_rows import date_or_time
 from instances.model.schedule import ScheduledOperation
@@ -20,12 +21,15 @@ def json_bytes(result: ResultData) -> bytes:
 
 
 def csv_bytes(result: ResultData) -> bytes:
+    has_needs = bool(result.shop.rules.needs)
+
     def row(entry: ScheduledOperation) -> tuple[object, ...]:
         dates = (date_text(date) for date in (entry.start_at, entry.end_at) if date)
-        return entry.job, entry.operation, entry.machine, digits(entry.start), digits(entry.end), *dates
+        served = [list_cell(entry.resources or ())] * has_needs
+        return entry.job, entry.operation, entry.machine, digits(entry.start), digits(entry.end), *dates, *served
 
     header = "job", "operation", "machine", "start", "end", *["start_at", "end_at"] * bool(result.shop.rules.start)
-    return delimited_bytes([header, *map(row, result.schedule)])
+    return delimited_bytes([(*header, *["resources"] * has_needs), *map(row, result.schedule)])
 
 
 def xlsx_bytes(result: ResultData) -> bytes:
@@ -36,7 +40,7 @@ def xlsx_bytes(result: ResultData) -> bytes:
     header = (
         *("Machine", "Job", "Operation", *["Step"] * bool(shop.step_names)),
         *("Start", "End", *["Start at", "End at"] * both),
-        *("Duration", *["Setup before"] * has_setups, "Critical"),
+        *("Duration", *["Setup before"] * has_setups, *["Resources"] * bool(shop.rules.needs), "Critical"),
     )
 
     def row(index: int) -> tuple[object, ...]:
@@ -44,7 +48,8 @@ def xlsx_bytes(result: ResultData) -> bytes:
         names = (entry.machine, entry.job, entry.operation, *shop.step_names[index : index + 1])
         times = date_or_time(shop, entry.start), date_or_time(shop, entry.end), *[entry.start_at, entry.end_at] * both
         work = timeline.duration(index), *[timeline.setup(index) or None] * has_setups
-        return *names, *times, *work, "yes" if index in critical else None
+        served = [list_cell(entry.resources or ()) or None] * bool(shop.rules.needs)
+        return *names, *times, *work, *served, "yes" if index in critical else None
 
     work_lists = [Sheet(str(load.machine), header, list(map(row, load.work))) for load in loads]
     summary = [
@@ -56,7 +61,7 @@ def xlsx_bytes(result: ResultData) -> bytes:
     return workbook_bytes(
         [
             Sheet("Summary", ("Islandshop plan", ""), summary),
-            Sheet("Schedule", header, [row for sheet in work_lists for row in sheet.rows]),
+            Sheet("Schedule", header, [row for sheet in work_lists[: shop.num_machines] for row in sheet.rows]),
             *_jobs_and_moves(result),
             Sheet("Utilisation", ("Machine", "Operations", "Busy", "Utilisation (%)"), usage),
             *(work_lists if len(work_lists) <= _MOST_WORK_LISTS else ()),

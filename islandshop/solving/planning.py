@@ -11,12 +11,12 @@ from instances.errors import Faults, InputError
 from instances.model.objective import terms_of
 from instances.model.schedule import Schedule
 from instances.model.shop import ShopData
-from instances.model.times import MOST_TICKS, Time, exact
+from instances.model.times import MOST_TICKS, exact
 from instances.problem.bounds import bounds
 from instances.problem.compiling import compile_problem
 from instances.problem.problem import Problem
 from instances.problem.scales import scales_of
-from instances.problem.schedules import genes_like
+from instances.problem.schedules import Place, genes_like
 from islandshop.options import SolveOptions
 
 # What a move costs in a calm replan, as a share of a typical change for the worse.
@@ -51,19 +51,21 @@ def problem_for(shop: ShopData, model: Model, objective: str) -> Problem:
 def make_plan(shop: ShopData, model: Model, options: SolveOptions, start: Schedule | None) -> tuple[Plan, Problem]:
     objective = objective_for(shop, options)
     problem = problem_for(shop, model, objective)
-    least, genes = bounds(problem), None
+    least, genes, most = bounds(problem), None, problem.network.missed_cost if problem.network else MOST_TICKS
     target = -1 if options.target is None else math.floor(exact(options.target) * problem.cost_scale)
     if start is not None:
         genes = genes_like(shop, problem, _places_in(shop, start))
     elif replanning := shop.rules.replanning:
-        genes = genes_like(shop, problem, {each.operation: (each.machine, each.start) for each in replanning.earlier})
+        served = dict(replanning.served)
+        places = {index: Place(name, time, served.get(index, ())) for index, name, time, _ in replanning.earlier}
+        genes = genes_like(shop, problem, places)
     with plain_errors():
         plan = Plan(
             model=options.model_for(model),
             seed=options.drawn_seed(),
             limits=options.limits_for(model),
             objective=objective,
-            target_cost=min((target + 1) * problem.tie_scale - 1, MOST_TICKS),
+            target_cost=min((target + 1) * problem.tie_scale, most) - 1,
             breaks_ties=True,
             lower_bound=least.cost,
             makespan_bound=least.makespan,
@@ -72,10 +74,13 @@ def make_plan(shop: ShopData, model: Model, options: SolveOptions, start: Schedu
     return plan, problem
 
 
-def _places_in(shop: ShopData, schedule: Schedule) -> dict[int, tuple[str, Time]]:
+def _places_in(shop: ShopData, schedule: Schedule) -> dict[int, Place]:
     faults = Faults()
     for violation in violations(shop, schedule):
         faults.add("the schedule to start from does not fit this shop", violation)
     faults.raise_if_any()
     first_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False))
-    return {first_of[str(entry.job)] + entry.operation: (str(entry.machine), entry.start) for entry in schedule}
+    return {
+        first_of[str(entry.job)] + entry.operation: Place(str(entry.machine), entry.start, entry.resources or ())
+        for entry in schedule
+    }

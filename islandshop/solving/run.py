@@ -7,13 +7,14 @@ from coordinator.messages import BestSchedule, Outcome, Status
 from coordinator.plan import Plan
 from instances.benchmarks.catalog import best_known
 from instances.checking.checker import violations
+from instances.errors import Faults
 from instances.model.objective import objective_value
 from instances.model.outcomes import moves
-from instances.model.rules import Rules
+from instances.model.rules import format_version
 from instances.model.shop import ShopData
 from instances.model.times import Time, from_ticks
 from instances.problem.compiling import compile_problem
-from instances.problem.problem import Problem
+from instances.problem.problem import Problem, objective_cost
 from instances.problem.schedules import schedule_of
 from islandshop.result import Result
 from islandshop.result_data import HistoryPoint, IslandResult, Migration, Progress
@@ -45,6 +46,10 @@ class Run:
             objective_bound=self._value(plan.lower_bound),
         )
 
+    def keeps_pins(self, cost: int) -> bool:
+        """And every other deadline."""
+        return cost == objective_cost(self.problem, cost)
+
     def result(self, outcome: Outcome, startup_seconds: float, failed: bool = False) -> Result:
         shop, plan, status, schedule = (
             self.shop,
@@ -53,12 +58,18 @@ class Run:
             schedule_of(self.shop, outcome.leader.timetable),
         )
         faults, value = violations(shop, schedule), objective_value(shop, schedule, plan.objective)
+        if not self.keeps_pins(outcome.leader.cost):
+            missed = Faults()
+            for fault in faults:
+                missed.add("the search found no schedule that keeps this rule; loosen it, or search for longer", fault)
+            missed.raise_if_any()
         if value != self._value(min(history[-1].cost for history in outcome.histories)):
             faults.append(f"its {plan.objective} is {value}, which is not what the search reported")
         if faults:
             raise RuntimeError(f"the checker rejected the schedule, which is a bug in Islandshop: {faults[0]}")
+        version = format_version(shop.rules)
         return Result(
-            format_version=1 if plan.objective == "makespan" and shop.rules == Rules() else 2,
+            format_version=2 if version == 1 and plan.objective != "makespan" else version,
             makespan=max(entry.end for entry in schedule),
             lower_bound=self._time(plan.makespan_bound),
             objective_name=plan.objective,
@@ -84,6 +95,10 @@ class Run:
     def _islands(self, outcome: Outcome) -> tuple[IslandResult, ...]:
         islands = []
         for (pid, node), improvements in zip(outcome.places, outcome.histories, strict=True):
+            # An island that never kept the pins has no value of its own.
+            improvements = tuple(step for step in improvements if self.keeps_pins(step.cost)) or (
+                improvements[-1].model_copy(update={"cost": outcome.leader.cost}),
+            )
             history = tuple(
                 HistoryPoint(generation=step.generation, seconds=step.seconds, best=self._value(step.cost))
                 for step in improvements
@@ -97,4 +112,4 @@ class Run:
         return from_ticks(ticks, self.shop.scale)
 
     def _value(self, cost: int) -> Time:
-        return from_ticks(cost // self.problem.tie_scale, self.problem.cost_scale)
+        return from_ticks(objective_cost(self.problem, cost) // self.problem.tie_scale, self.problem.cost_scale)

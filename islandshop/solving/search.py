@@ -3,7 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Literal
 
 from coordinator.checkpoint import Checkpoint, CheckpointFolder
@@ -12,6 +12,7 @@ from coordinator.history import RunHistory
 from coordinator.messages import RunSetup
 from coordinator.model import sized_for
 from instances.errors import InputError
+from instances.model.rules import format_version
 from islands.messages import NO_LIMIT
 from islandshop.result import Result
 from islandshop.result_data import VERSION, Progress
@@ -74,8 +75,9 @@ class Search:
                 self._startup_seconds = time.perf_counter() - began
                 failure = self._follow(ring)
         except KeyboardInterrupt:
-            if result := self._result():
-                raise Interrupted(result) from None
+            with suppress(InputError):  # no schedule has kept the pins yet
+                if result := self._result():
+                    raise Interrupted(result) from None
             raise
         result = self._result(failed=failure is not None)
         if result is None:
@@ -126,7 +128,7 @@ class Search:
 
     def _offer_best(self) -> None:
         began, best = time.perf_counter(), min(self._history.island_bests)
-        due = best < self._offered and began >= self._next_offer_at
+        due = best < self._offered and self._run.keeps_pins(best) and began >= self._next_offer_at
         if self._best_so_far and due and (outcome := self._history.outcome()):
             self._best_so_far(self._run.result(outcome, self._startup_seconds))
             # Checking a large schedule takes a while, and must leave the cores to the search.
@@ -146,7 +148,12 @@ class Search:
         outcome, state = self._history.outcome(), self._history.state
         # Unchecked, since checking every individual is for what comes from the disk.
         checkpoint = Checkpoint.model_construct(
-            islandshop_version=VERSION, shop=shop, plan=plan, outcome=outcome, state=state
+            format_version=3 if format_version(shop.rules) == 3 else 2,
+            islandshop_version=VERSION,
+            shop=shop,
+            plan=plan,
+            outcome=outcome,
+            state=state,
         )
         try:
             self._folder.save(checkpoint)

@@ -13,7 +13,7 @@ import numpy as np
 from instances.problem.problem import Array
 from operators.genetic.decoding import place, place_all
 from operators.support.classic_arrays import ClassicArrays
-from operators.support.kernel import ONE, inlined, kernel, unsigned
+from operators.support.kernel import ONE, inlined, inlined_kernel, kernel, unsigned
 
 
 class Side(NamedTuple):
@@ -166,7 +166,7 @@ def entry_length(graph: Graph, anchor: int) -> tuple[int, int]:
     return graph.before.reach[anchor] + graph.after.reach[node], node
 
 
-@inlined
+@inlined_kernel
 def longest_path(graph: Graph) -> int:
     longest = 0
     for index in range(graph.counts[ENTRIES]):
@@ -174,7 +174,7 @@ def longest_path(graph: Graph) -> int:
     return longest
 
 
-@inlined
+@inlined_kernel
 def allows(graph: Graph, node: int, target: int) -> bool:
     """Whether `node` can move along its machine to just past `target` without closing a cycle."""
     if graph.position[node] < graph.position[target]:
@@ -195,7 +195,7 @@ def _may_pass(graph: Graph, behind: Side, ahead: Side, node: int, target: int) -
     return bool((neighbour >= graph.counts[SIZE]) | ((neighbour != target) & (too_late | too_short)))
 
 
-@inlined
+@inlined_kernel
 def move(graph: Graph, node: int, target: int) -> None:
     """Move `node` along its machine to just past `target`, if the graph `allows` it."""
     here, there = np.int64(graph.position[node]), np.int64(graph.position[target])

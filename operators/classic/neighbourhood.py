@@ -11,7 +11,7 @@ import numpy as np
 
 from instances.problem.problem import Array
 from operators.classic.graph import ENTRIES, SIZE, Graph, Side, entry_length
-from operators.support.kernel import ONE, inlined, unsigned
+from operators.support.kernel import ONE, inlined, inlined_kernel, unsigned
 from operators.support.rng import below, random_bits
 
 
@@ -28,7 +28,7 @@ def new_moves(capacity: int) -> Moves:
     return Moves(np.zeros(room, np.uint32), np.zeros(room, np.uint32), np.zeros(room, np.int64))
 
 
-@inlined
+@inlined_kernel
 def list_moves(graph: Graph, makespan: int, moves: Moves, rng: Array) -> int:
     """Walk a random critical path, write its blocks' moves, and return how many there are.
 

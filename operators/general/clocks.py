@@ -10,6 +10,7 @@ from instances.problem.problem import (
     NIGHTS,
     OPEN_IN_WEEK,
     READING,
+    REGULAR_FROM,
     STOP,
     WEEK,
     Array,
@@ -79,10 +80,11 @@ def _converted(calendars: Array, pauses: Array, reading: int, calendar: int, oth
 @inlined
 def _reading_at(calendars: Array, pauses: Array, row: int, time: int) -> int:
     calendar = calendars[row]
-    if calendar[NIGHTS] < calendar[DOWNTIME]:
-        weeks = time // calendar[WEEK]
-        in_week = _stopped(pauses, calendar[NIGHTS], calendar[DOWNTIME], time - weeks * calendar[WEEK])
-        time = weeks * calendar[OPEN_IN_WEEK] + in_week
+    since = time - calendar[REGULAR_FROM]
+    if calendar[NIGHTS] < calendar[DOWNTIME] and since > 0:
+        weeks = since // calendar[WEEK]
+        in_week = _stopped(pauses, calendar[NIGHTS], calendar[DOWNTIME], since - weeks * calendar[WEEK])
+        time = calendar[REGULAR_FROM] + weeks * calendar[OPEN_IN_WEEK] + in_week
     return _stopped(pauses, calendar[DOWNTIME], calendar[STOP], time)
 
 
@@ -90,10 +92,11 @@ def _reading_at(calendars: Array, pauses: Array, row: int, time: int) -> int:
 def _time_of(calendars: Array, pauses: Array, row: int, reading: int) -> int:
     calendar = calendars[row]
     time = _resumed(pauses, calendar[DOWNTIME], calendar[STOP], reading)
-    if calendar[NIGHTS] < calendar[DOWNTIME]:
-        weeks = (time - 1) // calendar[OPEN_IN_WEEK]
-        in_week = _resumed(pauses, calendar[NIGHTS], calendar[DOWNTIME], time - weeks * calendar[OPEN_IN_WEEK])
-        time = weeks * calendar[WEEK] + in_week
+    since = time - calendar[REGULAR_FROM]
+    if calendar[NIGHTS] < calendar[DOWNTIME] and since > 0:
+        weeks = (since - 1) // calendar[OPEN_IN_WEEK]
+        in_week = _resumed(pauses, calendar[NIGHTS], calendar[DOWNTIME], since - weeks * calendar[OPEN_IN_WEEK])
+        time = calendar[REGULAR_FROM] + weeks * calendar[WEEK] + in_week
     return time
 
 

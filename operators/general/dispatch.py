@@ -4,67 +4,38 @@ An operation waits at all its machines at once, and goes to the first that takes
 """
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from instances.problem.problem import Array, Problem
-from operators.general.clocks import reading_at, start_of
-from operators.general.decoding import ReadyTimes, cost_of, new_ready_times, place, reset, setup_next
+from instances.problem.problem import Array, Network, Problem
+from operators.general import blocking
+from operators.general.clocks import reading_at
+from operators.general.decoding import cost_of, penalty, place, reset, setup_next
 from operators.general.dispatch_rule import (
     NEXT_QUEUE,
     SETUP,
     SLOW_MACHINE,
-    Facts,
-    facts_of,
     fixed_urgency,
     last_start,
     relief,
     vary,
 )
+from operators.general.dispatch_state import (
+    ARRIVES,
+    BACKLOG,
+    BLOCKING_POOLS,
+    CALLED,
+    FREE_AT,
+    OVERFLOW,
+    WAITING,
+    DispatchState,
+    call,
+)
+from operators.general.ready_times import MISSED
 from operators.support.heap import pop, push
 from operators.support.kernel import NEVER, copy_into, inlined, kernel, signed, unsigned
 
 # A machine compares at most this many operations. Any more wait in a heap, by their urgency when they came.
 _MOST_COMPARED = 500
-_WAITING, _OVERFLOW, _BACKLOG, _FREE_AT, _CALLED = range(5)
 _URGENCY, _LAST_START = range(2)
-
-
-class DispatchState(NamedTuple):
-    """The queues and the coming events of one pass."""
-
-    ready: ReadyTimes
-    facts: Facts
-    events: Array
-    """A heap of operations that become ready and machines that come free, operations first at equal times."""
-    queues: Array
-    overflow: Array
-    queue_start: Array
-    machines: Array
-    """Rows by machine: the sizes of its queue and overflow, the waiting work that is fastest on it, when it next
-    comes free, and whether that is among the events."""
-    scores: Array
-    """By waiting mode, the part of its urgency that is fixed, and its last start that is on time."""
-    waits_for: Array
-    """By operation, the number of its predecessors that are not placed; or -1 once it is placed itself."""
-    trial: Array
-
-
-def new_dispatch_state(problem: Problem) -> DispatchState:
-    counts, modes = np.bincount(problem.machine_of, minlength=problem.num_machines), len(problem.duration)
-    return DispatchState(
-        ready=new_ready_times(problem),
-        facts=facts_of(problem),
-        events=np.zeros((len(problem.job_of) + problem.num_machines, 2), np.int64),
-        queues=np.zeros(modes, np.uint32),
-        overflow=np.zeros((modes, 2), np.int64),
-        queue_start=np.cumsum(counts) - counts,
-        machines=np.zeros((problem.num_machines, 5), np.int64),
-        scores=np.zeros((modes, 2)),
-        waits_for=np.zeros(len(problem.job_of), np.int32),
-        trial=np.zeros(len(problem.job_of), np.uint32),
-    )
 
 
 @kernel
@@ -86,7 +57,7 @@ def climb(
         index, value = vary(rule, job_share, rng)
         old = rule[index]
         rule[index] = old if best_cost == NEVER else value
-        cost = _dispatch(problem, rule, state)
+        cost = _dispatch(problem, problem.network, rule, state)
         if cost <= best_cost:
             best_cost = cost
             copy_into(best, state.trial)
@@ -96,51 +67,51 @@ def climb(
 
 
 @inlined
-def _dispatch(problem: Problem, rule: Array, state: DispatchState) -> int:
+def _dispatch(problem: Problem, network: Network | None, rule: Array, state: DispatchState) -> int:
     ready, events, size, pending, placed = state.ready, state.events, len(problem.job_of), 0, 0
-    reset(problem, ready)
-    state.machines[:] = 0
+    reset(problem, network, ready)
+    state.machines[:], rounds = 0, 0
+    if network is not None:
+        pending = blocking.begin(problem, network, state)
     for operation in range(size):
         state.waits_for[operation] = problem.predecessor_offsets[operation + 1] - problem.predecessor_offsets[operation]
         if state.waits_for[operation] == 0:
-            push(events, pending, 2 * problem.release[operation], operation)
+            push(events, pending, 4 * problem.release[operation] + ARRIVES, operation)
             pending += 1
     while pending:
-        now, who = events[0, 0] >> 1, pop(events, pending)
+        now, who = events[0, 0] >> 2, pop(events, pending)
         pending -= 1
         if who < size:
-            state.machines[state.facts.fastest_machine[who], _BACKLOG] += state.facts.shortest[who]
+            state.machines[state.facts.fastest_machine[who], BACKLOG] += state.facts.shortest[who]
             for mode in range(problem.mode_offsets[who], problem.mode_offsets[who + 1]):
                 _enqueue(problem, rule, state, signed(mode))
-                pending = _call(problem, state, signed(problem.machine_of[mode]), now, pending)
+                pending = call(problem, state, signed(problem.machine_of[mode]), now, pending)
             continue
         machine = who - size
-        state.machines[machine, _CALLED], mode = 0, _most_urgent(problem, rule, state, machine, now)
+        if network is not None:  # noqa: SIM102 (numba drops only a plain test)
+            if machine >= problem.num_machines:
+                pending, rounds = blocking.unblock(problem, network, state, machine, now, pending, rounds)
+                continue
+        mode, retry_at = _most_urgent(problem, network, rule, state, machine, now)
+        state.machines[machine, CALLED] = 0
         if mode < 0:
+            if network is not None:
+                pending = blocking.set_alarm(problem, state, machine, retry_at, pending)
             continue
         operation = problem.operation_of[mode]
         state.trial[placed], state.waits_for[operation], placed = mode, -1, placed + 1
-        state.machines[state.facts.fastest_machine[operation], _BACKLOG] -= state.facts.shortest[operation]
-        place(problem, ready, mode)
-        pending = _call(problem, state, machine, now, pending)
+        state.machines[state.facts.fastest_machine[operation], BACKLOG] -= state.facts.shortest[operation]
+        end = place(problem, network, ready, mode)
+        if network is not None:
+            pending = blocking.hold(problem, network, state, mode, max(now, end), pending)
+        pending = call(problem, state, machine, now, pending)
         for link in range(problem.successor_offsets[operation], problem.successor_offsets[operation + 1]):
             later = problem.successors[link]
             state.waits_for[later] -= 1
             if state.waits_for[later] == 0:
-                push(events, pending, 2 * ready.operation[later], signed(later))
+                push(events, pending, 4 * ready.operation[later] + ARRIVES, signed(later))
                 pending += 1
-    return cost_of(problem, ready)
-
-
-@inlined
-def _call(problem: Problem, state: DispatchState, machine: int, now: int, pending: int) -> int:
-    """Have a machine choose when it is next free and open. Returns the number of events."""
-    if state.machines[machine, _CALLED]:
-        return pending
-    free = start_of(problem, machine, max(reading_at(problem, machine, now), state.ready.machine[machine]))
-    state.machines[machine, _CALLED], state.machines[machine, _FREE_AT] = 1, free
-    push(state.events, pending, 2 * free + 1, len(problem.job_of) + machine)
-    return pending + 1
+    return cost_of(problem, ready) + penalty(network, ready.totals[MISSED])
 
 
 @inlined
@@ -149,26 +120,29 @@ def _enqueue(problem: Problem, rule: Array, state: DispatchState, mode: int) -> 
     start, counts = state.queue_start[machine], state.machines[machine]
     urgency = state.scores[mode, _URGENCY] = fixed_urgency(problem, facts, rule, mode)
     latest = state.scores[mode, _LAST_START] = last_start(problem, facts, rule, mode)
-    if counts[_WAITING] < _MOST_COMPARED:
-        state.queues[start + counts[_WAITING]] = mode
-        counts[_WAITING] += 1
+    if counts[WAITING] < _MOST_COMPARED:
+        state.queues[start + counts[WAITING]] = mode
+        counts[WAITING] += 1
     else:
         job = problem.job_of[problem.operation_of[mode]]
         key = relief(facts, rule, job, latest - state.ready.machine[machine]) - urgency
-        push(state.overflow[start:], counts[_OVERFLOW], signed(min(max(1e6 * key, -1e18), 1e18)), mode)
-        counts[_OVERFLOW] += 1
+        push(state.overflow[start:], counts[OVERFLOW], signed(min(max(1e6 * key, -1e18), 1e18)), mode)
+        counts[OVERFLOW] += 1
 
 
 @inlined
-def _most_urgent(problem: Problem, rule: Array, state: DispatchState, machine: int, now: int) -> int:
-    """The mode that a free machine takes, or -1. Operations that are placed leave its queue here."""
+def _most_urgent(
+    problem: Problem, network: Network | None, rule: Array, state: DispatchState, machine: int, now: int
+) -> tuple[int, int]:
+    """The mode that a free machine takes, or -1 and when to look again. Placed operations leave its queue here."""
     start, counts, facts = state.queue_start[machine], state.machines[machine], state.facts
     queue, reading = state.queues[start:], reading_at(problem, machine, now)
-    chosen, most, index, size = -1, -math.inf, 0, counts[_WAITING]
-    while index < size or (counts[_OVERFLOW] and (size < _MOST_COMPARED or chosen < 0)):
+    chosen, most, index, size = -1, -math.inf, 0, counts[WAITING]
+    retry_at, counts[BLOCKING_POOLS], will_return = NEVER, 0, False
+    while index < size or (counts[OVERFLOW] and (size < _MOST_COMPARED or (chosen < 0 and not will_return))):
         if index == size:
-            queue[size] = pop(state.overflow[start:], counts[_OVERFLOW])
-            size, counts[_OVERFLOW] = size + 1, counts[_OVERFLOW] - 1
+            queue[size] = pop(state.overflow[start:], counts[OVERFLOW])
+            size, counts[OVERFLOW] = size + 1, counts[OVERFLOW] - 1
         mode = queue[unsigned(index)]
         operation = problem.operation_of[mode]
         if state.waits_for[operation] < 0:
@@ -192,12 +166,17 @@ def _most_urgent(problem: Problem, rule: Array, state: DispatchState, machine: i
             # It leaves an operation to a faster machine, unless that one is busy for too long.
             lost, fastest = problem.duration[mode] - facts.shortest[operation], facts.fastest_machine[operation]
             if lost == 0 or rule[SLOW_MACHINE] * lost <= _wait_at(state, fastest, now) - facts.shortest[operation]:
+                if network is not None:
+                    possible_at = blocking.possible_at(problem, network, state, mode, now, urgency)
+                    if possible_at > now:
+                        retry_at, will_return = min(retry_at, possible_at), True
+                        continue
                 chosen, most = signed(mode), urgency
-    counts[_WAITING] = size
-    return chosen
+    counts[WAITING] = size
+    return chosen, retry_at
 
 
 @inlined
 def _wait_at(state: DispatchState, machine: int, now: int) -> int:
-    wait: int = max(0, state.machines[machine, _FREE_AT] - now) + state.machines[machine, _BACKLOG]
+    wait: int = max(0, state.machines[machine, FREE_AT] - now) + state.machines[machine, BACKLOG]
     return wait

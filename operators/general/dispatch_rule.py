@@ -8,7 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.problem.problem import DUE, FLOW_WEIGHT, LATE_FEE, LATE_WEIGHT, Array, Problem, shortest_durations
+from instances.problem.problem import (
+    DUE,
+    FLOW_WEIGHT,
+    LATE_FEE,
+    LATE_WEIGHT,
+    NO_DEADLINE,
+    Array,
+    Problem,
+    lags_of,
+    rows_of,
+    shortest_durations,
+)
 from operators.general.clocks import reading_at
 from operators.support.kernel import inlined, kernel, signed
 from operators.support.rng import below, uniform
@@ -22,6 +33,7 @@ which it would wait less than SLOW_MACHINE times the difference."""
 PRIORITIES = 11
 """Where the jobs' priorities start in a rule."""
 
+_RUSH, _TIE = 50, 1e-3
 _FOR_A_SUM = (1, 0.3, 0.8, 1, 0.15, 1.5, 2, 4, 1, 1, 0.3)
 _FOR_THE_MAKESPAN = (1, 0.3, 1.5, 0.3, 0.15, 1.5, 2, 4, 2, 2, 0.3)
 
@@ -43,6 +55,8 @@ class Facts(NamedTuple):
     """These five are by operation. The last includes the operation itself."""
     due: Array
     """By mode, on its machine's clock."""
+    bonus: Array
+    """By mode: much if it leads to a deadline, and a little less for a busy pool, so that ties spare those."""
     mean_duration: float
     longest_first: bool
 
@@ -55,11 +69,13 @@ def first_rule(problem: Problem, spread: float, rng: Array) -> Array:
 
 
 def facts_of(problem: Problem) -> Facts:
-    shortest, costs = shortest_durations(problem), problem.job_costs.T
+    shortest, costs = shortest_durations(problem), _with_what_follows(problem).T
     mean_duration = max(1.0, float(shortest.sum() / max(1, np.count_nonzero(shortest))))
     fastest = problem.machine_of[np.lexsort((problem.duration, problem.operation_of))[problem.mode_offsets[:-1]]]
     choices = np.diff(problem.mode_offsets)[problem.operation_of]
     load = np.bincount(problem.machine_of, shortest[problem.operation_of] / choices)[fastest]
+    crew_load = _crew_load(problem, shortest[problem.operation_of] / choices)
+    load = np.maximum(load, np.minimum.reduceat(crew_load, problem.mode_offsets[:-1]))
     fees = costs[LATE_FEE] / (mean_duration * len(shortest) / problem.num_jobs)
     always = costs[FLOW_WEIGHT] + problem.makespan_weight / problem.num_jobs
     weight = always + costs[LATE_WEIGHT] + fees
@@ -73,27 +89,68 @@ def facts_of(problem: Problem) -> Facts:
         next_machine=np.full(len(shortest), -1),
         work_after=np.zeros(len(shortest)),
         loaded_work=shortest * (load / max(load.max(), 1)) ** 4,
+        bonus=-_TIE * crew_load / max(crew_load.max(), 1),
         due=np.zeros(len(problem.duration)),
         mean_duration=mean_duration,
         longest_first=_ends_last_counts_most(problem),
     )
-    _look_ahead(problem, facts)
+    _look_ahead(problem, lags_of(problem), costs[DUE].copy(), facts)
+    if problem.network and problem.network.deadline.min() < NO_DEADLINE:
+        _rush_to_deadlines(problem, np.maximum.reduceat(problem.network.deadline, problem.mode_offsets[:-1]), facts)
     return facts
 
 
+def _crew_load(problem: Problem, work: Array) -> Array:
+    """By mode, the work for each unit of its busiest pool. `work` is each mode's share of its operation's."""
+    load = np.zeros(len(work))
+    if network := problem.network:
+        mode_of = np.repeat(np.arange(len(work)), np.diff(network.hold_offsets))
+        of_pools = np.bincount(network.pool_of, work[mode_of] * network.units, len(network.capacity)) / network.capacity
+        np.maximum.at(load, mode_of, of_pools[network.pool_of])
+    return load
+
+
+def _with_what_follows(problem: Problem) -> Array:
+    """The jobs' costs, where a part is as urgent as the job that it goes into."""
+    if not problem.network:
+        return problem.job_costs
+    costs, later = problem.job_costs.copy(), problem.link_order[::-1]
+    counts, links = rows_of(problem.predecessor_offsets, later)
+    parts, wholes = problem.job_of[problem.predecessors[links]], problem.job_of[np.repeat(later, counts)]
+    weights, dated = [FLOW_WEIGHT, LATE_WEIGHT, LATE_FEE], [LATE_WEIGHT, LATE_FEE]
+    for part, whole in zip(parts[parts != wholes].tolist(), wholes[parts != wholes].tolist(), strict=True):
+        if costs[whole, dated].any() and (not costs[part, dated].any() or costs[whole, DUE] < costs[part, DUE]):
+            costs[part, DUE] = costs[whole, DUE]
+        costs[part, weights] = np.maximum(costs[part, weights], costs[whole, weights])
+    return costs
+
+
+def _rush_to_deadlines(problem: Problem, latest: Array, facts: Facts) -> None:
+    """`latest` has each operation's own deadline. What leads to one goes first, by its latest start."""
+    own, lags = latest < NO_DEADLINE, lags_of(problem)
+    for operation in problem.link_order[::-1].tolist():
+        for link in range(*problem.successor_offsets[operation : operation + 2]):
+            if (then := latest[problem.successors[link]]) < NO_DEADLINE:
+                latest[operation] = min(latest[operation], then - lags[link] - facts.shortest[operation])
+    leading = np.flatnonzero(latest < NO_DEADLINE)
+    rush = own * (_RUSH + len(leading))
+    rush[leading[np.argsort(-latest[leading], kind="stable")]] += _RUSH + np.arange(len(leading))
+    facts.bonus[:] += rush[problem.operation_of]
+
+
 @kernel
-def _look_ahead(problem: Problem, facts: Facts) -> None:
+def _look_ahead(problem: Problem, lags: Array, dues: Array, facts: Facts) -> None:
     for operation in problem.link_order[::-1]:
         loaded = 0.0
         for link in range(problem.successor_offsets[operation], problem.successor_offsets[operation + 1]):
             later = problem.successors[link]
             facts.work_after[operation] = max(
-                facts.work_after[operation], facts.work_after[later] + facts.shortest[later]
+                facts.work_after[operation], facts.work_after[later] + facts.shortest[later] + lags[link]
             )
             facts.next_machine[operation], loaded = facts.fastest_machine[later], max(loaded, facts.loaded_work[later])
         facts.loaded_work[operation] += loaded
     for mode in range(len(problem.duration)):
-        due = problem.job_costs[problem.job_of[problem.operation_of[mode]], DUE]
+        due = dues[problem.job_of[problem.operation_of[mode]]]
         facts.due[mode] = reading_at(problem, problem.machine_of[mode], max(0, due))
 
 
@@ -109,7 +166,7 @@ def fixed_urgency(problem: Problem, facts: Facts, rule: Array, mode: int) -> flo
     urgency: float = rule[PRIORITIES + signed(job)] + rule[WEIGHT] * facts.log_weight[job]
     urgency += rule[WORK_LEFT] * (work_left if facts.longest_first else -work_left)
     urgency -= rule[DURATION] * math.log(1 + duration) + rule[SLOWER] * (duration - shortest) / facts.mean_duration
-    return float(urgency)
+    return float(urgency + facts.bonus[mode])
 
 
 @inlined

@@ -13,7 +13,7 @@ from instances.problem.problem import Array, Problem
 from operators.classic.graph import Side, link_after
 from operators.general.clocks import on_clock, reading_at
 from operators.support.bitset import include, new_bitset, take_highest, take_lowest
-from operators.support.kernel import inlined, kernel, signed, unsigned
+from operators.support.kernel import inlined, inlined_kernel, kernel, signed, unsigned
 
 
 class Sequences(NamedTuple):
@@ -87,7 +87,7 @@ def load(problem: Problem, genes: Array, graph: Sequences) -> None:
         graph.before.reach[node] = timed(problem, graph, node)
 
 
-@inlined
+@inlined_kernel
 def store(graph: Sequences, genes: Array) -> None:
     for position in range(len(genes)):
         genes[unsigned(position)] = graph.mode[graph.order[unsigned(position)]]

@@ -3,7 +3,7 @@
 from instances.problem.problem import Array
 from operators.genetic.decoding import Scratch, place_next, renumber
 from operators.support.classic_arrays import ClassicArrays
-from operators.support.kernel import NEVER, copy_into, inlined, kernel, unsigned
+from operators.support.kernel import NEVER, copy_into, inlined, inlined_kernel, kernel, unsigned
 from operators.support.rng import below
 
 Triple = tuple[int, int, int]
@@ -115,7 +115,7 @@ def _joined(shop: ClassicArrays, free: Array, operation: int, needed: Array) -> 
     return makespan
 
 
-@inlined
+@inlined_kernel
 def arrange(genes: Array, positions: Triple, chosen: Triple, arrangement: int) -> None:
     for place_index in range(3):
         genes[positions[place_index]] = chosen[_ARRANGEMENTS[arrangement][place_index]]

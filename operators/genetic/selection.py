@@ -3,7 +3,7 @@
 import numpy as np
 
 from instances.problem.problem import Array
-from operators.support.kernel import allocating_kernel, copy_into, inlined
+from operators.support.kernel import allocating_kernel, copy_into, inlined_kernel
 from operators.support.rng import below, uniform
 
 
@@ -13,7 +13,7 @@ def ranking(makespans: Array) -> Array:
     return np.argsort(makespans, kind="mergesort")
 
 
-@inlined
+@inlined_kernel
 def tournament(makespans: Array, k: float, rng: Array) -> int:
     """Draw two individuals; take the fitter with probability k, else the other."""
     fitter, other = below(rng, len(makespans)), below(rng, len(makespans))
@@ -22,7 +22,7 @@ def tournament(makespans: Array, k: float, rng: Array) -> int:
     return fitter if uniform(rng) < k else other
 
 
-@inlined
+@inlined_kernel
 def seed_selection(ranked: Array, seed_pool: int, seed_rate: float, rng: Array) -> int:
     """With probability `seed_rate` one of the best `seed_pool` individuals, else anyone."""
     chosen: int = ranked[below(rng, seed_pool if uniform(rng) < seed_rate else len(ranked))]

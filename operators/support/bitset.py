@@ -4,7 +4,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from instances.problem.problem import Array
-from operators.support.kernel import ONE, inlined, signed, unsigned
+from operators.support.kernel import ONE, inlined, inlined_kernel, signed, unsigned
 
 _SIX, _LOW_BITS = unsigned(6), unsigned(63)
 
@@ -13,12 +13,12 @@ def new_bitset(size: int) -> Array:
     return np.zeros(size // 64 + 1, np.uint64)
 
 
-@inlined
+@inlined_kernel
 def include(bits: Array, position: int, wanted: bool) -> None:
     bits[unsigned(position) >> _SIX] |= unsigned(wanted) << (unsigned(position) & _LOW_BITS)
 
 
-@inlined
+@inlined_kernel
 def take_lowest(bits: Array, first: int, last: int) -> int:
     """Of a set that lies from `first` to `last`. Gives -1 if it is empty."""
     for index in range(first >> 6, (last >> 6) + 1):
@@ -29,7 +29,7 @@ def take_lowest(bits: Array, first: int, last: int) -> int:
     return -1
 
 
-@inlined
+@inlined_kernel
 def take_highest(bits: Array, first: int, last: int) -> int:
     for index in range(last >> 6, (first >> 6) - 1, -1):
         word = bits[unsigned(index)]

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from instances.problem import problem
 
@@ -40,7 +41,12 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A kernel that is small enough to be copied into its callers."""
+    """A part of kernels that is copied into them. Python gets it uncompiled, which saves most of its compile time."""
+    return cast(Function, register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function))
+
+
+def inlined_kernel(function: Function) -> Function:
+    """One that Python calls too."""
     return _compile(function, _nrt=False, forceinline=True)
 
 

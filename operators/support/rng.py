@@ -3,7 +3,7 @@
 import numpy as np
 
 from instances.problem.problem import Array
-from operators.support.kernel import inlined, unsigned
+from operators.support.kernel import inlined_kernel, unsigned
 
 
 def new_stream(seed: int, index: int) -> Array:
@@ -11,7 +11,7 @@ def new_stream(seed: int, index: int) -> Array:
     return np.random.SeedSequence(seed, spawn_key=(index,)).generate_state(1, np.uint64)
 
 
-@inlined
+@inlined_kernel
 def random_bits(rng: Array) -> int:
     rng[0] += unsigned(0x9E3779B97F4A7C15)
     bits: int = rng[0]
@@ -20,12 +20,12 @@ def random_bits(rng: Array) -> int:
     return bits ^ (bits >> unsigned(31))
 
 
-@inlined
+@inlined_kernel
 def below(rng: Array, limit: int) -> int:
     """A whole number from 0 up to `limit`, which is less than 2^32."""
     return np.int64(((random_bits(rng) >> unsigned(32)) * unsigned(limit)) >> unsigned(32))  # type: ignore[return-value]
 
 
-@inlined
+@inlined_kernel
 def uniform(rng: Array) -> float:
     return (random_bits(rng) >> unsigned(11)) * 2.0**-53

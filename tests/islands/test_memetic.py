@@ -139,7 +139,7 @@ def test_container_limits(files, quota, tmp_path):
 
 NOTHING_COMPILES_DURING_A_SEARCH = """
 import sys, islandshop, numba
-from helpers import WORKSHOP, factory_shop, random_shop
+from helpers import FRAMES, WORKSHOP, assembly_factory, factory_shop, random_shop
 from islands.factory import warm_up
 
 def compiled():
@@ -164,9 +164,18 @@ for shop in (random_shop(10, 10).extended(setups=[(0, 0, 1, 5)]), islandshop.loa
         start = islandshop.solve(shop, objective=objective, time_limit=0.2, backend="inline")
         islandshop.solve(shop, objective=objective, time_limit=0.2, replan=start, now=5, backend="inline")
 print(compiled() - before)
+
+warm_up("crews")
+before, steps = compiled(), [{"job": job, "step": 0, "needs": "Ann"} for job in range(10)]
+crew = random_shop(10, 10).extended(steps=steps, resources=[{"resource": "Ann"}])
+for shop in (crew, islandshop.load(FRAMES), assembly_factory(100)):
+    for objective in ("makespan", "flowtime"):
+        start = islandshop.solve(shop, objective=objective, time_limit=0.3, backend="inline")
+        islandshop.solve(shop, objective=objective, time_limit=0.2, replan=start, now=5, backend="inline")
+print(compiled() - before)
 """
 
 
 def test_no_kernel_compiles_on_the_searchs_clock():
     done = run(sys.executable, "-c", NOTHING_COMPILES_DURING_A_SEARCH, cwd=ROOT / "tests")
-    assert done.stdout.split() == ["0", "0", "0"], done.stderr
+    assert done.stdout.split() == ["0"] * 4, done.stderr

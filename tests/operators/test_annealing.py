@@ -15,11 +15,12 @@ from instances.problem.scales import scales_of
 from islands.memetic.general_search import in_time_order
 from operators.general.annealing.search import anneal
 from operators.general.annealing.state import new_annealing_state, price_all
+from operators.general.chain_windows import ChainWindows
 from operators.general.decoding import decoded
-from operators.general.dispatch import climb, new_dispatch_state
+from operators.general.dispatch import climb
 from operators.general.dispatch_rule import first_rule
+from operators.general.dispatch_state import new_dispatch_state
 from operators.general.sequences import load, new_sequences, store
-from operators.general.windows import Windows
 from operators.support.bitset import include, new_bitset, take_highest, take_lowest
 from operators.support.kernel import NEVER
 from operators.support.rng import new_stream
@@ -71,7 +72,7 @@ def test_a_queue_too_long_to_compare_is_still_served_by_urgency():
 def test_a_window_times_its_operations_as_the_whole_schedule_does():
     problem = compile_problem(factory_with_two_calendars(), "tardiness")
     genes, _ = dispatched(problem)
-    windows, ends = Windows(problem, scales_of(problem), genes), decoded(problem, genes).ends
+    windows, ends = ChainWindows(problem, scales_of(problem), genes), decoded(problem, genes).ends
     for start in range(0, len(genes) - 50, 25):
         window, operations = windows.cut(start, start + 50), np.sort(problem.operation_of[genes[start : start + 50]])
         assert window.whole_genes(window.genes).tolist() == genes[start : start + 50].tolist()

@@ -37,3 +37,25 @@ def test_a_checkpoint_of_windowed_islands(tmp_path):
     longer = islandshop.resume(folder, generations=12, backend="inline")
     assert (stored.generations, longer.generations, longer.shop.num_operations) == (4, 12, 1250)
     assert longer.objective < stored.objective
+
+
+def test_a_json_shop_a_result_and_a_checkpoint_of_version_3(tmp_path):
+    result = islandshop.load_result(FIXTURES / "result-v3.json")
+    assert result.model_dump(mode="json") == json.loads((FIXTURES / "result-v3.json").read_text())
+    shop = islandshop.load(FIXTURES / "shop-v3.json")
+    assert shop.rules.constraints()[2:] == [
+        *(
+            "assemblies",
+            "waits",
+            "transport",
+            "people and tools",
+            "pins",
+            "subcontracting",
+            "work in one go",
+            "overtime",
+        )
+    ]
+    assert islandshop.check(shop, result) == []
+    folder = shutil.copytree(FIXTURES / "checkpoint-v3", tmp_path / "run")
+    assert islandshop.resume(folder, backend="inline").schedule == result.schedule
+    assert islandshop.resume(folder, generations=5, backend="inline").objective <= result.objective

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from instances.errors import InputError, quote
 from instances.formats.cells.names import Names
@@ -12,6 +12,7 @@ from instances.model.shop import Label, refuse_repeats
 from instances.model.times import Exact
 
 SEPARATORS = re.compile(r"[|;,/\n]| or ")
+NOTHING = ("none", "-", "nothing")
 VERBATIM_HEADING = "machine (one name)"
 """Under this heading, no cell is a list."""
 
@@ -19,6 +20,19 @@ VERBATIM_HEADING = "machine (one name)"
 def parts_of(text: str, separator: str | re.Pattern[str] = SEPARATORS) -> list[str]:
     parts = text.split(separator) if isinstance(separator, str) else separator.split(text)
     return [part.strip() for part in parts if part.strip()]
+
+
+def names_in(text: str) -> list[str]:
+    """Of a list whose items all count, such as needs or skills. With a bar in it, a name may hold the other signs."""
+    if text.casefold() in NOTHING:
+        return []
+    return parts_of(text, "|" if "|" in text else re.compile(r"[;,\n]| \+ "))
+
+
+def list_cell(names: Sequence[str]) -> str:
+    """What `names_in` reads as these names, if none has a bar."""
+    text = " | ".join(names)
+    return text if names_in(text) == list(names) else f"{text} |"
 
 
 class MachineLists:

@@ -16,7 +16,7 @@ from instances.formats.cells.delimited import read_delimited
 from instances.formats.cells.encodings import decode_text, parse_json
 from instances.formats.cells.table import Row, Table, clean
 from instances.formats.cells.workbook import read_workbook
-from instances.formats.options import JOB_COLUMNS, Reading, ReadOptions
+from instances.formats.options import JOB_COLUMNS, PARENT_COLUMNS, STEP_COLUMNS, Reading, ReadOptions
 from instances.formats.tables.kinds import TABLE_KINDS
 from instances.formats.tables.rule_sheets import finder_for, header_of, kind_of_title
 from instances.formats.unpacking import read_bytes, unpack
@@ -54,10 +54,9 @@ def _source(kind: str, source: object) -> File | Iterable[object]:
 
 
 def refuse_unknown_ignored(options: ReadOptions) -> None:
-    if options.ignored - {*JOB_COLUMNS, *TABLE_KINDS}:
-        raise InputError(
-            f"ignore: must be some of {', '.join((*JOB_COLUMNS, *TABLE_KINDS))} (got {quote(options.ignore)})"
-        )
+    known = (*JOB_COLUMNS, *PARENT_COLUMNS, *STEP_COLUMNS, *TABLE_KINDS)
+    if options.ignored - set(known):
+        raise InputError(f"ignore: must be some of {', '.join(known)} (got {quote(options.ignore)})")
 
 
 def with_rules(shop: ShopData, reading: Reading, tables: Tables) -> ShopData:
@@ -154,5 +153,5 @@ def _cell(value: object) -> object:
     if value is None or value != value:  # pandas has NaN for an empty cell
         return ""
     if isinstance(value, list | tuple):
-        return "|".join(map(str, value))
+        return "|".join(map(str, value)) if value else "none"
     return value if isinstance(value, Number | Decimal | date) else clean(str(value))

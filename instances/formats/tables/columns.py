@@ -35,6 +35,16 @@ _USUAL_NAMES = {
     "to": "to tojob tofamily next successor nach 다음",
     "setup": "setup setuptime changeover changeovertime rustzeit 준비시간",
     "days": "days day weekday tage tag wochentag jours dias 요일",
+    "parent": "parent parentorder parentjob goesinto",
+    "parent_step": "parentstep parentoperation",
+    "after": "after predecessor dependson comesafter vorganger 선행공정",
+    "wait": "wait waitafter waittimeafter coolingtime dryingtime curingtime movetimetonextstep liegezeit",
+    "needs": "needs need requiredskill requiredresource",
+    "subcontracted": "subcontracted outsourced fremdvergabe 외주",
+    "no_pause": "nopause inonego uninterrupted",
+    "resource": "resource name person tool worker operator employee mitarbeiter werkzeug",
+    "skills": "skill qualification",
+    "count": "count quantity qty units anzahl",
 }
 _ENDINGS = {"id", "no", "nr", "num", "number", "nummer", "name", "code", "index", "번호", "명"}
 _UNIT_WORDS = {

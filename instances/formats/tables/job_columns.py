@@ -9,9 +9,10 @@ from instances.formats.cells.dates import TimeReader
 from instances.formats.cells.names import Names, spellings
 from instances.formats.cells.numbers import NumberReader
 from instances.formats.cells.table import Row
-from instances.formats.options import JOB_COLUMNS, Reading
+from instances.formats.options import JOB_COLUMNS, PARENT_COLUMNS, Reading
 from instances.formats.tables.columns import Header
 from instances.formats.tables.data_rows import data_rows, says_total
+from instances.formats.tables.step_names import StepNames
 from instances.model.shop_builder import ShopBuilder
 from instances.model.times import Time, from_ticks
 
@@ -24,8 +25,10 @@ class Owner(NamedTuple):
     operations: range
 
 
-def job_columns(header: Header, reading: Reading) -> dict[str, int]:
-    found = {role: header.also(role) for role in JOB_COLUMNS if role not in reading.options.ignored}
+def job_columns(
+    header: Header, reading: Reading, roles: Sequence[str] = (*JOB_COLUMNS, *PARENT_COLUMNS)
+) -> dict[str, int]:
+    found = {role: header.also(role) for role in roles if role not in reading.options.ignored}
     taken = {columns[0] for columns in header.candidates.values()}
     return {
         role: column
@@ -83,7 +86,9 @@ def read_job_columns(
         "weight": (lambda row, column: weight(row.cell(column)), builder.weights),
         "family": (lambda row, column: family(row.text(column)), builder.families),
     }
-    for role, column in columns.items():
+    if columns.keys() & set(PARENT_COLUMNS):
+        _read_parents(header, columns, owners, reading, builder, faults)
+    for role, column in (item for item in columns.items() if item[0] in readers):
         # A plan for the makespan does without these two, and so must not fail over them.
         can_wait = role in ("due", "weight") and not builder.start and not header.table.is_rules_only
         (read, values), own_faults = readers[role], Faults() if can_wait else faults
@@ -95,6 +100,35 @@ def read_job_columns(
             builder.unread.pop(role, None)
             values.update(found)
     faults.raise_if_any()
+
+
+def _read_parents(
+    header: Header,
+    columns: dict[str, int],
+    owners: Sequence[Owner],
+    reading: Reading,
+    builder: ShopBuilder,
+    faults: Faults,
+) -> None:
+    """A parent starts after the job, or else its `parent step` does."""
+    names, known = StepNames(builder.shop, reading), spellings(builder.shop.job_names, reading)
+    parents = {owner.row.text(columns["parent"]) for owner in owners if "parent" in columns} - {""}
+    if parents and not any(map(known, parents)) and not header.table.is_rules_only:
+        reading.note(f"The column {header.heading(columns['parent'])} is not used, as it names no job of this shop.")
+        return
+    for row, job, _ in owners:
+        parent, step = (row.text(columns[role]) if role in columns else "" for role in PARENT_COLUMNS)
+        column = columns.get("parent", columns.get("parent_step"))
+        try:
+            if step and not parent:
+                raise InputError("there is a parent step, but no parent")
+            if step:
+                whole, column = names.job(parent), columns["parent_step"]
+                builder.after_jobs.append((names.step(whole, step), job))
+            elif parent:
+                builder.parents.append((job, names.job(parent)))
+        except InputError as error:
+            faults.add(header.table.place(row, column), str(error))
 
 
 def _values(

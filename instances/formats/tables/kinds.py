@@ -3,10 +3,18 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from instances.formats.options import JOB_COLUMNS, Reading
+from instances.formats.options import JOB_COLUMNS, PARENT_COLUMNS, STEP_COLUMNS, Reading
 from instances.formats.tables.columns import Header
 from instances.formats.tables.job_columns import read_jobs_table
-from instances.formats.tables.machine_tables import read_downtime, read_setups, read_shifts
+from instances.formats.tables.machine_tables import (
+    read_downtime,
+    read_overtime,
+    read_setups,
+    read_shifts,
+    read_transport,
+)
+from instances.formats.tables.resource_table import read_resources
+from instances.formats.tables.step_columns import read_pins, read_steps_table
 from instances.model.shop_builder import ShopBuilder
 
 
@@ -26,14 +34,42 @@ class TableKind(NamedTuple):
         return f"A table of {', '.join(self.columns)}."
 
 
-# In the order in which they are read: setups need the jobs' families.
+# In the order in which they are read: setups need the jobs' families, and shifts the resources' names.
 TABLE_KINDS = {
     "jobs": TableKind(
         titles="jobs? orders? duedates? dates auftr[aä]ge",
         columns=("job", *JOB_COLUMNS),
         needed=("job",),
-        optional=JOB_COLUMNS,
+        optional=(*JOB_COLUMNS, *PARENT_COLUMNS),
         read=read_jobs_table,
+    ),
+    "steps": TableKind(
+        titles="steps steprules",
+        columns=("job", "step", *STEP_COLUMNS),
+        needed=("job", "operation"),
+        optional=("machine", *STEP_COLUMNS),
+        read=read_steps_table,
+    ),
+    "resources": TableKind(
+        titles="resources? people tools peopleandtools crews? staff personal werkzeuge",
+        columns=("resource", "skills", "count"),
+        needed=("resource",),
+        optional=("skills", "count"),
+        read=read_resources,
+    ),
+    "pins": TableKind(
+        titles="pins? pinned",
+        columns=("job", "step", "machine", "start"),
+        needed=("job", "operation"),
+        optional=("machine", "start"),
+        read=read_pins,
+    ),
+    "transport": TableKind(
+        titles="transports? transporttimes? traveltimes? transportzeiten",
+        columns=("from", "to", "duration"),
+        needed=("from", "to", "duration"),
+        optional=(),
+        read=read_transport,
     ),
     "setups": TableKind(
         titles="setups? setuptimes? changeovers? changeovertimes? rüstzeiten",
@@ -55,5 +91,12 @@ TABLE_KINDS = {
         needed=("start", "end"),
         optional=("machine", "days"),
         read=read_shifts,
+    ),
+    "overtime": TableKind(
+        titles="overtime überstunden",
+        columns=("machine", "start", "end"),
+        needed=("machine", "start", "end"),
+        optional=(),
+        read=read_overtime,
     ),
 }

@@ -1,85 +1,28 @@
-"""The tables of setups, downtime and shifts. Each row is about one machine, a list of them, or all."""
+"""The tables of setups, transport and opening hours. Each row is about one machine, a list of them, or all."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from fractions import Fraction
+from itertools import product
 
-from instances.errors import Faults, InputError, listed, quote, suggestion
+from instances.errors import InputError, listed, quote
 from instances.formats.cells.dates import TimeReader
-from instances.formats.cells.machine_lists import parts_of
 from instances.formats.cells.names import spellings
 from instances.formats.cells.numbers import NumberReader
 from instances.formats.cells.table import Row
 from instances.formats.cells.weekly import DAY_SECONDS, days_in, time_of_day
 from instances.formats.options import Reading
 from instances.formats.tables.columns import Header
-from instances.formats.tables.data_rows import data_rows
-from instances.model.rules import SECONDS_IN
+from instances.formats.tables.rule_table import RuleTable, to_unit_of_shop
+from instances.model.rules import MOST_WEEKS_TO_OVERTIME, SECONDS_IN, WEEK_SECONDS
 from instances.model.shop_builder import ShopBuilder
 from instances.model.times import Exact
 
-_MOST_ENTRIES = 2_000_000
 _FOR_EVER = {"inf", "infinity", "∞", "never", "forever", "for ever"}
-
-
-class _Rows:
-    """Goes through a table, and notes each fault at the cell that was last asked for."""
-
-    def __init__(self, header: Header, roles: tuple[str, ...], reading: Reading, builder: ShopBuilder) -> None:
-        self.columns = {role: header.candidates[role][0] for role in roles if role in header.candidates}
-        self.table, self.faults, self._column, self._entries = header.table, Faults(), 0, 0
-        self.rows = list(data_rows(header, self.columns, self.faults, reading))
-        if "machine" not in self.columns:
-            reading.note(
-                f"There is no column for the machine, so the rows below {self.table.place(header.row)} are for all."
-            )
-        self._index_of, self._spelling = builder.shop.machine_indexes(), spellings(builder.shop.machine_names, reading)
-
-    @contextmanager
-    def reading(self, row: Row) -> Iterator[None]:
-        self._row = row
-        try:
-            yield
-        except InputError as error:
-            self.faults.add(self.place(), str(error))
-        if self._entries > _MOST_ENTRIES:
-            raise InputError(f"the table has more than {_MOST_ENTRIES:,} entries, counting each machine")
-
-    def place(self) -> str:
-        return self.table.place(self._row, self._column)
-
-    def cells(self, *roles: str) -> list[object]:
-        return [row.cell(self.columns[role]) for row in self.rows for role in roles]
-
-    def cell(self, role: str) -> object:
-        self._column = self.columns[role]
-        if (cell := self._row.cell(self._column)) == "":
-            raise InputError(f"the {role} is missing" + "; write * for all" * (role in ("machine", "days")))
-        return cell
-
-    def text(self, role: str) -> str:
-        self.cell(role)
-        return self._row.text(self._column)
-
-    def machines(self) -> tuple[list[int], bool]:
-        """And whether the row names them, rather than meaning all."""
-        text = self.text("machine") if "machine" in self.columns else None
-        if text is None or (self._spelling(text) is None and text.casefold() in ("*", "all")):
-            self._entries += len(self._index_of)
-            return list(self._index_of.values()), False
-        machines = []
-        for part in [text] if self._spelling(text) else parts_of(text) or [text]:
-            if (name := self._spelling(part)) is None:
-                hint = suggestion(part[:100], self._index_of) if self.faults.count < 20 else ""
-                raise InputError(f"the shop has no machine {quote(part)}.{hint}")
-            machines.append(self._index_of[name])
-        self._entries += len(machines)
-        return machines, True
 
 
 def read_setups(header: Header, reading: Reading, builder: ShopBuilder) -> None:
     """A row that names its machine goes before one for all."""
-    table, unknown = _Rows(header, ("machine", "from", "to", "duration"), reading, builder), dict[str, str]()
+    table, unknown = RuleTable(header, ("machine", "from", "to", "duration"), reading, builder), dict[str, str]()
     heading = header.row.text(table.columns["duration"])
     numbers = NumberReader(table.cells("duration"), reading, table.table.usual_decimal_mark, heading)
     family = _family_finder(builder, reading, unknown, table.place)
@@ -93,7 +36,7 @@ def read_setups(header: Header, reading: Reading, builder: ShopBuilder) -> None:
                 if first != time:
                     raise InputError(f"{table.table.place(first_row)} gives this setup another duration")
     table.faults.raise_if_any()
-    factor = _to_unit_of_shop(numbers, reading, builder)
+    factor = to_unit_of_shop("setups", numbers, reading, builder)
     for (_, machine, earlier, later), (time, _) in sorted(found.items(), key=lambda item: item[0][0]):
         builder.setups[machine, earlier, later] = time * factor
     if unknown:
@@ -124,40 +67,78 @@ def _family_finder(
     return family
 
 
-def _to_unit_of_shop(numbers: NumberReader, reading: Reading, builder: ShopBuilder) -> Exact:
-    unit = builder.unit or reading.unit
-    if numbers.unit and not unit:
-        reading.note(f"The setups are in {numbers.unit}, and the durations are taken to be so too. If not, use --unit.")
-    return Fraction(SECONDS_IN[numbers.unit], SECONDS_IN[unit]) if numbers.unit and unit else 1
+def read_transport(header: Header, reading: Reading, builder: ShopBuilder) -> None:
+    """A row goes before those that name fewer of their two ends."""
+    table = RuleTable(header, ("from", "to", "duration"), reading, builder)
+    heading = header.row.text(table.columns["duration"])
+    numbers = NumberReader(table.cells("duration"), reading, table.table.usual_decimal_mark, heading)
+    found: dict[tuple[int, int, int], tuple[Exact, Row]] = {}
+    for row in table.rows:
+        with table.reading(row):
+            (sources, from_named), (targets, to_named) = table.machines("from"), table.machines("to")
+            time = numbers.duration(table.cell("duration"))
+            table.count(pairs := len(sources) * len(targets))
+            for source, target in (pair for pair in product(sources, targets) if pair[0] != pair[1] or pairs == 1):
+                first, first_row = found.setdefault((from_named + to_named, source, target), (time, row))
+                if first != time:
+                    raise InputError(f"{table.table.place(first_row)} gives this transport another duration")
+    table.faults.raise_if_any()
+    factor, names = to_unit_of_shop("transport times", numbers, reading, builder), builder.shop.machine_names
+    builder.transport |= {(source, target): time * factor for (_, source, target), (time, _) in sorted(found.items())}
+    one_way = [way for way, time in builder.transport.items() if time and way[::-1] not in builder.transport]
+    if one_way and not table.table.is_json:
+        here, there = (quote(names[each]) for each in one_way[0])
+        reading.note(f"A transport that is not listed takes no time, such as that back from {there} to {here}.")
 
 
 def read_downtime(header: Header, reading: Reading, builder: ShopBuilder) -> None:
-    table = _Rows(header, ("machine", "start", "end"), reading, builder)
+    builder.downtime += _dated_spans("break", header, reading, builder)
+
+
+def read_overtime(header: Header, reading: Reading, builder: ShopBuilder) -> None:
+    spans, names = _dated_spans("overtime", header, reading, builder), builder.holder_names()
+    if always_open := {span[0] for span in spans} - {shift[0] for shift in builder.shifts}:
+        reading.note(f"Overtime changes nothing without shifts: {listed(names[each] for each in sorted(always_open))}.")
+    builder.overtime += spans
+
+
+def _dated_spans(what: str, header: Header, reading: Reading, builder: ShopBuilder) -> list[tuple[int, Exact, Exact]]:
+    table, spans = RuleTable(header, ("machine", "start", "end"), reading, builder), []
     times = TimeReader(
         table.cells("start", "end"), builder.start, builder.unit, reading, table.table.usual_decimal_mark
     )
     for row in table.rows:
         with table.reading(row):
-            (machines, _), start = table.machines(), times.time(table.cell("start"))
-            if table.text("end").casefold() in _FOR_EVER:
+            (machines, _), start = table.machines(or_resources=True), times.time(table.cell("start"))
+            if what == "break" and table.text("end").casefold() in _FOR_EVER:
                 raise InputError("the machine is never open again; give an end, or take it out of the routes")
             if (end := times.time(table.cell("end"), end_of_day=True)) <= start:
                 when = "before" if end < start else "when"
-                raise InputError(f"the break ends {when} it starts, at {row.text(table.columns['start'])}")
-            builder.downtime += [(machine, start, end) for machine in machines]
+                raise InputError(f"the {what} ends {when} it starts, at {row.text(table.columns['start'])}")
+            if (
+                what == "overtime"
+                and builder.unit
+                and end * SECONDS_IN[builder.unit] > MOST_WEEKS_TO_OVERTIME * WEEK_SECONDS
+            ):
+                raise InputError(f"overtime must end within {MOST_WEEKS_TO_OVERTIME} weeks of time 0")
+            spans += [(machine, start, end) for machine in machines]
     table.faults.raise_if_any()
+    return spans
 
 
 def read_shifts(header: Header, reading: Reading, builder: ShopBuilder) -> None:
     """Rows for all machines apply to those that have none of their own."""
     if not (unit := builder.unit or reading.unit):
         raise InputError("shifts need the unit of the durations; give it with --unit")
-    table = _Rows(header, ("machine", "days", "start", "end"), reading, builder)
+    table = RuleTable(header, ("machine", "days", "start", "end"), reading, builder)
     weeks: dict[bool, dict[int, set[tuple[int, int]]]] = {False: {}, True: {}}
     closed_at: dict[int, str] = {}
     for row in table.rows:
         with table.reading(row):
-            (machines, named), days = table.machines(), days_in(table.text("days") if "days" in table.columns else "*")
+            (machines, named), days = (
+                table.machines(or_resources=True),
+                days_in(table.text("days") if "days" in table.columns else "*"),
+            )
             spans = set()
             if days:
                 start, end = time_of_day(table.cell("start")), time_of_day(table.cell("end"))
@@ -170,14 +151,14 @@ def read_shifts(header: Header, reading: Reading, builder: ShopBuilder) -> None:
             for machine in machines:
                 weeks[named].setdefault(machine, set()).update(spans)
                 closed_at[machine] = table.place() if not days else closed_at.get(machine, "")
-    shifts, names = weeks[False] | weeks[True], builder.shop.machine_names
+    shifts, names = weeks[False] | weeks[True], builder.holder_names()
     for machine in (machine for machine, spans in shifts.items() if not spans):
         table.faults.add(closed_at[machine], f"machine {quote(names[machine])} is never open")
     table.faults.raise_if_any()
     builder.unit, builder.shifts = unit, [shift for shift in builder.shifts if shift[0] not in shifts]
     for machine, spans in shifts.items():
         builder.shifts += [(machine, *(Fraction(each, SECONDS_IN[unit]) for each in span)) for span in sorted(spans)]  # type: ignore[misc]
-    if always_open := set(range(len(names))) - {machine for machine, _, _ in builder.shifts}:
+    if always_open := set(range(builder.shop.num_machines)) - {machine for machine, _, _ in builder.shifts}:
         reading.facts.append(f"no shifts, so open day and night: {listed(names[each] for each in sorted(always_open))}")
     if shifts and not builder.start:
         reading.note("Time 0 is taken to be a Monday at 00:00. To change that, use --start.")

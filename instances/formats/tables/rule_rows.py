@@ -5,7 +5,7 @@ from typing import Any
 
 from instances.formats.cells.weekly import DAY_NAMES, DAY_SECONDS, clock_text
 from instances.model.rules import SECONDS_IN
-from instances.model.shop import ShopData
+from instances.model.shop import ShopData, holder_names
 from instances.model.times import Time, from_ticks
 
 
@@ -28,8 +28,8 @@ def job_values(shop: ShopData) -> list[dict[str, Any]]:
 
 
 def rule_rows(shop: ShopData) -> dict[str, list[tuple[object, ...]]]:
-    """The tables of setups, downtime and shifts that are not empty."""
-    rules, names = shop.rules, shop.machine_names
+    """The tables about machines that are not empty."""
+    rules, names = shop.rules, [*shop.machine_names, *holder_names(shop)[shop.num_machines :]]
 
     def when(ticks: int) -> datetime | Time:
         return date_or_time(shop, from_ticks(ticks, shop.scale))
@@ -45,5 +45,20 @@ def rule_rows(shop: ShopData) -> dict[str, list[tuple[object, ...]]]:
         ],
         "downtime": [(names[machine], when(start), when(end)) for machine, start, end in rules.downtime],
         "shifts": [(names[machine], " ".join(each), start, end) for (machine, start, end), each in days.items()],
+        "overtime": [(names[machine], when(start), when(end)) for machine, start, end in rules.overtime],
+        "transport": [
+            (names[one], names[other], from_ticks(ticks, shop.scale)) for one, other, ticks in rules.transport
+        ],
     }
     return {kind: rows for kind, rows in tables.items() if rows}
+
+
+def pin_values(shop: ShopData) -> dict[int, dict[str, Any]]:
+    """By operation."""
+    return {
+        operation: {
+            "machine": None if machine is None else shop.machine_names[machine],
+            "start": None if start is None else date_or_time(shop, from_ticks(start, shop.scale)),
+        }
+        for operation, machine, start in shop.rules.pins
+    }

@@ -7,7 +7,7 @@ from instances.errors import InputError, quote
 from instances.formats.cells.names import spellings
 from instances.formats.cells.numbers import unit_in
 from instances.formats.cells.table import Table
-from instances.formats.options import JOB_COLUMNS, Reading
+from instances.formats.options import JOB_COLUMNS, PARENT_COLUMNS, Reading
 from instances.formats.tables.columns import Header, HeaderFinder
 from instances.formats.tables.job_columns import best_job_column, job_columns, read_jobs_table
 from instances.formats.tables.kinds import TABLE_KINDS
@@ -31,7 +31,7 @@ def header_of(kind: str, table: Table) -> Header:
         header.candidates["duration"] = header.candidates["setup"]
     if not header.candidates.keys() >= set(TABLE_KINDS[kind].needed):
         raise header.missing(TABLE_KINDS[kind].needed, has_flags=False)
-    for role in JOB_COLUMNS:
+    for role in (*JOB_COLUMNS, *PARENT_COLUMNS):
         header.candidates.pop(role, None)
     return header
 

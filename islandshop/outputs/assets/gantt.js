@@ -25,6 +25,8 @@ class Gantt {
     Object.assign(this, { plan, whole, from: Math.min(this.from, whole - this.span), critical: new Set(plan.critical) });
     this.jobOf = new Int32Array(plan.start.length);
     plan.jobs.forEach((_, job) => this.jobOf.fill(job, plan.jobOffsets[job], plan.jobOffsets[job + 1]));
+    this.lastOf = plan.jobs.map((_, job) => plan.jobOffsets[job]);
+    this.jobOf.forEach((job, operation) => plan.end[operation] >= plan.end[this.lastOf[job]] && (this.lastOf[job] = operation));
     this.marks = new Marks(this);
     this.keys.replaceChildren(...this.marks.keys());
     this.groupBy(this.rowsBy);
@@ -33,10 +35,10 @@ class Gantt {
   groupBy(kind) {
     this.rowsBy = kind;
     const { plan } = this, byJob = kind === "job";
-    [this.rowNames, this.barNames] = byJob ? [plan.jobs, plan.machines] : [plan.machines, plan.jobs];
-    [this.rowOf, this.colourOf] = byJob ? [this.jobOf, plan.machineOf] : [plan.machineOf, this.jobOf];
-    this.rows = this.rowNames.map(() => []);
-    plan.start.forEach((_, operation) => this.rows[this.rowOf[operation]].push(operation));
+    [this.rowNames, this.barNames] = byJob ? [plan.jobs, plan.machines] : [plan.lanes.map(([name]) => name), plan.jobs];
+    this.colourOf = byJob ? plan.machineOf : this.jobOf;
+    this.rows = byJob ? plan.jobs.map(() => []) : plan.lanes.map(([, work]) => work);
+    if (byJob) this.jobOf.forEach((job, operation) => this.rows[job].push(operation));
     this.rowHeight = this.rows.length > 30 ? 18 : 28;
     this.sheet.style.height = `${Gantt.AXIS + this.rows.length * this.rowHeight}px`;
     this.draw();
@@ -160,6 +162,7 @@ class Gantt {
     tooltip.textContent = [
       `Job ${plan.jobs[this.jobOf[operation]]}, step ${this.stepName(operation)}`,
       `Machine ${plan.machines[plan.machineOf[operation]]}`,
+      ...(plan.served[operation]?.length ? [`With ${plan.served[operation].join(", ")}`] : []),
       `${formatMoment(plan, start)} to ${formatMoment(plan, end)} (takes ${formatTime(plan.duration[operation])})`,
       ...this.marks.details(operation),
       ...(this.critical.has(operation) ? ["On the critical path"] : []),

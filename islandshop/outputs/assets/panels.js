@@ -43,7 +43,7 @@ function tableSection(title, headings, rows) {
 
 function fillJobsAndMoves(place, gantt) {
   const { plan, marks } = gantt, when = (time) => formatMoment(plan, time);
-  const completion = (job) => plan.end[plan.jobOffsets[job + 1] - 1], lateness = (job) => completion(job) - plan.dues[job];
+  const completion = (job) => plan.end[gantt.lastOf[job]], lateness = (job) => completion(job) - plan.dues[job];
   const dated = [...plan.dues.keys()].filter((job) => plan.dues[job] !== null).sort((a, b) => lateness(b) - lateness(a));
   const jobs = tableRows(dated, (job) => [
     plan.jobs[job], when(completion(job)), when(plan.dues[job]), marks.late.has(job) ? `late by ${formatTime(lateness(job))}` : "on time",

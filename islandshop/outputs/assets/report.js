@@ -14,7 +14,7 @@ const busiestFirst = [...plan.loads.keys()].sort((a, b) => plan.loads[b][1] - pl
 fillTable("utilisation", busiestFirst, (machine) => {
   const [busy, share] = plan.loads[machine], bar = Object.assign(element("div"), { className: "share" });
   bar.style.width = `${100 * share}%`;
-  return [plan.machines[machine], formatTime(busy), `${(100 * share).toFixed(1)}%`, bar];
+  return [plan.machines[machine] ?? plan.resources[machine - plan.machines.length], formatTime(busy), `${(100 * share).toFixed(1)}%`, bar];
 });
 fillTable("critical", plan.critical, (operation) => [
   plan.jobs[gantt.jobOf[operation]],

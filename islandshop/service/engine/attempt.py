@@ -44,6 +44,10 @@ class Attempt:
             status, result = "cancelled", interruption.result
             if not self.stop.is_set():
                 message = f"The run was stopped at this service's limit of {self._most_seconds:g} s."
+        except KeyboardInterrupt:  # no schedule had kept the pins
+            status, message = "cancelled", "The run was stopped before it had found a schedule that keeps every pin."
+        except InputError as error:  # likewise
+            status, message = "failed", str(error)
         except Exception as error:
             node_cores()  # raises, or never returns, if Ray is gone
             _log.exception("Run %s failed", self._run.id)

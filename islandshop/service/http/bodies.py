@@ -12,7 +12,7 @@ from coordinator.model import Model
 from coordinator.presets import DEFAULT_MODEL
 from instances.base_model import Frozen, plain_errors
 from instances.errors import InputError, printable, quote
-from instances.formats.json_shop import ShopDocument
+from instances.formats.json_documents import ShopDocument
 from instances.formats.options import ReadOptions
 from instances.formats.tables.kinds import TABLE_KINDS
 from instances.model.schedule import ScheduledOperation
@@ -79,7 +79,7 @@ async def read_body(request: Request) -> RunForm | bytes:
     if kind not in ("multipart/form-data", "application/x-www-form-urlencoded"):
         raise HTTPException(415, "send multipart/form-data or application/json")
     fields: dict[str, str | Upload] = {}
-    async with request.form(max_files=10, max_fields=100) as form:
+    async with request.form(max_files=20, max_fields=100) as form:
         for name, value in form.multi_items():
             if name in fields:
                 raise InputError(f"{quote(name)} is given twice")

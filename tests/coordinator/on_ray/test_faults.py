@@ -4,7 +4,7 @@ import os
 
 import psutil
 import pytest
-from helpers import actors, factory_shop, random_shop, survivors
+from helpers import actors, assembly_factory, factory_shop, random_shop, survivors
 
 import islandshop
 from islandshop import MemeticIsland, Model
@@ -33,8 +33,9 @@ def test_a_memetic_run_goes_on_from_its_saved_state_to_the_same_schedule():
     assert (result.schedule, result.migrations, len(result.faults)) == (expected.schedule, expected.migrations, 1)
 
 
-def test_islands_that_share_a_schedule_end_as_they_do_inline_with_a_kill_or_without():
-    shop, options = factory_shop(300), {"objective": "tardiness", "seed": 1, "generations": 40, "islands": 2}
+@pytest.mark.parametrize(("make", "orders"), [(factory_shop, 300), (assembly_factory, 100)])
+def test_islands_that_share_a_schedule_end_as_they_do_inline_with_a_kill_or_without(make, orders):
+    shop, options = make(orders), {"objective": "tardiness", "seed": 1, "generations": 40, "islands": 2}
     kill = once(lambda: actors(os.getpid(), "Island")[0].kill(), lambda report: report.generation > 25)
     with pytest.warns(UserWarning, match=r"island \d \(process \d+ on .*\) died"):
         result = islandshop.solve(shop, progress=kill, **options)

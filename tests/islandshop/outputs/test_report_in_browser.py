@@ -1,6 +1,8 @@
 import pytest
-from helpers import HOSTILE_SHOP, quick_result, random_shop, replanned_workshop
+from helpers import FRAMES, HOSTILE_SHOP, quick_result, random_shop, replanned_workshop
 from playwright.sync_api import expect
+
+import islandshop
 
 
 @pytest.fixture
@@ -92,3 +94,11 @@ def test_dates_late_jobs_and_moves(open_report):
     with_marks = pixels(page, "#gantt canvas")
     page.evaluate("() => { gantt.marks.drawRow = () => {}; gantt.draw(); }")
     assert pixels(page, "#gantt canvas") != with_marks
+
+
+def test_people_have_rows_below_the_machines(open_report):
+    page = open_report(islandshop.solve(FRAMES, seed=1, generations=0, backend="inline"))
+    row = page.evaluate("gantt.rowNames.indexOf('Welder')")
+    expect(point_at(page, 28, row)).to_contain_text("Job Gate 204, step 20 Machine Booth 2 With Welder")
+    expect(page.locator(".tooltip")).to_contain_text("Pinned")
+    expect(page.locator("#utilisation")).to_contain_text("Painter")

@@ -1,11 +1,11 @@
-"""A replanned workshop in every output."""
+"""A replanned workshop, and a shop with people and a supplier, in every output."""
 
 import json
 from datetime import datetime
 
 import openpyxl
 import pytest
-from helpers import WORKSHOP, replanned_workshop
+from helpers import FRAMES, WORKSHOP, replanned_workshop
 
 import islandshop
 from islandshop import InputError, Shop
@@ -59,3 +59,35 @@ def test_setups_loads_and_the_critical_path_count_working_time():
     timeline = Timeline(islandshop.solve(shop, generations=1, backend="inline"))
     assert (timeline.setup_spans(), timeline.critical_path()) == ([(1, 2, 7)], [0, 1])
     assert [load[:3] for load in timeline.loads()] == [("Saw", 5, 5 / 7), ("Laser", 0, 0)]
+
+
+@pytest.fixture(scope="module")
+def frames():
+    return islandshop.solve(FRAMES, objective="tardiness", seed=1, generations=50, islands=2, backend="inline")
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
+def test_a_written_plan_says_who_serves_and_can_be_replanned(suffix, frames, tmp_path):
+    frames.save(path := tmp_path / f"plan{suffix}")
+    assert islandshop.check(FRAMES, path) == []
+    again = islandshop.solve(FRAMES, objective="moves", replan=path, now=27, generations=0, backend="inline")
+    assert [entry.resources for entry in again.schedule] == [entry.resources for entry in frames.schedule]
+
+
+def test_people_and_tools_have_their_own_rows_and_work_lists(frames, tmp_path):
+    (axes,) = frames.plot().axes
+    rows = [label.get_text() for label in axes.get_yticklabels()]
+    assert (rows[-3:], "Hardening (2)" in rows) == (["Welder", "Painter", "Jig"], True)
+    frames.save(tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert (book["Jig"].max_row - 1, book["Schedule"].max_row - 1) == (3, len(frames.schedule))
+
+
+def test_the_critical_path_follows_waits_and_people():
+    shop = Shop.from_jobs({"A": [("Saw", 2), ("Mill", 3)], "B": [("Oven", 4)]}).extended(
+        steps=[{"job": "A", "step": 0, "wait": 1}, *({"job": j, "step": s, "needs": "Ann"} for j, s in ("A1", "B0"))],
+        resources=[{"resource": "Ann"}],
+        jobs=[{"job": "B", "release": 5}],
+    )
+    timeline = Timeline(islandshop.solve(shop, generations=1, backend="inline"))
+    assert (timeline.critical_path(), timeline.loads()[-1][:3]) == ([0, 1, 2], ("Ann", 7, 0.7))

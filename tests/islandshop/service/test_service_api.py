@@ -7,7 +7,7 @@ import sys
 
 import httpx
 import pytest
-from helpers import HOSTILE_SHOP, ROOT, actors, islandshop_command, run, wait_until
+from helpers import FRAMES, HOSTILE_SHOP, ROOT, actors, islandshop_command, run, wait_until
 from prometheus_client.parser import text_string_to_metric_families
 from running_service import checked_result, serving
 
@@ -44,6 +44,21 @@ def test_an_upload_gives_what_the_command_gives_and_every_download(service, tmp_
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_people_and_pins_as_files_and_as_json(service):
+    files = {"file": FRAMES.open("rb"), "pins": ("pins.csv", b"job,step,machine\nFrame 201,30,Booth 1\n")}
+    first = service.finished(service.post("/api/runs", files=files, data={"generations": 3}).json()["id"])
+    welding = next(row for row in first["result"]["schedule"] if (row["job"], row["operation"]) == ("Frame 201", 2))
+    assert (welding["machine"], welding["resources"]) == ("Booth 1", ["Welder", "Jig"])
+    again = service.post("/api/runs", json={"replan_run": first["id"], "now": 27, "generations": 3})
+    assert service.finished(again.json()["id"])["status"] == "done"
+
+    saw = {"machine": "Saw", "duration": 4}
+    jobs = [[saw, {"machine": "Mill", "duration": 1, "pin": {"start": 5}}], [saw | {"pin": {"start": 1}}]]
+    shop = {"format_version": 3, "jobs": [{"operations": steps} for steps in jobs]}
+    failed = service.finished(service.post("/api/runs", json={"shop": shop, "generations": 3}).json()["id"])
+    assert (failed["status"], "is pinned to start at" in failed["message"]) == ("failed", True)
+
+
 def test_rules_and_a_replan_as_json_and_as_files(service):
     step = {"machine": "Saw", "duration": 8, "alternatives": [{"machine": "Laser", "duration": 30}]}
     shop = {"jobs": [{"name": "A", "due": 20, "weight": 2, "operations": [step]}]}
@@ -61,7 +76,7 @@ def test_rules_and_a_replan_as_json_and_as_files(service):
     calm = service.submit(shop=shop, replan_run=first["id"], now=3, calm=True, objective="late_jobs=5", generations=1)
     assert checked_result(service.finished(calm)).objective_name.startswith("late_jobs=5,moves")
     for request, message in (
-        ({"json": {"shop": shop, "calm": True}}, "only a replan can be calm"),
+        ({"json": {"shop": shop, "calm": True, "generations": 1}}, "only a replan can be calm"),
         ({"json": {"shop": shop, "objective": "setups=x"}}, "the weight of setups must be a number"),
         ({"json": {"shop": shop, "model": "M3"}}, "cannot honour alternative machines, downtime"),
         ({"json": {"replan_run": "absent", "now": 1}}, "there is no run 'absent'"),

@@ -168,4 +168,4 @@ def test_plan_for_due_dates_and_replan_after_a_breakdown(page):
     expect(page.get_by_label("Calm")).to_be_checked()
     button(page, "Start").click()
     expect(part(page, "status")).to_have_text("Done")
-    expect(part(page, "figures")).to_contain_text("tardiness,moves=")
+    expect(part(page, "figures")).to_contain_text("tardiness,moves")

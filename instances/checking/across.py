@@ -1,0 +1,54 @@
+"""The rules between operations on different machines: links, and the sharing of people and tools."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping
+from itertools import pairwise
+
+from instances.checking.placed import TOLERANCE, Placed, name_of, shown
+from instances.errors import quote
+from instances.model.shop import ShopData
+from instances.model.times import Exact, show
+
+
+def link_faults(shop: ShopData, placed: Mapping[int, Placed], started: Container[int]) -> Iterator[str]:
+    """What has started is a fact, even if it did not wait."""
+    after, waits, names = dict(shop.rules.after), dict(shop.rules.waits), list(map(str, shop.machine_names))
+    transport = {(names[source], names[target]): ticks for source, target, ticks in shop.rules.transport}
+    for job, (first, stop) in zip(shop.job_names, pairwise(shop.job_offsets), strict=True):
+        before: tuple[int, ...] = ()
+        for operation in range(first, stop):
+            if (current := placed.get(operation)) is None:
+                yield f"job {quote(job)} operation {operation - first} is missing"
+                continue
+            for previous in (placed[each] for each in after.get(operation, before) if each in placed):
+                lag = waits.get(previous.operation, 0)
+                lag += transport.get((str(previous.entry.machine), str(current.entry.machine)), 0) if transport else 0
+                if previous.end + lag * (operation not in started) - current.start > TOLERANCE:
+                    yield _too_early(shop, previous, current, lag)
+            before = (operation,)
+
+
+def _too_early(shop: ShopData, previous: Placed, current: Placed, lag: int) -> str:
+    same_job = str(previous.entry.job) == str(current.entry.job)
+    other = f"operation {previous.entry.operation}" if same_job else name_of(previous.entry)
+    starts, ends = f"{name_of(current.entry)} starts at {show(current.entry.start)}", show(previous.entry.end)
+    if previous.end - current.start > TOLERANCE:
+        return f"{starts}, before {other} ends at {ends}"
+    return f"{starts}, but {other} ends at {ends}, and waiting and transport take {shown(lag, shop)}"
+
+
+def resource_faults(shop: ShopData, holding: Iterable[Placed]) -> Iterator[str]:
+    users: dict[str, list[Placed]] = defaultdict(list)
+    for placed in holding:
+        for name in placed.entry.resources or ():
+            users[name].append(placed)
+    for name, _, units in shop.rules.resources:
+        busy: list[tuple[Exact, str]] = []
+        for start, end, entry, _ in sorted(users[name], key=lambda placed: placed.start):
+            while busy and busy[0][0] - start <= TOLERANCE:
+                heapq.heappop(busy)
+            if len(busy) >= units:
+                others = " and ".join(other for _, other in busy[:3]) + " and others" * (len(busy) > 3)
+                yield f"{name_of(entry)} takes {quote(name)} at {show(entry.start)}, which is in use by {others}"
+            heapq.heappush(busy, (end, name_of(entry)))

@@ -1,0 +1,69 @@
+"""Reads the keys of a JSON shop that no table stands for: its resources, and what describes an operation."""
+
+from instances.errors import Faults, InputError, quote
+from instances.formats.cells.dates import TimeReader
+from instances.formats.json_documents import LinkDocument, PinDocument, ShopDocument
+from instances.formats.options import Reading
+from instances.model.rules import Resource
+from instances.model.shop import ShopData
+from instances.model.shop_builder import ShopBuilder
+from instances.model.times import Exact, exact
+
+
+def read_resources(parsed: ShopDocument, builder: ShopBuilder) -> None:
+    machines, faults = builder.shop.machine_indexes(), Faults()
+    for index, resource in enumerate(parsed.resources):
+        if (name := str(resource.name)) in machines or name in builder.resources or not name.strip():
+            faults.add(f"resources[{index}].name", f"{quote(name)} is empty, or that of a machine or another resource")
+        builder.resources[name] = Resource(name, tuple(map(str, resource.skills)), resource.count)
+    faults.raise_if_any()
+
+
+def read_steps(parsed: ShopDocument, reading: Reading, builder: ShopBuilder) -> None:
+    shop, faults, ignored = builder.shop, Faults(), reading.options.ignored
+    jobs, machines = shop.job_indexes(), shop.machine_indexes()
+    steps = [
+        (job, position, step) for job, each in enumerate(parsed.jobs) for position, step in enumerate(each.operations)
+    ]
+    times = TimeReader((step.pin.start for *_, step in steps if step.pin), builder.start, builder.unit, reading, ".")
+    for operation, (job, position, step) in enumerate(steps):
+        for option, way in enumerate((step, *step.alternatives) if "needs" not in ignored else ()):
+            builder.needs[operation, option] = tuple(map(str, (step.needs if way.needs is None else way.needs) or ()))
+        builder.waits[operation] = exact(step.wait) * ("wait" not in ignored)
+        builder.subcontracted[operation] = step.subcontracted and "subcontracted" not in ignored
+        builder.no_pause[operation] = step.no_pause and "no_pause" not in ignored
+        key = "after"
+        try:
+            if step.after is not None and "after" not in ignored:
+                links = [_link(link, job, jobs, shop) for link in step.after]
+                builder.after[operation] = tuple(each for _, each in links if each is not None)
+                builder.after_jobs += [(operation, other) for other, each in links if each is None]
+            key = "pin"
+            if step.pin and "pins" not in ignored:
+                builder.pins[operation] = _pin(step.pin, machines, times)
+        except InputError as error:
+            faults.add(f"jobs[{job}].operations[{position}].{key}", str(error))
+    faults.raise_if_any()
+
+
+def _link(link: LinkDocument, own: int, jobs: dict[str, int], shop: ShopData) -> tuple[int, int | None]:
+    if link.job is None and link.operation is None:
+        raise InputError("a link needs a job, an operation or both")
+    if (job := own if link.job is None else jobs.get(str(link.job))) is None:
+        raise InputError(f"the shop has no job {quote(link.job)}")
+    operations = range(*shop.job_offsets[job : job + 2])
+    if link.operation is not None and not 0 <= link.operation < len(operations):
+        raise InputError(
+            f"job {quote(shop.job_names[job])} has operations 0 to {len(operations) - 1}, and no {link.operation}"
+        )
+    return job, None if link.operation is None else operations[link.operation]
+
+
+def _pin(pin: PinDocument, machines: dict[str, int], times: TimeReader) -> tuple[int | None, Exact | None]:
+    if pin.machine is None and pin.start is None:
+        raise InputError("a pin needs a machine, a start or both")
+    if pin.machine is not None and str(pin.machine) not in machines:
+        raise InputError(f"the shop has no machine {quote(pin.machine)}")
+    return None if pin.machine is None else machines[str(pin.machine)], None if pin.start is None else times.time(
+        pin.start
+    )

@@ -1,0 +1,72 @@
+"""Writes a shop as JSON, in the oldest version that holds it."""
+
+import json
+from collections import defaultdict
+from typing import Any
+
+from instances.formats.tables.kinds import TABLE_KINDS
+from instances.formats.tables.rule_rows import job_values, pin_values, rule_rows
+from instances.model.rules import format_version
+from instances.model.shop import ShopData
+from instances.model.times import from_ticks
+
+
+def json_bytes(shop: ShopData) -> bytes:
+    """A line for each job, and for each row of a table."""
+    rules, options, values = shop.rules, shop.options(), job_values(shop)
+    needs, described = {(index, option): list(names) for index, option, names in rules.needs}, _step_values(shop)
+
+    def operation(index: int) -> dict[str, object]:
+        own = needs.get((index, 0), [])
+        first, *others = (
+            {"machine": shop.machine_names[machine], "duration": from_ticks(ticks, shop.scale)}
+            | ({"needs": names} if (names := needs.get((index, option), [])) != (own if option else []) else {})
+            for option, (machine, ticks) in enumerate(options[index])
+        )
+        family = (rules.families and rules.families[index]) or None
+        return first | _filled({"alternatives": others or None, "family": family}) | described.get(index, {})
+
+    jobs = [
+        {
+            "name": name,
+            **_filled(values[job]),
+            "operations": list(map(operation, range(*shop.job_offsets[job : job + 2]))),
+        }
+        for job, name in enumerate(shop.job_names)
+    ]
+    tables = {
+        kind: [dict(zip(TABLE_KINDS[kind].columns, row, strict=True)) for row in rows]
+        for kind, rows in rule_rows(shop).items()
+    }
+    if rules.resources:
+        tables["resources"] = [
+            {"name": name, "skills": skills, "count": units} for name, skills, units in rules.resources
+        ]
+    head = {"format_version": format_version(rules), "name": shop.name, "start": rules.start, "unit": rules.unit}
+    parts = [json.dumps(_filled(head), default=str)[1:-1]]
+    for key, rows in ({"jobs": jobs} | tables).items():
+        lines = ",\n".join(json.dumps(row, ensure_ascii=False, default=str) for row in rows)
+        parts.append(f'"{key}": [\n{lines}\n]')
+    return f"{{{', '.join(parts)}}}\n".encode()
+
+
+def _step_values(shop: ShopData) -> dict[int, dict[str, Any]]:
+    rules, job_of, values = shop.rules, shop.job_of(), defaultdict[int, dict[str, Any]](dict)
+    for operation, earlier in rules.after:
+        values[operation]["after"] = [
+            ({} if job_of[each] == job_of[operation] else {"job": shop.job_names[job_of[each]]})
+            | {"operation": each - shop.job_offsets[job_of[each]]}
+            for each in earlier
+        ]
+    for operation, ticks in rules.waits:
+        values[operation]["wait"] = from_ticks(ticks, shop.scale)
+    for operation, pin in pin_values(shop).items():
+        values[operation]["pin"] = _filled(pin)
+    for key in ("subcontracted", "no_pause"):
+        for operation in getattr(rules, key):
+            values[operation][key] = True
+    return values
+
+
+def _filled(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}

@@ -1,0 +1,104 @@
+"""What the readers of rules share: going through a table's rows, and naming the cell at fault."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+
+from instances.errors import Faults, InputError, quote, suggestion
+from instances.formats.cells.machine_lists import parts_of
+from instances.formats.cells.names import spellings
+from instances.formats.cells.numbers import NumberReader
+from instances.formats.cells.table import Row
+from instances.formats.options import Reading
+from instances.formats.tables.columns import Header
+from instances.formats.tables.data_rows import data_rows
+from instances.model.rules import SECONDS_IN
+from instances.model.shop_builder import ShopBuilder
+from instances.model.times import Exact
+
+_MOST_ENTRIES = 2_000_000
+
+
+class RuleTable:
+    """Goes through a table, and notes each fault at the cell that was last asked for."""
+
+    def __init__(
+        self,
+        header: Header,
+        roles: tuple[str, ...],
+        reading: Reading,
+        builder: ShopBuilder,
+        optional: tuple[str, ...] = (),
+    ) -> None:
+        self.columns = {role: header.candidates[role][0] for role in roles if role in header.candidates}
+        self.table, self.faults, self._column, self._entries = header.table, Faults(), 0, 0
+        more = {role: header.candidates[role][0] for role in optional if role in header.candidates}
+        self.rows = list(data_rows(header, self.columns, self.faults, reading, more))
+        self.columns |= more
+        if "machine" in roles and "machine" not in self.columns:
+            reading.note(
+                f"There is no column for the machine, so the rows below {self.table.place(header.row)} are for all."
+            )
+        self._machines = builder.shop.machine_indexes()
+        self._holders = {name: -1 - index for index, name in enumerate(builder.resources)} | self._machines
+        self._spelling = spellings(list(self._holders), reading)
+
+    @contextmanager
+    def reading(self, row: Row) -> Iterator[None]:
+        self._row = row
+        try:
+            yield
+        except InputError as error:
+            self.faults.add(self.place(), str(error))
+        if self._entries > _MOST_ENTRIES:
+            raise InputError(f"the table has more than {_MOST_ENTRIES:,} entries, counting each machine")
+
+    def place(self) -> str:
+        return self.table.place(self._row, self._column)
+
+    def cells(self, *roles: str) -> list[object]:
+        return [row.cell(self.columns[role]) for row in self.rows for role in roles]
+
+    def cell(self, role: str) -> object:
+        self._column = self.columns[role]
+        if (cell := self._row.cell(self._column)) == "":
+            raise InputError(f"the {role} is missing" + "; write * for all" * (role in ("machine", "days")))
+        return cell
+
+    def text(self, role: str) -> str:
+        self.cell(role)
+        return self._row.text(self._column)
+
+    def has(self, role: str) -> bool:
+        return role in self.columns and self._row.cell(self.columns[role]) != ""
+
+    def machines(self, role: str = "machine", or_resources: bool = False) -> tuple[list[int], bool]:
+        """And whether the row names them, rather than meaning all machines. Resources are numbered as in a `Span`."""
+        text, index_of = (
+            self.text(role) if role in self.columns else None,
+            self._holders if or_resources else self._machines,
+        )
+        if text is None or (self._spelling(text) is None and text.casefold() in ("*", "all")):
+            self.count(len(self._machines))
+            return list(self._machines.values()), False
+        machines = []
+        for part in [text] if self._spelling(text) else parts_of(text) or [text]:
+            if (name := self._spelling(part)) is None or name not in index_of:
+                hint = suggestion(part[:100], index_of) if self.faults.count < 20 else ""
+                kinds = "machine or resource" if len(index_of) > len(self._machines) else "machine"
+                raise InputError(f"the shop has no {kinds} {quote(part)}.{hint}")
+            machines.append(index_of[name])
+        self.count(len(machines))
+        return machines, True
+
+    def count(self, entries: int) -> None:
+        self._entries += entries
+        if self._entries > _MOST_ENTRIES:
+            raise InputError("too many entries")
+
+
+def to_unit_of_shop(what: str, numbers: NumberReader, reading: Reading, builder: ShopBuilder) -> Exact:
+    unit = builder.unit or reading.unit
+    if numbers.unit and not unit:
+        reading.note(f"The {what} are in {numbers.unit}, and the durations are taken to be so too. If not, use --unit.")
+    return Fraction(SECONDS_IN[numbers.unit], SECONDS_IN[unit]) if numbers.unit and unit else 1

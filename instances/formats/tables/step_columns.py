@@ -1,0 +1,131 @@
+"""The columns that describe a step: beside its machine and duration, or in a table of steps. And the table of pins."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
+
+from instances.errors import Faults, InputError, quote
+from instances.formats.cells.dates import TimeReader
+from instances.formats.cells.machine_lists import names_in
+from instances.formats.cells.numbers import NumberReader
+from instances.formats.cells.table import Row
+from instances.formats.options import STEP_COLUMNS, Reading
+from instances.formats.tables.columns import Header
+from instances.formats.tables.rule_table import RuleTable, to_unit_of_shop
+from instances.formats.tables.step_names import StepNames
+from instances.model.shop_builder import ShopBuilder
+
+Value = TypeVar("Value")
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "x", "1", "ja", "oui", "si", "sí", "wahr", "예"), True)
+_ANSWERS |= dict.fromkeys(("no", "n", "false", "0", "-", "nein", "non", "falsch", "아니오"), False)
+
+
+class StepRow(NamedTuple):
+    """A row, and which options of which operation it is about."""
+
+    row: Row
+    job: int
+    operation: int
+    options: Sequence[int]
+
+
+def read_steps_table(header: Header, reading: Reading, builder: ShopBuilder) -> None:
+    """With a machine, a row's needs are for that machine alone."""
+    table = RuleTable(header, ("job", "operation"), reading, builder, optional=("machine", *STEP_COLUMNS))
+    if not (columns := {role: table.columns[role] for role in STEP_COLUMNS if role in table.columns}):
+        raise header.missing(STEP_COLUMNS, has_flags=False)
+    names, options, rows = StepNames(builder.shop, reading), builder.shop.options(), []
+    for row in table.rows:
+        with table.reading(row):
+            operation = names.step(job := names.job(table.text("job")), table.text("operation"))
+            machines = table.machines()[0] if table.has("machine") else dict(options[operation])
+            if not (own := [index for index, each in enumerate(options[operation]) if each.machine in machines]):
+                raise InputError(f"the step cannot be done on {quote(table.text('machine'))}")
+            rows.append(StepRow(row, job, operation, own))
+    table.faults.raise_if_any()
+    read_step_columns(
+        header,
+        {role: column for role, column in columns.items() if role not in reading.options.ignored},
+        rows,
+        reading,
+        builder,
+    )
+
+
+def read_step_columns(
+    header: Header, columns: dict[str, int], rows: Sequence[StepRow], reading: Reading, builder: ShopBuilder
+) -> None:
+    """Needs are those of their own row. Any other value may stand in one of a step's rows, or in all of them."""
+    faults, names, table = Faults(), StepNames(builder.shop, reading), header.table
+
+    def values(role: str, read: Callable[[StepRow, int], Value]) -> dict[int, Value]:
+        found: dict[int, tuple[Value, Row]] = {}
+        for step in (each for each in rows if role in columns and each.row.cell(columns[role]) != ""):
+            try:
+                first, first_row = found.setdefault(step.operation, (value := read(step, columns[role]), step.row))
+                if first != value:
+                    raise InputError(f"{role} differs from {table.place(first_row, columns[role])}; give one value")
+            except InputError as error:
+                faults.add(table.place(step.row, columns[role]), f"{error} (or use --ignore {role})")
+        return {operation: value for operation, (value, _) in found.items()}
+
+    links = values(
+        "after", lambda step, column: {names.link(step.job, each) for each in names_in(step.row.text(column))}
+    )
+    if "wait" in columns:
+        cells = (step.row.cell(columns["wait"]) for step in rows)
+        numbers = NumberReader(cells, reading, table.usual_decimal_mark, header.row.text(columns["wait"]))
+        waits = values("wait", lambda step, column: numbers.duration(step.row.cell(column)))
+        factor = to_unit_of_shop("waits", numbers, reading, builder)
+        builder.waits |= {operation: time * factor for operation, time in waits.items()}
+    builder.subcontracted |= values("subcontracted", _answer)
+    builder.no_pause |= values("no_pause", _answer)
+    faults.raise_if_any()
+    _add_links(links, reading, builder)
+    for row, _, operation, options in rows if "needs" in columns else ():
+        if text := row.text(columns["needs"]):
+            builder.needs |= {(operation, option): tuple(names_in(text)) for option in options}
+
+
+def _answer(step: StepRow, column: int) -> bool:
+    if (text := step.row.text(column)).casefold() not in _ANSWERS:
+        raise InputError(f"{quote(text)} is neither yes nor no")
+    return _ANSWERS[text.casefold()]
+
+
+def _add_links(links: dict[int, set[tuple[int, int | None]]], reading: Reading, builder: ShopBuilder) -> None:
+    """Where a step is after a later row of its job, the rows' order says nothing, and so an empty cell means none."""
+    shop, job_of, unordered = builder.shop, builder.shop.job_of(), defaultdict[int, bool](bool)
+    for operation, earlier in links.items():
+        builder.after[operation] = tuple(each for _, each in earlier if each is not None)
+        builder.after_jobs += [(operation, job) for job, each in earlier if each is None]
+        unordered[job_of[operation]] |= any(
+            job == job_of[operation] and (each or 0) > operation for job, each in earlier
+        )
+    for job in filter(unordered.get, unordered):
+        for operation in range(shop.job_offsets[job] + 1, shop.job_offsets[job + 1]):
+            if operation not in builder.after:
+                builder.after[operation] = ()
+                reading.note(
+                    "Some jobs' steps are not listed in their order. There, an empty `after` means after nothing."
+                )
+
+
+def read_pins(header: Header, reading: Reading, builder: ShopBuilder) -> None:
+    table = RuleTable(header, ("job", "operation"), reading, builder, optional=("machine", "start"))
+    cells = table.cells("start") if "start" in table.columns else []
+    times = TimeReader(cells, builder.start, builder.unit, reading, table.table.usual_decimal_mark)
+    names, seen = StepNames(builder.shop, reading), dict[int, Row]()
+    for row in table.rows:
+        with table.reading(row):
+            operation = names.step(names.job(table.text("job")), table.text("operation"))
+            if not (table.has("machine") or table.has("start")):
+                raise InputError("a pin needs a machine, a start or both")
+            machines = table.machines()[0] if table.has("machine") else []
+            if len(machines) > 1:
+                raise InputError("a pin names one machine")
+            pin = min(machines, default=None), times.time(table.cell("start")) if table.has("start") else None
+            if seen.setdefault(operation, row) is not row and builder.pins[operation] != pin:
+                raise InputError(f"{table.table.place(seen[operation])} pins this step otherwise")
+            builder.pins[operation] = pin
+    table.faults.raise_if_any()

@@ -1,0 +1,63 @@
+"""Finds the jobs and steps that cells name."""
+
+import re
+from contextlib import suppress
+
+from instances.errors import InputError, listed, quote, suggestion
+from instances.formats.cells.names import spellings
+from instances.formats.options import Reading
+from instances.model.shop import ShopData
+
+_MOST_SUGGESTIONS = 20
+_NUMBER = re.compile(r"[0-9]{1,15}(\.0*)?")
+
+
+class StepNames:
+    """A step goes by what the shop's own file calls it, or else by its position from 0."""
+
+    def __init__(self, shop: ShopData, reading: Reading) -> None:
+        self._shop, self._index_of, self._spelling = shop, shop.job_indexes(), spellings(shop.job_names, reading)
+        self._steps: dict[int, dict[str, list[int]]] = {}
+        self._suggestions = 0
+
+    def job(self, text: str) -> int:
+        if (name := self._spelling(text)) is None:
+            self._suggestions += 1
+            hint = suggestion(text[:100], self._index_of) if self._suggestions <= _MOST_SUGGESTIONS else ""
+            raise InputError(f"the shop has no job {quote(text)}.{hint}")
+        return self._index_of[name]
+
+    def step(self, job: int, text: str) -> int:
+        found, name = self._named(job, text), quote(self._shop.job_names[job])
+        if not found:
+            raise InputError(f"job {name} has no step {quote(text)}; it has {listed(self._steps[job])}")
+        if len(found) > 1:
+            raise InputError(f"job {name} has {len(found)} steps called {quote(text)}; number them")
+        return found[0]
+
+    def link(self, job: int, text: str) -> tuple[int, int | None]:
+        """A step of this job, another job, or `job/step`: as a job, and an operation unless all of it is meant."""
+        if self._named(job, text):
+            return job, self.step(job, text)
+        meanings: list[tuple[int, int | None]] = [(self.job(text), None)] if self._spelling(text) else []
+        for sign in re.finditer("[/:]", text[:1000]):
+            if name := self._spelling(text[: sign.start()].strip()):
+                with suppress(InputError):
+                    meanings.append((self._index_of[name], self.step(self._index_of[name], text[sign.end() :].strip())))
+        if len(meanings) > 1:
+            raise InputError(f"{quote(text)} could be more than one job or step; rename a job")
+        if not meanings:
+            steps = listed(self._steps[job])
+            raise InputError(f"{quote(text)} is no step of this job ({steps}), no other job, and no job/step")
+        return meanings[0]
+
+    def _named(self, job: int, text: str) -> list[int]:
+        if job not in self._steps:
+            shop, steps = self._shop, self._steps.setdefault(job, {})
+            for position, operation in enumerate(range(*shop.job_offsets[job : job + 2])):
+                steps.setdefault(shop.step_names[operation] if shop.step_names else str(position), []).append(operation)
+        found = self._steps[job].get(text, [])
+        if not found and _NUMBER.fullmatch(text):  # a spreadsheet program may have made 10 or 10.0 of 0010
+            numbered = ((name, each) for name, each in self._steps[job].items() if _NUMBER.fullmatch(name))
+            found = next((each for name, each in numbered if float(name) == float(text)), [])
+        return found

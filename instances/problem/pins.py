@@ -1,0 +1,65 @@
+"""Refuses the pins that can be seen to be impossible without a search."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+from instances.errors import Faults, quote
+from instances.model.pools import Pools
+from instances.model.shop import ShopData
+from instances.model.times import from_ticks, show
+from instances.problem.bounds import heads_and_ends
+from instances.problem.problem import NO_DEADLINE, Network, Problem
+
+_Hold = tuple[int, int, int, int]
+"""From when to when an operation holds how many units; and the operation."""
+
+
+def refuse_impossible_pins(shop: ShopData, problem: Problem, network: Network) -> None:
+    """Also work in one go whose last long enough opening comes too soon."""
+    deadlines = np.maximum.reduceat(network.deadline, problem.mode_offsets[:-1]).tolist()
+    if min(deadlines) == NO_DEADLINE:
+        return
+    faults, (heads, ends), pinned = (
+        Faults(),
+        heads_and_ends(problem),
+        {pin[0] for pin in shop.rules.pins if pin.start is not None},
+    )
+
+    def at(ticks: int) -> str:
+        return show(from_ticks(ticks, shop.scale))
+
+    on_machine: dict[int, list[_Hold]] = defaultdict(list)
+    in_pool: dict[int, list[_Hold]] = defaultdict(list)
+    for operation, (head, deadline) in enumerate(zip(heads, deadlines, strict=True)):
+        if head > deadline:
+            rule = "is pinned to start at" if operation in pinned else "can run in one go only if it starts by"
+            faults.add(shop.describe(operation), f"it {rule} {at(deadline)}, but cannot start before {at(head)}")
+        elif operation in pinned and deadline < NO_DEADLINE:
+            modes = range(*problem.mode_offsets[operation : operation + 2])
+            if len(machines := set(problem.machine_of[modes].tolist())) == 1 and network.unlimited not in machines:
+                on_machine[min(machines)].append((head, ends[operation], 1, operation))
+            holds = [_holds(network, mode) for mode in modes]
+            for pool in holds[0]:
+                in_pool[pool].append((head, ends[operation], min(each.get(pool, 0) for each in holds), operation))
+    for machine, work in on_machine.items():
+        for (_, end, _, one), (start, _, _, other) in pairwise(sorted(work)):
+            if end > start:
+                name = quote(shop.machine_names[machine])
+                faults.add(shop.describe(other), f"its pin and that of {shop.describe(one)} overlap on {name}")
+    members = Pools(shop).members
+    for pool, work in in_pool.items():
+        running: list[_Hold] = []
+        for hold in sorted(each for each in work if each[2]):
+            running = [*(each for each in running if each[1] > hold[0]), hold]
+            if sum(each[2] for each in running) > network.capacity[pool]:
+                names = " and ".join(quote(shop.rules.resources[each].name) for each in members[pool][:3])
+                cause = f"its pin and that of {shop.describe(running[0][3])} need more of {names} than there is"
+                faults.add(shop.describe(running.pop()[3]), cause)
+    faults.raise_if_any()
+
+
+def _holds(network: Network, mode: int) -> dict[int, int]:
+    row = slice(*network.hold_offsets[mode : mode + 2])
+    return dict(zip(network.pool_of[row].tolist(), network.units[row].tolist(), strict=True))
