@@ -3,6 +3,7 @@
 import platform
 import random
 import re
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -31,6 +32,15 @@ def above_best_known(name: str, makespan: float) -> float:
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = (header, ["---"] * len(header), *rows)
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def print_table(rows: Iterable[Sequence[object]]) -> None:
+    """The first row is the header. Each is also shown on standard error as it comes."""
+    done = []
+    for row in rows:
+        print(*row, file=sys.stderr, flush=True)
+        done.append(row)
+    print(markdown_table(done[0], done[1:]), end="\n\n", flush=True)
 
 
 def peak_megabytes() -> int:

@@ -5,7 +5,6 @@
 
 import argparse
 import json
-import sys
 import time
 import warnings
 from collections import Counter
@@ -14,7 +13,7 @@ from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
-from common import machine_note, markdown_table, peak_megabytes
+from common import machine_note, peak_megabytes, print_table
 from dispatch_rule import best_of_nine, end_on_the_clock, working
 from factory import factory
 
@@ -120,12 +119,8 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
     options = parser.parse_args()
     for part in options.parts:
-        rows = []
         with islandshop.warm_ray():
-            for row in PARTS[part](options):
-                print(*row, file=sys.stderr, flush=True)
-                rows.append(row)
-        print(markdown_table(rows[0], rows[1:]), end="\n\n", flush=True)
+            print_table(PARTS[part](options))
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import pyjobshop
 from pyjobshop.Solution import ScheduledTask
 
 import islandshop
+from instances.model.links import predecessors
 from instances.model.objective import objective_value
 from instances.model.schedule import Schedule, schedule_from_ticks
 
@@ -20,12 +21,15 @@ def _model(shop: islandshop.Shop, objective: str) -> pyjobshop.Model:
         given = {"weight": rules.weights, "release_date": rules.releases, "due_date": rules.dues}
         job = model.add_job(**{name: values[index] for name, values in given.items() if values})
         tasks += [model.add_task(job) for _ in range(first, stop)]
-        for earlier, later in pairwise(tasks[first:]):
-            model.add_end_before_start(earlier, later)
+    for later, others in enumerate(predecessors(shop)):
+        for earlier in others:
+            model.add_end_before_start(tasks[earlier], tasks[later])
+    # Of people and tools, it only knows one crew that every operation needs.
+    crew = [model.add_renewable(resource.units) for resource in rules.resources]
     candidates, families = defaultdict(list), shop.families()
     for operation, options in enumerate(shop.options()):
         for machine, ticks in options:
-            model.add_mode(tasks[operation], machines[machine], ticks)
+            model.add_mode(tasks[operation], [machines[machine], *crew], ticks, [0, *[1] * len(crew)])
             candidates[machine].append(operation)
     setups = {(machine, old, new): ticks for machine, old, new, ticks in rules.setups}
     for machine, operations in candidates.items() if setups else ():
@@ -50,7 +54,8 @@ def pyjobshop_schedules(shop: islandshop.Shop, objective: str, seconds: float, w
         start, schedules = _as_solution(shop, model, first.schedule), [first.schedule]
     if tasks := model.solve("ortools", seconds, display=False, num_workers=workers, initial_solution=start).best.tasks:
         starts, ends, machines = zip(*((task.start, task.end, task.resources[0]) for task in tasks), strict=True)
-        schedules.append(schedule_from_ticks(shop, starts, ends, machines))
+        served = {needs.operation: needs.names for needs in shop.rules.needs}
+        schedules.append(schedule_from_ticks(shop, starts, ends, machines, served))
         if faults := islandshop.check(shop, schedules[-1]):
             raise RuntimeError(f"PyJobShop's schedule is not feasible: {faults[0]}")
     return schedules
