@@ -16,28 +16,23 @@ from instances.problem.costs import Costs
 from instances.problem.modes import Modes, modes_of, needs_network
 from instances.problem.network import compile_network
 from instances.problem.pins import refuse_impossible_pins
-from instances.problem.problem import NO_RANK, Array, Problem, compressed_rows
+from instances.problem.problem import NO_RANK, Array, Problem, compressed_rows, offsets_of
 from instances.problem.setups import setup_tables
 
 
 def compile_problem(shop: ShopData, objective: str = "makespan", break_ties: bool = True) -> Problem:
     """With `break_ties`, of two replans with the same objective the one with fewer moves costs less."""
     costs, shop_hours, operations = Costs(shop, objective), Calendars(shop), shop.num_operations
-    fixed, hours, in_network = (
-        fixed_operations(shop),
-        list(map(shop_hours.of, range(shop.num_machines))),
-        needs_network(shop),
-    )
+    fixed, in_network = fixed_operations(shop), needs_network(shop)
+    hours = [shop_hours.of(machine) for machine in range(shop.num_machines)]
     last_on, now = last_on_each_machine(shop, fixed), max(shop.rules.replanning.now, 0) if shop.rules.replanning else 0
     job_offsets = np.array(shop.job_offsets, np.uint32)
     job_of = np.repeat(np.arange(shop.num_jobs, dtype=np.uint32), np.diff(job_offsets))
     release = (_own_releases if in_network else _job_releases)(shop, fixed, job_of, now)
 
     modes = modes_of(shop, fixed, shop_hours)
-    (mode_offsets, operation_of), duration = (
-        compressed_rows(modes.operation, modes.operation, operations),
-        modes.duration,
-    )
+    operation_of, duration = modes.operation.astype(np.uint32), modes.duration
+    mode_offsets = offsets_of(np.bincount(modes.operation))
     old_rank, may_move = _old_ranks(shop, operation_of, modes.machine, duration)
     machine_of, machines = _with_spare_machines(shop, modes, job_of * (not in_network))
     machine_ready = [max(now, fixed[last_on[each]].end) if each in last_on else now for each in range(len(hours))]
