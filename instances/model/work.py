@@ -1,20 +1,25 @@
 """The work that a schedule's operation stands for, given its machine and who serves it."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from instances.model.calendars import Calendars, OpeningHours
 from instances.model.pools import serves
-from instances.model.shop import ShopData
+from instances.model.shop import Option, ShopData
 
 
 class Work:
     """Times are in ticks."""
 
     def __init__(self, shop: ShopData) -> None:
-        self._options, self._resources, self.calendars = shop.options(), shop.rules.resources, Calendars(shop)
+        self._shop, self._resources, self.calendars = shop, shop.rules.resources, Calendars(shop)
         self._needs = {(operation, option): names for operation, option, names in shop.rules.needs}
         self._index_of = {resource.name: index for index, resource in enumerate(self._resources)}
         self._subcontracted = set(shop.rules.subcontracted)
+
+    @cached_property
+    def _options(self) -> list[list[Option]]:
+        return self._shop.options()
 
     def hours(self, operation: int, machine: int, served: Sequence[str]) -> OpeningHours:
         """In which all that it holds are open."""

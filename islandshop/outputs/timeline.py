@@ -65,7 +65,10 @@ class Timeline:
         )
         self._previous = {later: earlier for work in occupying for earlier, later in pairwise(work)}
         self._ticks = list(shop.ticks)
-        for index in {each.operation for each in shop.rules.alternatives}:
+        for operation, machine, own in shop.rules.alternatives:
+            if machine == self.machine_of[operation]:
+                self._ticks[operation] = own
+        for index in {each.operation for each in shop.rules.needs}:  # these may have a machine twice
             span = self._start[index], self._end[index]
             ticks = self._done.ticks(index, self.machine_of[index], schedule[index].resources or (), span)
             self._ticks[index] = self._ticks[index] if ticks is None else ticks
