@@ -35,9 +35,7 @@ def read_steps(parsed: ShopDocument, reading: Reading, builder: ShopBuilder) -> 
         key = "after"
         try:
             if step.after is not None and "after" not in ignored:
-                links = [_link(link, job, jobs, shop) for link in step.after]
-                builder.after[operation] = tuple(each for _, each in links if each is not None)
-                builder.after_jobs += [(operation, other) for other, each in links if each is None]
+                builder.set_after(operation, [_link(link, job, jobs, shop) for link in step.after])
             key = "pin"
             if step.pin and "pins" not in ignored:
                 builder.pins[operation] = _pin(step.pin, machines, times)
@@ -64,6 +62,5 @@ def _pin(pin: PinDocument, machines: dict[str, int], times: TimeReader) -> tuple
         raise InputError("a pin needs a machine, a start or both")
     if pin.machine is not None and str(pin.machine) not in machines:
         raise InputError(f"the shop has no machine {quote(pin.machine)}")
-    return None if pin.machine is None else machines[str(pin.machine)], None if pin.start is None else times.time(
-        pin.start
-    )
+    machine = None if pin.machine is None else machines[str(pin.machine)]
+    return machine, None if pin.start is None else times.time(pin.start)

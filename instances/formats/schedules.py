@@ -110,11 +110,10 @@ def _entries(header: Header, shop: ShopData, reading: Reading) -> list[tuple[_En
         if header.row.text(column).casefold() == "operation":  # our workbooks have the step's name too
             used["operation"] = column
     faults, table, served = Faults(), header.table, _resources_column(header, shop)
-    if served is not None:
-        others = [column for column in header.candidates.get("machine", ()) if column != served]
-        used = {role: column for role, column in used.items() if role != "machine"} | dict(
-            zip(["machine"], others, strict=False)
-        )
+    if served is not None and used.get("machine") == served:
+        del used["machine"]
+        if others := header.candidates["machine"][1:]:
+            used["machine"] = others[0]
     rows = list(data_rows(header, used, faults, reading))
     dated = [header.also(role) for role in ("start_at", "end_at")]
     columns = [column for column in (used["start"], used.get("end"), *dated) if column is not None]
@@ -153,10 +152,8 @@ def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: ShopData, 
     """Fill in what the file leaves out, and undo what a spreadsheet program does to names such as 007."""
     jobs, machines = spellings(shop.job_names, reading), spellings(shop.machine_names, reading)
     job_index, machine_index = shop.job_indexes(), shop.machine_indexes()
-    work, people = (
-        None if "end" in header.candidates else Work(shop),
-        spellings([each.name for each in shop.rules.resources], reading),
-    )
+    work = None if "end" in header.candidates else Work(shop)
+    people = spellings([each.name for each in shop.rules.resources], reading)
     if shop.rules.alternatives and "machine" not in header.candidates:
         raise header.missing(("job", "machine", "start"), has_flags=False)
     named = [entry._replace(job=jobs(entry.job) or entry.job) for entry, _ in entries]

@@ -157,8 +157,3 @@ class Calendars:
 
     def _of(self, *holders: int) -> OpeningHours:
         return self._shared(self._week, frozenset(self._times[each] for each in holders if each in self._times))
-
-
-def opening_hours(shop: ShopData) -> list[OpeningHours]:
-    """Of each machine."""
-    return list(map(Calendars(shop).of, range(shop.num_machines)))

@@ -1,7 +1,7 @@
 """Puts a shop's rules together, table by table."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 from functools import cache
 from itertools import chain
@@ -68,6 +68,11 @@ class ShopBuilder:
     def holder_names(self) -> list[str]:
         """By `Span.machine`."""
         return [*map(str, self.machine_names), *reversed(self.resources)]
+
+    def set_after(self, operation: int, links: Collection[tuple[int, int | None]]) -> None:
+        """Each link is a job, and one of its operations unless all of it is meant."""
+        self.after[operation] = tuple(each for _, each in links if each is not None)
+        self.after_jobs += [(operation, job) for job, each in links if each is None]
 
     def finished(self) -> ShopData:
         shop, jobs, scale = self.shop, range(self.shop.num_jobs), self._scale()

@@ -132,8 +132,7 @@ ENDED is an operation that ends then. Nothing can start before the first step, a
 
 def compressed_rows(rows: Array, values: Array, count: int) -> tuple[Array, Array]:
     """The offsets of `count` rows, and the values sorted into them."""
-    offsets = np.concatenate(([0], np.cumsum(np.bincount(rows, minlength=count))))
-    return offsets.astype(np.uint32), values[np.argsort(rows, kind="stable")].astype(np.uint32)
+    return offsets_of(np.bincount(rows, minlength=count)), values[np.argsort(rows, kind="stable")].astype(np.uint32)
 
 
 def offsets_of(counts: Array) -> Array:
@@ -146,9 +145,8 @@ def rows_of(offsets: Array, rows: Array) -> tuple[Array, Array]:
     """The lengths of some compressed rows, and the indexes of all their values."""
     firsts = offsets[rows].astype(np.int64)
     counts = offsets[rows + 1] - firsts
-    return counts, (np.repeat(firsts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())).astype(
-        np.uint32
-    )
+    indexes = np.repeat(firsts - offsets_of(counts)[:-1], counts) + np.arange(counts.sum())
+    return counts, indexes.astype(np.uint32)
 
 
 def shortest_durations(problem: Problem) -> Array:

@@ -61,9 +61,9 @@ def genes_like(shop: ShopData, problem: Problem, places: Mapping[int, Place]) ->
         starts[operation] = max(
             [start, *(starts[each] for each in predecessors[offsets[operation] : offsets[operation + 1]])]
         )
-    elsewhere = problem.machine_of != machine[problem.operation_of]
-    if problem.network:
-        elsewhere = _unlike(shop, places, machine)
+    elsewhere = (
+        _unlike(shop, places, machine) if problem.network else problem.machine_of != machine[problem.operation_of]
+    )
     chosen = np.lexsort((problem.duration, elsewhere, problem.operation_of))[problem.mode_offsets[:-1]]
     genes: Array = chosen[sorted(problem.link_order.tolist(), key=starts.__getitem__)].astype(np.uint32)
     return genes

@@ -16,6 +16,7 @@ def named_resources(
     earlier, started = (dict(replanning.served), replanning.started()) if replanning else ({}, {})
     named = {operation: earlier[operation] for operation in started if operation in earlier}
     units = {resource.name: resource.units for resource in resources}
+    names_in_pool = [[resources[index].name for index in members] for members in pools.members]
     busy_until: dict[str, list[int]] = {name: [] for name in units}
     for operation, names in named.items():
         for name in names if replanning and started[operation].end > replanning.now else ():
@@ -23,7 +24,7 @@ def named_resources(
     for operation in sorted(filter(teams.get, teams), key=starts.__getitem__):
         start, end, team = starts[operation], ends[operation], list[str]()
         for pool in teams[operation]:
-            members = [resources[index].name for index in pools.members[pool]]
+            members = names_in_pool[pool]
             for name in (*(name for name in earlier.get(operation, ()) if name in members), *members):
                 busy_until[name] = [until for until in busy_until[name] if until > start]
                 if (len(busy_until[name]) if end > start else team.count(name)) < units[name]:

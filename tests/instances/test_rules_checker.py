@@ -6,7 +6,7 @@ import pytest
 from tiny_shops import tiny_shop
 
 import islandshop
-from instances.model.calendars import opening_hours
+from instances.model.calendars import Calendars
 from islandshop import Shop
 
 SHOP = Shop.from_jobs({"A": [{"Saw": 2, "Laser": 1}, ("Mill", 4)], "B": [("Saw", 3)], "C": [("Oven", 10)]}).extended(
@@ -102,6 +102,6 @@ def test_the_checker_agrees_with_the_plain_rules_on_disturbed_schedules():
 def test_the_breaks_that_charts_show_are_the_closed_hours():
     for seed in range(60):
         shop = (tiny := tiny_shop(seed)).shop()
-        for machine, hours in zip(shop.machine_names, opening_hours(shop), strict=True):
+        for machine, hours in zip(shop.machine_names, map(Calendars(shop).of, range(shop.num_machines)), strict=True):
             closed = [hour for start, end in hours.breaks(400) for hour in range(start, end)]
             assert closed == [hour for hour in range(400) if not tiny.is_open(machine, hour)], seed

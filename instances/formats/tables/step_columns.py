@@ -1,6 +1,5 @@
 """The columns that describe a step: beside its machine and duration, or in a table of steps. And the table of pins."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
@@ -95,14 +94,12 @@ def _answer(step: StepRow, column: int) -> bool:
 
 def _add_links(links: dict[int, set[tuple[int, int | None]]], reading: Reading, builder: ShopBuilder) -> None:
     """Where a step is after a later row of its job, the rows' order says nothing, and so an empty cell means none."""
-    shop, job_of, unordered = builder.shop, builder.shop.job_of(), defaultdict[int, bool](bool)
+    shop, job_of, unordered = builder.shop, builder.shop.job_of(), set()
     for operation, earlier in links.items():
-        builder.after[operation] = tuple(each for _, each in earlier if each is not None)
-        builder.after_jobs += [(operation, job) for job, each in earlier if each is None]
-        unordered[job_of[operation]] |= any(
-            job == job_of[operation] and (each or 0) > operation for job, each in earlier
-        )
-    for job in filter(unordered.get, unordered):
+        builder.set_after(operation, earlier)
+        if any(job == job_of[operation] and (each or 0) > operation for job, each in earlier):
+            unordered.add(job_of[operation])
+    for job in unordered:
         for operation in range(shop.job_offsets[job] + 1, shop.job_offsets[job + 1]):
             if operation not in builder.after:
                 builder.after[operation] = ()
