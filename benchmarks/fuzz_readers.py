@@ -10,14 +10,15 @@ import atheris
 
 with atheris.instrument_imports(include=["instances"]):
     from instances.errors import InputError
-    from instances.formats.options import ReadOptions
+    from instances.formats.options import Reading, ReadOptions
     from instances.formats.reading import read_shop
+from instances.formats.unpacking import File
 
 
 def read_as_every_kind(data: bytes) -> None:
     for name in ("shop.txt", "shop.fjs", "shop.csv", "shop.json"):
         with suppress(InputError):
-            read_shop(data, name, ReadOptions()).model_dump_json()
+            read_shop([File(name, data)], name, Reading(ReadOptions())).model_dump_json()
 
 
 if __name__ == "__main__":

@@ -38,9 +38,18 @@ class Faults:
         self._listed: list[str] = []
 
     def add(self, place: str, cause: str) -> None:
-        self.count += 1
-        if self.count <= _MOST_FAULTS_LISTED:
-            self._listed.append(f"{place}: {cause}")
+        if (fault := f"{place}: {cause}") not in self._listed:  # many orders may share the row of a routing
+            self.count += 1
+            self._listed += [fault] * (self.count <= _MOST_FAULTS_LISTED)
+
+    @contextmanager
+    def overlooked(self) -> Iterator[None]:
+        count = self.count
+        yield
+        self.count, self._listed = count, self._listed[:count]
+
+    def sort_by_line(self) -> None:
+        self._listed.sort(key=lambda fault: int(match[1]) if (match := re.match(r"line (\d+)", fault)) else 0)
 
     @property
     def first(self) -> str:

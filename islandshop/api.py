@@ -36,12 +36,15 @@ Moment = float | str | datetime
 
 
 def load(source: Source, **options: object) -> Shop:
-    """Read a shop from a file, or get a public benchmark by its name.
+    """Read a shop from a file or a folder of tables, or get a public benchmark by its name.
 
     The options are for files that cannot be read by guessing: `format`, `encoding`, `instance`, `sheet`,
     `machine_sheet`, `duration_sheet`, `job_column`, `operation_column`, `machine_column`, `duration_column`,
     `route_column`, `machine_separator`, `decimal`, `date_order`, `ignore_case` and `ignore`. The shop's `read_as`
     says how the file was read, and a choice that could have gone another way gives a warning.
+
+    `column` gives roles by heading, as in `{"Zeit": "piece_time"}`. `per_piece`, `per_order` and `priority` settle what
+    headings leave open, and `corrections` is a file of saved options.
 
     `jobs`, `steps`, `resources`, `pins`, `transport`, `setups`, `downtime`, `shifts` and `overtime` add those tables,
     each a file or a list of rows. `start` is the date of time 0, and `unit` that of the durations.

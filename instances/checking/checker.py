@@ -10,7 +10,7 @@ from instances.checking.working_time import WorkingTime
 from instances.errors import listed, quote
 from instances.model.rules import Planned
 from instances.model.schedule import ScheduledOperation
-from instances.model.shop import ShopData
+from instances.model.shop import ShopData, holder_names
 from instances.model.times import Exact, show
 
 _MOMENT = Fraction(1, 1000)
@@ -51,6 +51,7 @@ class _Checker:
         self._needs = {(operation, option): names for operation, option, names in shop.rules.needs}
         self._holder_of = {resource.name: -1 - index for index, resource in enumerate(shop.rules.resources)}
         self._offers = {resource.name: {resource.name, *resource.skills} for resource in shop.rules.resources}
+        self._closed = shop.rules.closed_for_good(shop.scale)
         self._pins = {pin.operation: pin for pin in shop.rules.pins}
         self._away, self._no_pause = set(shop.rules.subcontracted), set(shop.rules.no_pause)
         self._setups = {(self._names[machine], old, new): ticks for machine, old, new, ticks in shop.rules.setups}
@@ -111,6 +112,10 @@ class _Checker:
         machine = None if operation in self._away else self._index_of.get(str(entry.machine))
         holders = [] if machine is None else [machine]
         holders += [self._holder_of[name] for name in entry.resources or () if name in self._holder_of]
+        for holder in (each for each in holders if ticks and end > self._closed.get(each, end)):
+            name, last = quote(holder_names(self._shop)[holder]), self._closed[holder]
+            when = self._shop.rules.date_at(last / self._shop.scale) or self._show(last)
+            yield f"{name_of(entry)} does not fit into the dated shifts of {name}, the last of which ends at {when}"
         if ticks and self._hours.has_breaks(holders):
             yield from self._pause_faults(placed, holders, ticks)
         elif is_off(end - start - ticks):

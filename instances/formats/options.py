@@ -1,14 +1,15 @@
 """What a user can say about a file when it cannot be guessed, and what a reader says back."""
 
 import codecs
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from instances.base_model import Frozen
+from instances.formats.table import Table
 from instances.model.rules import Unit
 from instances.model.shop_builder import ShopBuilder
 
@@ -16,8 +17,9 @@ Format = Literal["standard", "flexible", "taillard", "json", "csv", "xlsx"]
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first"]
 JOB_COLUMNS = ("release", "due", "weight", "family")
-PARENT_COLUMNS = ("parent", "parent_step")
+MORE_JOB_COLUMNS = ("parent", "parent_step", "after_jobs", "priority")
 STEP_COLUMNS = ("after", "wait", "needs", "subcontracted", "no_pause")
+WORK_COLUMNS = ("quantity", "status", "done", "remaining", "setup", "unit", "alternative", "resource_type")
 
 
 class ReadOptions(Frozen):
@@ -34,6 +36,14 @@ class ReadOptions(Frozen):
     machine_column: str | None = Field(default=None, description="The heading of the machines' column.")
     duration_column: str | None = Field(default=None, description="The heading of the durations' column.")
     route_column: str | None = Field(default=None, description="The heading of a column with whole routes.")
+    column: tuple[str, ...] = Field(
+        default=(), description="A column's role, as HEADING=ROLE or SHEET!HEADING=ROLE. May be repeated."
+    )
+    per_piece: bool = Field(default=False, description="A time whose heading does not say is for one piece.")
+    per_order: bool = Field(default=False, description="A time whose heading does not say is for the whole quantity.")
+    priority: Literal["1-first", "1-last"] | None = Field(
+        default=None, description="How to read priorities in numbers."
+    )
     decimal: DecimalMark | None = Field(default=None, description="The decimal mark.")
     ignore_case: bool = Field(default=False, description="Treat names such as Saw and saw as one.")
     machine_separator: str | None = Field(
@@ -47,6 +57,24 @@ class ReadOptions(Frozen):
     @property
     def ignored(self) -> set[str]:
         return set((self.ignore or "").lower().replace(",", " ").split())
+
+    @property
+    def named_sheets(self) -> set[str]:
+        return {name.casefold() for name in (self.sheet, self.machine_sheet, self.duration_sheet) if name}
+
+    @field_validator("column", mode="before")
+    @classmethod
+    def _as_texts(cls, column: object) -> object:
+        if isinstance(column, Mapping):
+            return tuple(f"{heading}={role}" for heading, role in column.items())
+        return (column,) if isinstance(column, str) else column or ()
+
+    @field_validator("per_order")
+    @classmethod
+    def _is_not_both(cls, per_order: bool, info: ValidationInfo) -> bool:
+        if per_order and info.data.get("per_piece"):
+            raise ValueError("a time is per piece or per order, not both")
+        return per_order
 
     @field_validator("start", mode="before")
     @classmethod
@@ -62,6 +90,21 @@ class ReadOptions(Frozen):
         except (LookupError, ValueError):
             raise ValueError("there is no such text encoding") from None
         return encoding
+
+
+@dataclass
+class Scope:
+    """What the file names, but the shop does not have under that name. Its other tables may speak of these."""
+
+    left_out: set[str] = field(default_factory=set)
+    """Jobs with nothing left to do."""
+    left_out_steps: dict[tuple[str, str], list[str]] = field(default_factory=dict)
+    """By job and step, what such a step came after."""
+    idle_machines: set[str] = field(default_factory=set)
+    parts: dict[str, list[str]] = field(default_factory=dict)
+    """The jobs of an order that has several parts."""
+    products: dict[str, str] = field(default_factory=dict)
+    """By job."""
 
 
 @dataclass
@@ -83,6 +126,20 @@ class Reading:
     """The cell that gives the start, if no option does."""
     rule_readers: list[tuple[str, Callable[[ShopBuilder], None]]] = field(default_factory=list)
     """By kind of table, what is left to read once the routes are known."""
+    scope: Scope = field(default_factory=Scope)
+    tables: list[Table] = field(default_factory=list)
+    added_tables: list[tuple[str, Table]] = field(default_factory=list)
+    """Those of files that were given beside the shop, each with its file's name."""
+    titles: list[str] = field(default_factory=list)
+    """Of all sheets, read or not."""
+    examples: list[tuple[str, str, str, str]] = field(default_factory=list)
+    """The first jobs' steps: job, step, machine, and how the duration was worked out."""
+    cells: int = 0
+    unpacked_bytes: int = 0
+
+    def __post_init__(self) -> None:
+        self.asked = self.options
+        """Before the file's own settings were added."""
 
     def note(self, text: str) -> None:
         if text not in self.notes:

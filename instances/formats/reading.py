@@ -1,14 +1,19 @@
 """From a file's bytes to a shop, by whichever format they turn out to have."""
 
+import re
+from collections.abc import Sequence
+from functools import partial
 from itertools import islice
 from pathlib import PurePath
 
-from instances.errors import InputError
+from instances.errors import InputError, in_file, listed
+from instances.formats.cells.books.reading import is_workbook, read_workbook, refuse_unknown_sheets
 from instances.formats.cells.delimited import read_delimited
 from instances.formats.cells.encodings import decode_text
-from instances.formats.cells.workbook import read_workbook
 from instances.formats.json_shop import read_json
 from instances.formats.options import Reading, ReadOptions
+from instances.formats.table import Table
+from instances.formats.tables.accounting import account_for
 from instances.formats.tables.added_tables import (
     OPTIONS_OF_TABLES,
     RULE_OPTIONS,
@@ -16,43 +21,46 @@ from instances.formats.tables.added_tables import (
     refuse_unknown_ignored,
     with_rules,
 )
-from instances.formats.tables.layouts import read_tables, shop_header_finder
-from instances.formats.tables.rule_sheets import kind_of_title
+from instances.formats.tables.corrections import corrections_for, note_unused_corrections
+from instances.formats.tables.routes.layouts import read_tables, shop_header_finder
+from instances.formats.tables.rule_sheets import kind_of
 from instances.formats.text.collections import looks_like_instance, read_text, text_lines
-from instances.formats.unpacking import unpack
+from instances.formats.unpacking import TABLE_SUFFIXES, File, unpack, unpack_all
 from instances.model.shop import ShopData, size_of
 
 _SHEET_OPTIONS = {"sheet", "machine_sheet", "duration_sheet"}
 _TABLE_OPTIONS = {name for name in ReadOptions.model_fields if name.endswith("_column")} | {
     "ignore_case",
     "machine_separator",
+    "column",
+    "per_piece",
+    "per_order",
+    "priority",
 }
 
 
-def read_shop(
-    data: bytes,
-    file_name: str,
-    options: ReadOptions,
-    most_unpacked_bytes: int | None = None,
-    tables: Tables | None = None,
-) -> ShopData:
-    refuse_unknown_ignored(options)
-    reading = Reading(options, most_unpacked_bytes=most_unpacked_bytes)
-    data, inner_name = unpack(data, file_name, reading)
-    shop = _read(data, PurePath(inner_name).suffix.lower(), reading, OPTIONS_OF_TABLES if tables else set())
+def read_shop(files: Sequence[File], name: str, reading: Reading, tables: Tables | None = None) -> ShopData:
+    """Several files are a table each, or a workbook of them. Even after an error, `reading` says what was found."""
+    refuse_unknown_ignored(reading.options)
+    if len(files) == 1 and len(files := unpack_all(files[0].content, files[0].name, reading)) == 1:
+        name = files[0].name
+        shop = _read(files[0], reading, OPTIONS_OF_TABLES if tables else set())
+    else:
+        shop = _read_tables(_tables_in(files, reading), reading)
+    of_routes = len(reading.facts)
     shop = with_rules(shop, reading, tables or {})
-    read_as = "; ".join([reading.facts[0], size_of(shop), *reading.facts[1:]])
-    name = reading.name or PurePath(inner_name).stem
+    reading.facts, of_rules = reading.facts[:of_routes], reading.facts[of_routes:]
+    account_for(reading.tables, reading)
+    note_unused_corrections([*reading.tables, *(table for _, table in reading.added_tables)], reading)
+    read_as = "; ".join([reading.facts[0], size_of(shop), *reading.facts[1:], *of_rules])
+    name = reading.name or PurePath(name).stem
     return shop.model_copy(update={"name": name, "read_as": read_as, "notes": (*reading.notes, *shop.notes)})
 
 
-def extend_shop(
-    shop: ShopData, options: ReadOptions, tables: Tables, kind: str, most_unpacked_bytes: int | None = None
-) -> ShopData:
+def extend_shop(shop: ShopData, reading: Reading, tables: Tables, kind: str) -> ShopData:
     """For a shop whose routes have been read. `kind` says what it is, in case an option is out of place."""
     allowed = RULE_OPTIONS | (OPTIONS_OF_TABLES if tables else set())
-    refuse_options(options, ReadOptions.model_fields.keys() - allowed, kind)
-    reading = Reading(options, most_unpacked_bytes=most_unpacked_bytes)
+    refuse_options(reading.options, ReadOptions.model_fields.keys() - allowed, kind)
     shop = with_rules(shop, reading, tables)
     read_as = "; ".join(filter(None, [shop.read_as, *reading.facts]))
     return shop.model_copy(update={"read_as": read_as, "notes": (*shop.notes, *reading.notes)})
@@ -63,15 +71,48 @@ def refuse_options(options: ReadOptions, names: set[str], kind: str) -> None:
         raise InputError(f"--{name.replace('_', '-')} does not apply to {kind}")
 
 
-def _read(data: bytes, suffix: str, reading: Reading, used_elsewhere: set[str]) -> ShopData:
-    options = reading.options
+def _read_tables(tables: list[Table], reading: Reading) -> ShopData:
+    refuse_unknown_sheets(reading)
+    for table in tables:
+        table.corrections = corrections_for(table.sheet, reading.options)
+    reading.tables = list(tables)
+    return read_tables(tables, reading)
+
+
+def _delimited(text: str, title: str, reading: Reading) -> Table:
+    score = partial(shop_header_finder(reading.options).score, corrections=corrections_for(title, reading.options))
+    return read_delimited(text, score, reading)
+
+
+def _tables_in(files: Sequence[File], reading: Reading) -> list[Table]:
+    tables, others = [], [file.name for file in files if PurePath(file.name).suffix.lower() not in TABLE_SUFFIXES]
+    for file in (file for file in files if file.name not in others):
+        with in_file(file.name):
+            data, name = unpack(file.content, file.name, reading)
+            title = PurePath(file.name).stem
+            own = (
+                read_workbook(data, name, reading)
+                if is_workbook(data)
+                else [_delimited(decode_text(data, reading), title, reading)]
+            )
+        for table in own:
+            table.file, table.sheet = file.name, title if len(own) == 1 and not kind_of(table) else table.sheet
+        reading.titles += [table.sheet for table in own]
+        tables += own
+    reading.facts[:] = [f"{len(files) - len(others)} files", *[f"not tables: {listed(others[:8])}"] * bool(others)]
+    return tables
+
+
+def _read(file: File, reading: Reading, used_elsewhere: set[str]) -> ShopData:
+    options, data, suffix = reading.options, file.content, PurePath(file.name).suffix.lower()
 
     def refuse(names: set[str], kind: str) -> None:
         refuse_options(options, names - used_elsewhere, kind)
 
-    if options.format == "xlsx" or data.startswith(b"PK\x03\x04"):
+    if options.format == "xlsx" or is_workbook(data):
         refuse({"instance", "encoding"}, "a workbook")
-        return read_tables(read_workbook(data, reading, always=kind_of_title), reading)
+        reading.facts.insert(0, "workbook")
+        return _read_tables(read_workbook(data, file.name, reading), reading)
     text = decode_text(data, reading)
     kind = options.format or _kind_of(text, suffix)
     if kind == "json":
@@ -79,7 +120,7 @@ def _read(data: bytes, suffix: str, reading: Reading, used_elsewhere: set[str]) 
         return read_json(text, reading)
     if kind == "csv":
         refuse({"instance", *_SHEET_OPTIONS}, "a CSV file")
-        return read_tables([read_delimited(text, shop_header_finder(options).score, reading)], reading)
+        return _read_tables([_delimited(text, "", reading)], reading)
     refuse(_SHEET_OPTIONS | _TABLE_OPTIONS, "a file of numbers")
     if suffix == ".fjs" and not options.format:
         reading.options = options.model_copy(update={"format": "flexible"})
@@ -94,5 +135,5 @@ def _kind_of(text: str, suffix: str) -> str:
         return "csv"
     if looks_like_instance(islice(text_lines(head), 2000)):
         return "text"
-    is_table = any(mark in head for mark in ",;|") or any(char.isalpha() for char in head[:200])
-    return "csv" if is_table and not head.lstrip().startswith("#") else "text"
+    head = re.sub(r"\A(\s*#.*)*", "", head)
+    return "csv" if any(mark in head for mark in ",;|") or any(char.isalpha() for char in head[:200]) else "text"

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from instances.errors import Faults, InputError, in_file, listed, quote
+from instances.formats.cells.books.reading import is_workbook, read_workbook, refuse_unknown_sheets
 from instances.formats.cells.dates import TimeReader
 from instances.formats.cells.delimited import read_delimited
 from instances.formats.cells.encodings import decode_text, parse_json
 from instances.formats.cells.machine_lists import names_in
 from instances.formats.cells.names import spellings
-from instances.formats.cells.table import Row, Table
-from instances.formats.cells.workbook import read_workbook
 from instances.formats.options import Reading, ReadOptions
+from instances.formats.table import Row, Table
 from instances.formats.tables.columns import Header, HeaderFinder
 from instances.formats.tables.data_rows import data_rows
 from instances.formats.unpacking import read_bytes, unpack
@@ -76,8 +76,10 @@ def _with_own_flags(message: str) -> str:
 
 
 def _tables(data: bytes, name: str, reading: Reading) -> list[Table]:
-    if data.startswith(b"PK\x03\x04"):
-        return read_workbook(data, reading)
+    if is_workbook(data):
+        tables, named = read_workbook(data, name, reading), reading.options.named_sheets
+        refuse_unknown_sheets(reading)
+        return [table for table in tables if not named or table.sheet.casefold() in named]
     text = decode_text(data, reading)
     if not name.lower().endswith(".json") and not text.lstrip().startswith(("{", "[")):
         return [read_delimited(text, _FINDER.score, reading)]
@@ -114,7 +116,7 @@ def _entries(header: Header, shop: ShopData, reading: Reading) -> list[tuple[_En
         del used["machine"]
         if others := header.candidates["machine"][1:]:
             used["machine"] = others[0]
-    rows = list(data_rows(header, used, faults, reading))
+    rows = data_rows(header, used, faults, reading)
     dated = [header.also(role) for role in ("start_at", "end_at")]
     columns = [column for column in (used["start"], used.get("end"), *dated) if column is not None]
     cells = (row.cell(column) for row in rows for column in columns)

@@ -7,13 +7,15 @@ import math
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, NamedTuple
 
 from instances.errors import InputError, listed, quote
 from instances.formats.options import Reading
 
 MOST_FILE_BYTES = 256 * 2**20
 MOST_UNPACKED_BYTES = 512 * 2**20
+MOST_FILES = 50
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
@@ -31,8 +33,39 @@ def read_bytes(path: Path) -> bytes:
     raise InputError(f"the file is larger than {MOST_FILE_BYTES >> 20} MB, which is the limit")
 
 
+class File(NamedTuple):
+    name: str
+    content: bytes
+
+
+def files_in(folder: Path) -> list[File]:
+    try:
+        paths = [
+            path for path in sorted(folder.iterdir()) if path.is_file() and not _is_litter(PurePosixPath(path.name))
+        ]
+        tables = [path for path in paths if path.suffix.lower() in TABLE_SUFFIXES]
+        size = sum(path.stat().st_size for path in tables)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if not tables:
+        raise InputError(f"this is a folder, and none of its files ends in {', '.join(TABLE_SUFFIXES)}")
+    if size > MOST_FILE_BYTES or len(tables) > MOST_FILES:
+        raise InputError(f"the folder's tables are over the limit of {MOST_FILES} files or {MOST_FILE_BYTES >> 20} MB")
+    return [File(path.name, read_bytes(path) if path in tables else b"") for path in paths]
+
+
 def unpack(data: bytes, name: str, reading: Reading) -> tuple[bytes, str]:
-    """The content and its name, which ends in .xlsx for a workbook whatever the file was called."""
+    """The content and its name, where one file is expected."""
+    first, *others = unpack_all(data, name, reading)
+    if others:
+        raise InputError(
+            f"the archive holds several files; unpack it: {listed(each.name for each in (first, *others))}"
+        )
+    return first.content, first.name
+
+
+def unpack_all(data: bytes, name: str, reading: Reading) -> list[File]:
+    """One file, or an archive's tables. A zipped workbook's name ends in .xlsx or .ods, whatever it was called."""
     try:
         for _ in range(3):
             if data.startswith(b"\x1f\x8b"):
@@ -41,14 +74,14 @@ def unpack(data: bytes, name: str, reading: Reading) -> tuple[bytes, str]:
                 reading.facts.append("gzipped")
             elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                    if "[Content_Types].xml" in archive.namelist():
-                        _refuse_large(sum(member.file_size for member in archive.infolist()), reading)
-                        return data, f"{PurePosixPath(name).stem}.xlsx"
-                    data, name = _member(archive, reading)
-            elif data.startswith(b"\xd0\xcf\x11\xe0"):
-                raise InputError("this is an old .xls workbook or has a password; save it as plain .xlsx or CSV")
+                    if suffix := _suffix_as_workbook(archive):
+                        _count(sum(member.file_size for member in archive.infolist()), reading)
+                        return [File(f"{PurePosixPath(name).stem}{suffix}", data)]
+                    if len(files := _members(archive, reading)) > 1:
+                        return files
+                    name, data = files[0]
             else:
-                return data, name
+                return [File(name, data)]
     except InputError:
         raise
     except (*_DAMAGE, OverflowError) as error:
@@ -56,25 +89,45 @@ def unpack(data: bytes, name: str, reading: Reading) -> tuple[bytes, str]:
     raise InputError("archives are nested too deeply; unpack it first")
 
 
-def _member(archive: zipfile.ZipFile, reading: Reading) -> tuple[bytes, str]:
-    if {"mimetype", "content.xml"} <= set(archive.namelist()):
-        raise InputError("this is an OpenDocument file; save it as .xlsx or CSV")
-    paths = [PurePosixPath(name) for name in archive.namelist() if not name.endswith("/")]
-    paths = [path for path in paths if not any(part.startswith((".", "__MACOSX")) for part in path.parts)]
-    wanted = reading.options.instance
-    chosen = [path for path in paths if len(paths) == 1 or wanted in (str(path), path.name, path.stem)]
+def _suffix_as_workbook(archive: zipfile.ZipFile) -> str:
+    names = set(archive.namelist())
+    return (
+        ".xlsx" if "[Content_Types].xml" in names else ".ods" if {"mimetype", "META-INF/manifest.xml"} <= names else ""
+    )
+
+
+def _is_litter(path: PurePosixPath) -> bool:
+    """Such as the lock file of an open workbook."""
+    return any(part.startswith((".", "__MACOSX", "~$")) for part in path.parts)
+
+
+def _members(archive: zipfile.ZipFile, reading: Reading) -> list[File]:
+    members = {PurePosixPath(each.filename): each for each in archive.infolist() if not each.is_dir()}
+    paths, wanted = [path for path in members if not _is_litter(path)], reading.options.instance
     if not paths:
         raise InputError("the archive is empty")
-    if len(chosen) != 1:
+    chosen = [path for path in paths if len(paths) == 1 or wanted in (str(path), path.name, path.stem)]
+    tables = [path for path in paths if path.suffix.lower() in TABLE_SUFFIXES]
+    if len(chosen) == 1:
+        paths = tables = chosen
+        if wanted in (str(chosen[0]), chosen[0].name, chosen[0].stem):
+            reading.options = reading.options.model_copy(update={"instance": None})
+        reading.facts.append(f"{quote(chosen[0])} in a zip archive")
+    elif wanted or len(tables) > MOST_FILES or all(path.suffix.lower() == ".txt" for path in tables):
         lead = f"the archive has no single file {quote(wanted)}" if wanted else "the archive holds several files"
         raise InputError(f"{lead}; choose one with --instance: {listed(paths)}")
-    if wanted in (str(chosen[0]), chosen[0].name, chosen[0].stem):
-        reading.options = reading.options.model_copy(update={"instance": None})
-    member = next(member for member in archive.infolist() if PurePosixPath(member.filename) == chosen[0])
-    _refuse_large(member.file_size, reading)
-    reading.facts.append(f"{quote(chosen[0])} in a zip archive")
-    with archive.open(member) as file:
-        return _unpacked(file, reading), chosen[0].name
+    _refuse_large(sum(members[path].file_size for path in tables), reading)
+    files = []
+    for path in paths:
+        with archive.open(members[path]) as file:
+            files.append(File(path.name, _unpacked(file, reading) if path in tables else b""))
+    return files
+
+
+def _count(size: int, reading: Reading) -> None:
+    """The limit holds for all of a shop's workbooks together."""
+    reading.unpacked_bytes += size
+    _refuse_large(reading.unpacked_bytes, reading)
 
 
 def _unpacked(file: IO[bytes], reading: Reading) -> bytes:

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from instances.errors import InputError, quote
+from instances.errors import InputError, listed, quote
 from instances.files import check_output, replace_file
+from instances.formats.cells.books.writing import Sheet, workbook_bytes
 from instances.formats.cells.delimited import delimited_bytes
 from instances.formats.cells.machine_lists import NOTHING, SEPARATORS, VERBATIM_HEADING, list_cell
-from instances.formats.cells.workbook import Sheet, workbook_bytes
 from instances.formats.json_writing import json_bytes
 from instances.formats.tables.kinds import TABLE_KINDS
 from instances.formats.tables.rule_rows import job_values, pin_values, rule_rows
@@ -43,6 +43,10 @@ def write_shop(shop: ShopData, path: Path) -> None:
     replace_file(path, SHOP_WRITERS[suffix](shop))
     if shop.rules.replanning:
         warnings.warn("The file holds the shop without the earlier schedule and the present time.", stacklevel=3)
+    if kept := [heading for each in (shop.job_details, shop.step_details) if each for heading in each.headings]:
+        warnings.warn(f"The file holds the steps as worked out, without the columns {listed(kept)}.", stacklevel=3)
+    if shop.work_centres:
+        warnings.warn("The file names each machine, and not its work centre.", stacklevel=3)
     numbered = [str(job) for job in shop.job_names] == [str(job) for job in range(shop.num_jobs)]
     if suffix in (".txt", ".fjs") and not (numbered and _are_numbers(shop.machine_names)):
         warnings.warn(f"A {suffix} file has no names, so jobs and machines are numbered in their order.", stacklevel=3)

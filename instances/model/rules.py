@@ -15,6 +15,8 @@ WEEK_SECONDS = 7 * 86_400
 MOST_UNITS, MOST_NEEDS = 10_000, 20
 # The nights before the last overtime are listed one by one.
 MOST_WEEKS_TO_OVERTIME = 520
+# Downtime that ends exactly this long after time 0 never ends. It follows the last of a machine's dated shifts.
+FOR_GOOD_SECONDS = 3653 * 86_400
 # JSON Schema's "date-time" demands a time zone.
 LocalDate = Annotated[NaiveDatetime, WithJsonSchema({"type": "string", "examples": ["2027-01-04T06:00:00"]})]
 
@@ -172,6 +174,11 @@ class Rules(Frozen):
         start = self.start
         into_week = ((start.weekday() * 24 + start.hour) * 60 + start.minute) * 60 + start.second if start else 0
         return self.in_unit(WEEK_SECONDS), self.in_unit(into_week)
+
+    def closed_for_good(self, scale: int) -> dict[int, int]:
+        """From when, by `Span.machine`."""
+        never = self.in_unit(FOR_GOOD_SECONDS) * scale if self.unit else None
+        return {holder: start for holder, start, end in sorted(self.downtime, reverse=True) if end == never}
 
     def date_at(self, time: Time) -> datetime | None:
         """To the second. None without a start, or beyond the year 9999."""

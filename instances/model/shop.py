@@ -5,12 +5,14 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
+from operator import not_
 from typing import Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from instances.base_model import Frozen, plain_errors
 from instances.errors import Faults, InputError, counted, quote
+from instances.model.details import Details
 from instances.model.rules import Alternative, Rules
 from instances.model.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, exact, from_ticks, to_ticks
 
@@ -44,6 +46,10 @@ class ShopData(Frozen):
     scale: int = Field(default=1, ge=1, repr=False)
     step_names: tuple[str, ...] = Field(default=(), repr=False)
     """What the file calls each operation, if anything."""
+    work_centres: tuple[tuple[str, tuple[int, ...]], ...] = Field(default=(), repr=False, exclude_if=not_)
+    """Names that stand for several machines."""
+    job_details: Details | None = Field(default=None, repr=False, exclude_if=not_)
+    step_details: Details | None = Field(default=None, repr=False, exclude_if=not_)
     benchmark: bool = Field(default=False, repr=False)
     """Whether `name` is that of a public benchmark, whose best-known makespan reports may show."""
     read_as: str = ""
@@ -138,8 +144,12 @@ class ShopData(Frozen):
             self.num_operations,
         ):
             raise ValueError("machine_of, ticks and step_names differ in length")
-        if min(self.machine_of) < 0 or max(self.machine_of) >= self.num_machines:
-            raise ValueError("machine_of points outside machine_names")
+        for details, count in ((self.job_details, self.num_jobs), (self.step_details, self.num_operations)):
+            if details and len(details.row_of) != count:
+                raise ValueError("the details do not match the jobs and operations")
+        machines = {*self.machine_of, *(machine for _, members in self.work_centres for machine in members)}
+        if min(machines) < 0 or max(machines) >= self.num_machines:
+            raise ValueError("machine_of or a work centre points outside machine_names")
         for kind, names in (("jobs", self.job_names), ("machines", self.machine_names)):
             if len(set(map(str, names))) != len(names):
                 raise ValueError(f"two {kind} have the same name, such as 1 and '1'")

@@ -7,16 +7,21 @@ from functools import cache
 from itertools import chain
 
 from instances.base_model import plain_errors
-from instances.errors import InputError
+from instances.errors import InputError, quote
 from instances.model.links import link_order, predecessors
 from instances.model.pools import refuse_unserved_needs
 from instances.model.rules import (
+    FOR_GOOD_SECONDS,
+    MOST_WEEKS_TO_OVERTIME,
+    SECONDS_IN,
+    WEEK_SECONDS,
     After,
     Alternative,
     Needs,
     Pin,
     Planned,
     Replanning,
+    Resource,
     Rules,
     Setup,
     Span,
@@ -64,6 +69,10 @@ class ShopBuilder:
             dict.fromkeys(rules.no_pause, True),
         )
         self.overtime = [(machine, time(start), time(end)) for machine, start, end in rules.overtime]
+        self.named_helpers: dict[str, None] = {}
+        """Needs that stand for a resource of their own, unless a table of resources serves them."""
+        self.dated_shifts: dict[int, list[tuple[Exact, Exact]]] = {}
+        """Of those that have no weekly ones. They become the downtime between them."""
 
     def holder_names(self) -> list[str]:
         """By `Span.machine`."""
@@ -74,7 +83,19 @@ class ShopBuilder:
         self.after[operation] = tuple(each for _, each in links if each is not None)
         self.after_jobs += [(operation, job) for job, each in links if each is None]
 
+    def add_named_helpers(self) -> None:
+        served = {name for each in self.resources.values() for name in (each.name, *each.skills)}
+        for name in (name for name in self.named_helpers if name not in served):
+            if name in self.machine_names:
+                raise InputError(f"{quote(name)} is both a machine and a person or tool; rename one")
+            self.resources[name] = Resource(name, (), 1)
+
+    def refuse_late_overtime(self, end: Exact) -> None:
+        if self.unit and end * SECONDS_IN[self.unit] > MOST_WEEKS_TO_OVERTIME * WEEK_SECONDS:
+            raise InputError(f"overtime must end within {MOST_WEEKS_TO_OVERTIME} weeks of time 0")
+
     def finished(self) -> ShopData:
+        self._close_between_dated_shifts()
         shop, jobs, scale = self.shop, range(self.shop.num_jobs), self._scale()
 
         def ticks(time: Exact) -> int:
@@ -128,6 +149,17 @@ class ShopBuilder:
         if rules.needs or rules.resources:
             refuse_unserved_needs(finished)
         return finished
+
+    def _close_between_dated_shifts(self) -> None:
+        for holder, spans in self.dated_shifts.items():
+            never, closed = Rules(unit=self.unit).in_unit(FOR_GOOD_SECONDS), Fraction(0)
+            for start, end in sorted(
+                [*spans, *(span[1:] for span in self.overtime if span[0] == holder), (never, never)]
+            ):
+                self.downtime += [(holder, closed, min(start, never))] * (closed < min(start, never))
+                closed = max(closed, Fraction(end))
+        self.overtime = [span for span in self.overtime if span[0] not in self.dated_shifts]
+        self.dated_shifts = {}
 
     def _links(self) -> tuple[After, ...]:
         """A job has ended with its last steps, which none of its own follows, and starts with its first."""

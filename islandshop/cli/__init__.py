@@ -7,7 +7,7 @@ import warnings
 import typer
 
 from instances.errors import InputError
-from islandshop.cli import experimenting, listings, serving, solving, tools
+from islandshop.cli import experimenting, inspecting, listings, serving, solving, tools
 from islandshop.cli.signals import stop_signals
 from islandshop.cli.terminal import say
 from islandshop.result_data import VERSION
@@ -17,6 +17,8 @@ app.command()(solving.solve)
 app.command()(solving.resume)
 app.command()(experimenting.experiment)
 app.command()(serving.serve)
+app.command()(inspecting.inspect)
+app.command()(inspecting.template)
 app.command()(tools.check)
 app.command()(tools.convert)
 app.command()(tools.report)

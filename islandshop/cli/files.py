@@ -11,8 +11,9 @@ from pydantic import Field, create_model
 from instances.errors import InputError
 from instances.files import check_output
 from instances.formats.options import ReadOptions
-from instances.formats.tables.added_tables import split_options
+from instances.formats.tables.added_tables import FILE_OPTIONS, split_options
 from instances.formats.tables.kinds import TABLE_KINDS
+from instances.formats.unpacking import TABLE_SUFFIXES
 from instances.loading import load_shop
 from islandshop.api import with_past
 from islandshop.cli.flags import with_flags
@@ -22,7 +23,9 @@ from islandshop.outputs.rendering import RESULT_SUFFIXES
 from islandshop.result import Result
 from islandshop.shop import Shop, public_shop
 
-ShopArgument = Annotated[str, typer.Argument(metavar="SHOP", help="A shop file, or a benchmark's name such as ta01.")]
+ShopArgument = Annotated[
+    str, typer.Argument(metavar="SHOP", help="A shop's file or folder, or a benchmark's name such as ta01.")
+]
 Outputs = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help=f"Write {', '.join(RESULT_SUFFIXES)}. May be repeated."),
@@ -39,11 +42,13 @@ class ShopFlags(ReadOptions):
     """The reading options, and a path for each kind of table. The service takes only the former."""
 
     def inputs(self, source: str) -> list[Path]:
-        return [Path(source), *filter(None, (getattr(self, kind) for kind in TABLE_KINDS))]
+        in_folder = Path(source).iterdir() if os.path.isdir(source) else ()  # noqa: PTH112
+        tables = [path for path in in_folder if path.suffix.lower() in TABLE_SUFFIXES]
+        return [Path(source), *tables, *filter(None, (getattr(self, kind) for kind in TABLE_KINDS))]
 
 
 _TABLES: dict[str, Any] = {
-    name: (Path | None, Field(default=None, description=kind.description)) for name, kind in TABLE_KINDS.items()
+    name: (Path | None, Field(default=None, description=about)) for name, about in FILE_OPTIONS.items()
 }
 with_reading_options = with_flags("options", create_model("Flags", __base__=ShopFlags, **_TABLES), "Reading the shop")
 

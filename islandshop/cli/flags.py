@@ -28,7 +28,12 @@ def with_flags(parameter: str, settings: type[Frozen], panel: str) -> Callable[[
         for name, field in settings.model_fields.items():
             annotation = _as_flag(name, field, panel)
             parameters.append(
-                inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=annotation)
+                inspect.Parameter(
+                    name,
+                    inspect.Parameter.KEYWORD_ONLY,
+                    default=None if field.default == () else field.default,
+                    annotation=annotation,
+                )
             )
         wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
@@ -40,6 +45,7 @@ def with_flags(parameter: str, settings: type[Frozen], panel: str) -> Callable[[
 def _as_flag(name: str, field: FieldInfo, panel: str) -> Any:
     kinds = get_args(field.annotation)
     kind = float | None if float in kinds else field.annotation  # typer takes no choice of types
+    kind = list[str] | None if Ellipsis in kinds else kind
     least = next((each.ge for each in field.metadata if hasattr(each, "ge")), None)
     flag, metavar = f"--{name.replace('_', '-')}", "FILE" if Path in kinds else None
     return Annotated[

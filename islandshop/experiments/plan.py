@@ -17,7 +17,7 @@ from coordinator.plan import Limits
 from coordinator.presets import PRESETS, load_model
 from instances.base_model import Frozen, plain_errors
 from instances.errors import InputError, in_file, quote, suggestion
-from instances.formats.options import ReadOptions
+from instances.formats.options import Reading, ReadOptions
 from instances.formats.toml_file import read_toml
 from instances.loading import load_shop
 from instances.model.shop import ShopData
@@ -147,7 +147,7 @@ def _shop(entry: object, folder: Path) -> ShopData:
     if not isinstance(entry, str | os.PathLike):
         raise InputError(f"instances: {quote(entry)} is not a name or a path")
     is_file = os.path.isfile(folder / entry) or Path(entry).suffix  # noqa: PTH113
-    return load_shop(folder / entry if is_file else entry, ReadOptions())
+    return load_shop(folder / entry if is_file else entry, Reading(ReadOptions()))
 
 
 def _model(entry: object, folder: Path, index: int) -> Model:

@@ -1,12 +1,14 @@
 """A result as JSON, CSV or a workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from instances.formats.cells.books.writing import Sheet, workbook_bytes
 from instances.formats.cells.delimited import delimited_bytes
 from instances.formats.cells.machine_lists import list_cell
-from instances.formats.cells.workbook import Sheet, workbook_bytes
 from instances.formats.tables.rule_rows import date_or_time
+from instances.formats.tables.vocabulary import meanings_of
 from instances.model.schedule import ScheduledOperation
+from instances.model.shop import ShopData
 from instances.model.times import Time, digits
 from islandshop.outputs.analysis import date_text, facts
 from islandshop.outputs.timeline import Timeline
@@ -37,11 +39,12 @@ def xlsx_bytes(result: ResultData) -> bytes:
     critical, loads = set(timeline.critical_path()), timeline.loads()
     # Where a date to the second is not exact, it stands beside the number.
     both, has_setups = bool(shop.rules.start) and date_or_time(shop, 0) == 0, bool(shop.rules.setups)
-    header = (
+    header: tuple[str, ...] = (
         *("Machine", "Job", "Operation", *["Step"] * bool(shop.step_names)),
         *("Start", "End", *["Start at", "End at"] * both),
         *("Duration", *["Setup before"] * has_setups, *["Resources"] * bool(shop.rules.needs), "Critical"),
     )
+    header, details = _with_details(shop, header)
 
     def row(index: int) -> tuple[object, ...]:
         entry = result.schedule[index]
@@ -49,7 +52,7 @@ def xlsx_bytes(result: ResultData) -> bytes:
         times = date_or_time(shop, entry.start), date_or_time(shop, entry.end), *[entry.start_at, entry.end_at] * both
         work = timeline.duration(index), *[timeline.setup(index) or None] * has_setups
         served = [list_cell(entry.resources or ()) or None] * bool(shop.rules.needs)
-        return *names, *times, *work, *served, "yes" if index in critical else None
+        return *names, *times, *work, *served, "yes" if index in critical else None, *details(index)
 
     work_lists = [Sheet(str(load.machine), header, list(map(row, load.work))) for load in loads]
     summary = [
@@ -67,6 +70,24 @@ def xlsx_bytes(result: ResultData) -> bytes:
             *(work_lists if len(work_lists) <= _MOST_WORK_LISTS else ()),
         ]
     )
+
+
+def _with_details(shop: ShopData, header: tuple[str, ...]) -> tuple[tuple[str, ...], Callable[[int], list[object]]]:
+    """The order's and the step's own columns, under headings that `check` does not take for ours."""
+    job_of, ours = shop.job_of(), {"start_at", "end_at", "start", "end"}
+    for details in filter(None, (shop.job_details, shop.step_details)):
+        for heading in details.headings:
+            is_taken = (
+                heading.casefold() in map(str.casefold, (*header, "resources")) or meanings_of(heading).keys() & ours
+            )
+            header += (f"{heading} in the file" if is_taken else heading,)
+
+    def values(operation: int) -> list[object]:
+        of_job = shop.job_details.of(job_of[operation]) if shop.job_details else ()
+        of_step = shop.step_details.of(operation) if shop.step_details else ()
+        return [None if value == "" else value for value in (*of_job, *of_step)]
+
+    return header, values
 
 
 def _jobs_and_moves(result: ResultData) -> Iterator[Sheet]:

@@ -8,8 +8,10 @@ from pydantic import Field
 from coordinator.model import Model
 from coordinator.plan import Limits
 from instances.base_model import Frozen
+from instances.formats.tables.vocabulary import ROLES
 from instances.model.shop import Label, ShopData
 from instances.model.times import Time
+from islandshop.inspection import Inspection
 from islandshop.options import Choices
 from islandshop.result import Result
 from islandshop.result_data import Progress
@@ -51,6 +53,11 @@ class Preview(Frozen):
     lower_bound: Time = Field(description="On the makespan.")
     has_due_dates: bool
     first_operations: tuple[PreviewedOperation, ...]
+
+
+class InspectedRun(Inspection):
+    preview: Preview | None
+    roles: tuple[str, ...] = Field(default=ROLES, description="What a correction can make of a column.")
 
 
 class RunSettings(Choices):

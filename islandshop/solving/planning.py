@@ -8,6 +8,7 @@ from coordinator.plan import Plan
 from instances.base_model import plain_errors
 from instances.checking.checker import violations
 from instances.errors import Faults, InputError
+from instances.model.loads import refuse_work_beyond_dated_shifts
 from instances.model.objective import terms_of
 from instances.model.schedule import Schedule
 from instances.model.shop import ShopData
@@ -38,6 +39,7 @@ def objective_for(shop: ShopData, options: SolveOptions) -> str:
 
 def problem_for(shop: ShopData, model: Model, objective: str) -> Problem:
     """Refuses what cannot be solved, or not by this model."""
+    refuse_work_beyond_dated_shifts(shop)
     problem = compile_problem(shop, objective)
     if not problem.is_classic and any(island.local_search == "none" for island in model.islands):
         needs = [*shop.rules.constraints(), *[f"the objective {objective}"] * (objective != "makespan")]

@@ -58,7 +58,7 @@ class Run:
             schedule_of(self.shop, outcome.leader.timetable),
         )
         faults, value = violations(shop, schedule), objective_value(shop, schedule, plan.objective)
-        if not self.keeps_pins(outcome.leader.cost):
+        if not self.keeps_pins(outcome.leader.cost) or shop.rules.closed_for_good(shop.scale):
             missed = Faults()
             for fault in faults:
                 missed.add("the search found no schedule that keeps this rule; loosen it, or search for longer", fault)

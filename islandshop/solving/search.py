@@ -130,7 +130,12 @@ class Search:
         began, best = time.perf_counter(), min(self._history.island_bests)
         due = best < self._offered and self._run.keeps_pins(best) and began >= self._next_offer_at
         if self._best_so_far and due and (outcome := self._history.outcome()):
-            self._best_so_far(self._run.result(outcome, self._startup_seconds))
+            try:
+                result = self._run.result(outcome, self._startup_seconds)
+            except InputError:  # it does not fit into the dated shifts yet
+                pass
+            else:
+                self._best_so_far(result)
             # Checking a large schedule takes a while, and must leave the cores to the search.
             self._offered, self._next_offer_at = best, began + max(0.4, 20 * (time.perf_counter() - began))
 

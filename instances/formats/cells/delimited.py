@@ -9,11 +9,12 @@ from functools import cache
 from itertools import islice
 
 from instances.errors import InputError
-from instances.formats.cells.table import MOST_ROWS, Row, Table, clean
 from instances.formats.options import Reading
+from instances.formats.table import MOST_ROWS, Row, Table, clean
 from instances.model.shop import refuse_too_many
 
-_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces", "  ": "gaps"}
+_RULE = re.compile(r"[-=+|: ]*(---|===)[-=+|: ]*")
 # A spreadsheet program would run such a cell as a formula. An apostrophe in front makes it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _ROWS_SNIFFED = 100
@@ -31,7 +32,12 @@ def read_delimited(text: str, score: Callable[[Row], int], reading: Reading) -> 
         width = sum(row.filled - 1 for row in rows)
         best = max(map(score, rows), default=0)
         # Any sentence has words between spaces, so only a whole header counts for them.
-        return (0 if separator == " " and best < 3 else best), separator != " " and width > 0, width
+        if separator[0] != " ":
+            return best, width > 0, width
+        # Headings of several words line up with their columns only between gaps.
+        header = max(rows, key=score, default=None)
+        lined_up = sum(len(row.cells) == len(header.cells) for row in rows) if header else 0
+        return (0 if best < 3 else min(best, 3)), False, lined_up + best
 
     separator = declared[1] if declared else max(_SEPARATORS, key=merit)
     rows = list(islice(_rows(text, separator), bool(declared), MOST_ROWS + 1))
@@ -46,12 +52,15 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         cell = clean(raw)
         return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
 
+    if separator == "  ":
+        text, separator = re.sub(r"(?<=\S)[ \t]{2,}(?=\S)", "\t", text), "\t"
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
     try:
         for raw_cells in reader:
             cells: list[object] = list(map(cell_of, raw_cells))
-            if any(cells):
+            first = next(filter(None, raw_cells), "")
+            if any(cells) and not (first[:1] in "-=+|:" and _RULE.fullmatch("".join(raw_cells))):
                 yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from instances.errors import InputError, quote
 from instances.formats.cells.names import Names
@@ -12,6 +13,8 @@ from instances.model.shop import Label, refuse_repeats
 from instances.model.times import Exact
 
 SEPARATORS = re.compile(r"[|;,/\n]| or ")
+_BRACKETED = re.compile(r"\[([^][]+)\]|\{([^{}:]+)\}|\(([^()]+)\)")
+_QUOTED = re.compile(r"'([^']+)'|\"([^\"]+)\"")
 NOTHING = ("none", "-", "nothing")
 VERBATIM_HEADING = "machine (one name)"
 """Under this heading, no cell is a list."""
@@ -41,7 +44,9 @@ class MachineLists:
     def __init__(self, cells: Iterable[str], reading: Reading, heading: str = "") -> None:
         self._reading, self._name = reading, Names("machine", reading)
         self._separator = reading.options.machine_separator or ("none" if heading == VERBATIM_HEADING else None)
-        self._sure = {part for text in set(cells) for part in parts_of(text, "|") if not SEPARATORS.search(part)}
+        texts = set(cells)
+        self._lists = {} if self._separator else _bracketed_lists(texts)
+        self._sure = {part for text in texts for part in parts_of(text, "|") if not SEPARATORS.search(part)}
         self._stems = set(map(_stem, self._sure))
         self._known: dict[str, list[str]] = {}
         self._noted: set[bool] = set()
@@ -53,9 +58,19 @@ class MachineLists:
             self._known[text] = names
         return self._known[text]
 
+    def all_in(self, texts: Iterable[str]) -> set[str]:
+        """Without the cells that are at fault."""
+        names: set[str] = set()
+        for text in texts:
+            with suppress(InputError):
+                names.update(self.machines(text) if text.casefold() not in NOTHING else ())
+        return names
+
     def _split(self, text: str) -> list[str]:
         if self._separator:
             return [text] if self._separator == "none" else parts_of(text, self._separator)
+        if text in self._lists:
+            return self._lists[text]
         if "|" in text:
             return parts_of(text, "|")
         if len(parts := parts_of(text)) < 2:
@@ -75,8 +90,26 @@ class MachineLists:
         return parts if is_list else [text]
 
 
+def _bracketed_lists(texts: set[str]) -> dict[str, list[str]]:
+    """As Python and numpy print lists. Where none has two machines, the brackets belong to the names."""
+    insides = {text: text[1:-1].strip() for text in texts if _BRACKETED.fullmatch(text)}
+    has_signs = any(re.search("[,;|]", inside) for inside in insides.values())
+
+    def items(inside: str) -> list[str]:
+        if quoted := _QUOTED.findall(inside):
+            return [single or double for single, double in quoted]
+        words = inside.split()
+        is_one_name = any(map(str.isdecimal, words)) and not all(map(str.isdecimal, words))
+        return parts_of(inside, re.compile("[,;|]")) if has_signs or is_one_name else words
+
+    lists = {text: items(inside) for text, inside in insides.items()}
+    return lists if any(len(each) > 1 for each in lists.values()) else {}
+
+
 def with_durations(machines: list[str], cell: object, numbers: NumberReader) -> list[tuple[Label, Exact]]:
     """One duration serves all the machines, or else each has its own."""
+    if isinstance(cell, str) and cell[:1] == "[" and cell[-1] == "]":
+        cell = "|".join(parts_of(cell[1:-1], re.compile(r"[,\s]")))
     if len(machines) == 1:
         return [(machines[0], numbers.duration(cell))]
     # A lone comma between digits is a decimal mark, unless only a list explains it.

@@ -1,23 +1,26 @@
 """Names of jobs and machines from cells."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 
 from instances.errors import InputError, quote
-from instances.formats.cells.table import clean
 from instances.formats.options import Reading
+from instances.formats.table import Uncalculated, clean
 
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
+_SIGNS = re.compile(r"(?<!\d)[ .,;:_'-]|[ .,;:_'-](?!\d)")
 
 
 class Names:
-    """Keeps names as typed, and points out those that differ only in case or spacing."""
+    """Keeps names as typed, and points out those that differ only in case, spacing or punctuation."""
 
     def __init__(self, kind: str, reading: Reading) -> None:
         self._kind, self._reading = kind, reading
         self._name_of: dict[str, str] = {}
         self._first_spelling: dict[str, str] = {}
+        self._one_spelling: dict[str, str] = {}
         self._has_warned = False
 
     def __call__(self, text: str) -> str:
@@ -30,14 +33,16 @@ class Names:
             raise InputError(f"the {self._kind} is missing")
         if text in _SPREADSHEET_ERRORS:
             raise InputError(f"the {self._kind} is the spreadsheet error {text}")
-        first = self._first_spelling.setdefault(_folded(text), text)
+        if isinstance(text, Uncalculated):
+            raise InputError(text.fault)
+        folded = _folded(text)
         if self._reading.options.ignore_case:
-            return first
+            text = self._one_spelling.setdefault(folded, text)
+        first = self._first_spelling.setdefault(_SIGNS.sub("", folded) or folded, text)
         if first != text and not self._has_warned:
             self._has_warned, kinds = True, "families" if self._kind == "family" else f"{self._kind}s"
-            self._reading.note(
-                f"{quote(first)} and {quote(text)} are read as two {kinds}. If they are one, use --ignore-case."
-            )
+            cure = "use --ignore-case" if _folded(first) == folded else "spell them alike"
+            self._reading.note(f"{quote(first)} and {quote(text)} are read as two {kinds}. If they are one, {cure}.")
         return text
 
 
@@ -53,4 +58,4 @@ def spellings(names: Sequence[int | str], reading: Reading) -> Callable[[str], s
 
 
 def _folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".,;: ") or text

@@ -8,16 +8,17 @@ from typing import Any
 
 from instances.errors import InputError, quote
 from instances.formats.options import Reading
+from instances.formats.table import Uncalculated
 from instances.model.rules import Unit
 from instances.model.times import Exact, exact, plainest
 
 _UNITS: dict[str, Any] = {
     name: unit
     for unit, names in {
-        "seconds": "s sec secs second seconds sek",
-        "minutes": "m min mins minute minutes minuten 분",
-        "hours": "h hr hrs hour hours std stunden 시간",
-        "days": "d day days",
+        "seconds": "s sec secs second seconds sek sekunden secondes segundos 초 秒",
+        "minutes": "m min mins minute minutes minuten minutos minuti 분 分 分钟",
+        "hours": "h hr hrs hour hours hur std stunde stunden heure heures hora horas 시간 小时",
+        "days": "d day days tage jours días dias 天",
     }.items()
     for name in names.split()
 }
@@ -31,7 +32,14 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,'\u2019 ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,
 
 
 def unit_in(text: str) -> Unit | None:
-    return next((_UNITS[word] for word in re.findall(r"[^\W\d_]+", text.lower()) if word in _UNITS), None)
+    """One in brackets goes first."""
+    words = re.findall(r"[^\W\d_]+", " ".join([*re.findall(r"[(\[\uff08].*", text), text]).lower())
+    return next((_UNITS[word] for word in words if word in _UNITS), None)
+
+
+def unit_called(text: str) -> Unit | None:
+    unit: Unit | None = _UNITS.get(text.lower().strip("()[]. ").removesuffix("(s"))
+    return unit
 
 
 def looks_numeric(value: object) -> bool:
@@ -83,6 +91,8 @@ class NumberReader:
         return exact(value)
 
     def _parse(self, text: str) -> Exact:
+        if isinstance(text, Uncalculated):
+            raise InputError(text.fault)
         match = _NUMBER.fullmatch(text.translate(_FULL_WIDTH))
         if not match or match[3].lower() not in ("", *_UNITS):
             formula = "; if it is a formula, save the file from a spreadsheet program" if text[:1] == "=" else ""

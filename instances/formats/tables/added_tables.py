@@ -7,41 +7,45 @@ from decimal import Decimal
 from functools import partial
 from numbers import Number
 from pathlib import Path
-from typing import NamedTuple
 
 from instances.base_model import plain_errors
 from instances.errors import InputError, in_file, listed, quote
+from instances.formats.cells.books.reading import is_workbook, read_workbook
 from instances.formats.cells.dates import DateReader
 from instances.formats.cells.delimited import read_delimited
 from instances.formats.cells.encodings import decode_text, parse_json
-from instances.formats.cells.table import Row, Table, clean
-from instances.formats.cells.workbook import read_workbook
-from instances.formats.options import JOB_COLUMNS, PARENT_COLUMNS, STEP_COLUMNS, Reading, ReadOptions
+from instances.formats.options import JOB_COLUMNS, MORE_JOB_COLUMNS, STEP_COLUMNS, WORK_COLUMNS, Reading, ReadOptions
+from instances.formats.table import Row, Table, clean
+from instances.formats.tables.accounting import account_for
+from instances.formats.tables.corrections import corrections_for, with_corrections
 from instances.formats.tables.kinds import TABLE_KINDS
-from instances.formats.tables.rule_sheets import finder_for, header_of, kind_of_title
-from instances.formats.unpacking import read_bytes, unpack
+from instances.formats.tables.rule_sheets import finder_for, header_of, kind_of
+from instances.formats.unpacking import File, read_bytes, unpack
 from instances.model.shop import ShopData
 from instances.model.shop_builder import ShopBuilder
 
 RULE_OPTIONS = {"start", "unit", "date_order"}
-OPTIONS_OF_TABLES = {"encoding", "decimal", "ignore_case"}
+OPTIONS_OF_TABLES = {"encoding", "decimal", "ignore_case", "column", "priority"}
 """These hold for a table beside the shop, even if the shop's own format has no use for them."""
-
-
-class File(NamedTuple):
-    name: str
-    content: bytes
-
+FILE_OPTIONS = {name: kind.description for name, kind in TABLE_KINDS.items()} | {
+    "corrections": "Reading options that were saved for this kind of export."
+}
+"""The options whose value is a file, each with its description."""
 
 Tables = Mapping[str, File | Iterable[object]]
 """By kind, a file or a list of rows."""
 
 
-def split_options(given: Mapping[str, object]) -> tuple[ReadOptions, Tables]:
-    """The reading options, and the tables of rules with their files read."""
+def split_options(given: Mapping[str, object]) -> tuple[Reading, Tables]:
+    """A reading with these options, and the tables of rules with their files read."""
     with plain_errors():
-        options = ReadOptions.model_validate({name: value for name, value in given.items() if name not in TABLE_KINDS})
-    return options, {kind: _source(kind, given[kind]) for kind in TABLE_KINDS if given.get(kind) is not None}
+        options = ReadOptions.model_validate({name: value for name, value in given.items() if name not in FILE_OPTIONS})
+    sources = {name: _source(name, given[name]) for name in FILE_OPTIONS if given.get(name) is not None}
+    if (saved := sources.pop("corrections", None)) is not None:
+        if not isinstance(saved, File):
+            raise InputError("corrections: expected a file")
+        options = with_corrections(options, saved)
+    return Reading(options), sources
 
 
 def _source(kind: str, source: object) -> File | Iterable[object]:
@@ -54,7 +58,7 @@ def _source(kind: str, source: object) -> File | Iterable[object]:
 
 
 def refuse_unknown_ignored(options: ReadOptions) -> None:
-    known = (*JOB_COLUMNS, *PARENT_COLUMNS, *STEP_COLUMNS, *TABLE_KINDS)
+    known = (*JOB_COLUMNS, *MORE_JOB_COLUMNS, *STEP_COLUMNS, *WORK_COLUMNS, *TABLE_KINDS, "machines")
     if options.ignored - set(known):
         raise InputError(f"ignore: must be some of {', '.join(known)} (got {quote(options.ignore)})")
 
@@ -67,6 +71,8 @@ def with_rules(shop: ShopData, reading: Reading, tables: Tables) -> ShopData:
         return shop
     builder = ShopBuilder(shop)
     _set_calendar(builder, reading)
+    # Between the resources and the first table that may name them.
+    reading.rule_readers.append(("resources", ShopBuilder.add_named_helpers))
     for _, read in sorted(reading.rule_readers, key=lambda reader: list(TABLE_KINDS).index(reader[0])):
         read(builder)
     return builder.finished()
@@ -105,13 +111,15 @@ def _set_start(text: str, builder: ShopBuilder, reading: Reading) -> None:
 def _read_table(kind: str, source: File | Iterable[object], of_shop: Reading, builder: ShopBuilder) -> None:
     shared = of_shop.options.model_dump(include={*OPTIONS_OF_TABLES, "date_order"})
     options = ReadOptions(**shared, unit=builder.unit or of_shop.unit)
-    reading = Reading(options, most_unpacked_bytes=of_shop.most_unpacked_bytes, unit=of_shop.unit)
+    reading = Reading(options, most_unpacked_bytes=of_shop.most_unpacked_bytes, unit=of_shop.unit, scope=of_shop.scope)
     with in_file(name := source.name if isinstance(source, File) else kind):
         table = _table_in(source, kind, reading) if isinstance(source, File) else _table_of(source, kind)
         if table is None:
             return
-        table.is_rules_only = True
+        table.is_rules_only, table.kind, table.corrections = True, kind, corrections_for(table.sheet, options)
+        of_shop.added_tables += [(name, table)] * isinstance(source, File)
         TABLE_KINDS[kind].read(header_of(kind, table), reading, builder)
+        account_for([table], reading)
     details = [fact for fact in reading.facts if fact.startswith(("not used", "no shifts"))]
     of_shop.facts += [f"{kind} from {name}" if isinstance(source, File) else f"with {kind}", *details]
     for note in reading.notes:
@@ -119,10 +127,10 @@ def _read_table(kind: str, source: File | Iterable[object], of_shop: Reading, bu
 
 
 def _table_in(file: File, kind: str, reading: Reading) -> Table | None:
-    data, _ = unpack(file.content, file.name, reading)
-    if data.startswith(b"PK\x03\x04"):
-        tables = read_workbook(data, reading)
-        tables = [table for table in tables if kind_of_title(table.sheet) == kind] or tables
+    data, name = unpack(file.content, file.name, reading)
+    if is_workbook(data):
+        tables = read_workbook(data, name, reading)
+        tables = [table for table in tables if kind_of(table) == kind] or tables
         if len(tables) > 1:
             raise InputError(f"call one sheet {kind.title()}; the workbook has {listed(each.sheet for each in tables)}")
     elif (text := decode_text(data, reading)).lstrip().startswith("["):
@@ -145,13 +153,13 @@ def _table_of(rows: Iterable[object], kind: str) -> Table | None:
             raise InputError(f"entry {index}: {quote(row)} is neither a dict nor ({', '.join(columns)})")
         records.append(row)
     keys = list(dict.fromkeys(key for record in records for key in record))
-    body = [Row(index, [_cell(record.get(key)) for key in keys]) for index, record in enumerate(records)]
+    body = [Row(index, [_cell(key, record.get(key)) for key in keys]) for index, record in enumerate(records)]
     return Table([Row(0, list(map(str, keys))), *body], is_json=True) if body else None
 
 
-def _cell(value: object) -> object:
+def _cell(key: object, value: object) -> object:
     if value is None or value != value:  # pandas has NaN for an empty cell
         return ""
     if isinstance(value, list | tuple):
-        return "|".join(map(str, value)) if value else "none"
+        return "|".join(map(str, value)) if value else "none" if key in ("after", "needs") else ""
     return value if isinstance(value, Number | Decimal | date) else clean(str(value))

@@ -1,10 +1,8 @@
 """The rows of a table that hold data, apart from its title, totals and comments."""
 
-from collections.abc import Iterator
-
-from instances.errors import Faults, counted, quote
-from instances.formats.cells.table import Row
+from instances.errors import Faults, counted
 from instances.formats.options import Reading
+from instances.formats.table import Row
 from instances.formats.tables.columns import Header
 
 _TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "합계"}
@@ -12,31 +10,26 @@ _TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "합계"}
 
 def data_rows(
     header: Header, used: dict[str, int], faults: Faults, reading: Reading, optional: dict[str, int] | None = None
-) -> Iterator[Row]:
-    """The rows below the header. Any that is not data is named in a note."""
-    table, width = header.table, len(header.row.cells)
-    read = used | (optional or {})
-    columns = ", ".join(f"{role} = {header.heading(column)}" for role, column in read.items())
-    reading.facts.append(f"sheet {quote(table.sheet)}; {columns}" if table.sheet else columns)
-    if header.index:
-        reading.facts.append(f"{counted(header.index, 'row')} above the header skipped")
-    unused = [column for column in range(width) if column not in read.values() and header.row.text(column)]
-    if unused:
-        reading.facts.append(f"not used: {', '.join(map(header.heading, unused[:8]))}{', ...' * (len(unused) > 8)}")
-    skipped = []
-    for row in table.rows[header.index + 1 :]:
+) -> list[Row]:
+    """The rows below the header. Any that is not data is named in a note. The table keeps the roles of its columns."""
+    table, width, skipped = header.table, len(header.row.cells), []
+    table.headings, table.data = header.row, []
+    for role, column in (used | (optional or {})).items():
+        table.use(column, role)
+    for row in header.body:
         if row.cells == header.row.cells or (
-            not all(row.text(column) for column in used.values()) and _is_remark(row, used)
+            any(row.cell(column) == "" for column in used.values()) and _is_remark(row, used)
         ):
             skipped.append(row)
-        elif table.separator in (",", " ") and any(row.cells[width:]):
+        elif table.separator in (",", " ", "  ") and any(row.cells[width:]):
             cause = f"{len(row.cells)} cells under {width} headings; a value with a separator in it needs quotes"
             faults.add(table.place(row), cause)
         else:
-            yield row
+            table.data.append(row)
     if skipped:
         places = "; ".join(table.place(row) for row in skipped[:10])
         reading.note(f"Skipped {counted(len(skipped), 'row')} of totals, comments or repeated headings: {places}.")
+    return table.data
 
 
 def says_total(text: str) -> bool:

@@ -4,14 +4,16 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from instances.errors import Faults, InputError, quote, suggestion
+from instances.errors import Faults, InputError
 from instances.formats.cells.dates import TimeReader
-from instances.formats.cells.names import Names, spellings
+from instances.formats.cells.machine_lists import names_in
+from instances.formats.cells.names import Names
 from instances.formats.cells.numbers import NumberReader
-from instances.formats.cells.table import Row
-from instances.formats.options import JOB_COLUMNS, PARENT_COLUMNS, Reading
+from instances.formats.options import JOB_COLUMNS, MORE_JOB_COLUMNS, Reading
+from instances.formats.table import Row
 from instances.formats.tables.columns import Header
 from instances.formats.tables.data_rows import data_rows, says_total
+from instances.formats.tables.priorities import priority_reader
 from instances.formats.tables.step_names import StepNames
 from instances.model.shop_builder import ShopBuilder
 from instances.model.times import Time, from_ticks
@@ -26,41 +28,46 @@ class Owner(NamedTuple):
 
 
 def job_columns(
-    header: Header, reading: Reading, roles: Sequence[str] = (*JOB_COLUMNS, *PARENT_COLUMNS)
+    header: Header, reading: Reading, roles: Sequence[str] = (*JOB_COLUMNS, *MORE_JOB_COLUMNS), of_orders: bool = False
 ) -> dict[str, int]:
+    """In a table `of_orders`, what a row comes after is other orders."""
     found = {role: header.also(role) for role in roles if role not in reading.options.ignored}
-    taken = {columns[0] for columns in header.candidates.values()}
-    return {
-        role: column
-        for role, column in found.items()
-        if column is not None
-        and column not in taken
-        and not (role == "weight" and _MASS.search(header.heading(column)))
-    }
+    if of_orders and found.get("after_jobs", 0) is None and "after" not in reading.options.ignored:
+        found["after_jobs"] = header.also("after")
+    taken = {columns[0] for role, columns in header.candidates.items() if role not in roles}
+    for role, column in found.items():
+        if role == "weight" and column is not None and _MASS.search(header.heading(column)):
+            header.table.use(column, "none")
+            taken.add(column)
+    columns = {role: column for role, column in found.items() if column is not None and column not in taken}
+    return {role: column for role, column in columns.items() if role != "priority" or "weight" not in columns}
 
 
 def read_jobs_table(header: Header, reading: Reading, builder: ShopBuilder) -> None:
-    shop, table, faults, columns = builder.shop, header.table, Faults(), job_columns(header, reading)
+    shop, table, faults, columns = builder.shop, header.table, Faults(), job_columns(header, reading, of_orders=True)
     if not columns and not reading.options.ignored:
         raise header.missing(JOB_COLUMNS, has_flags=False)
-    names, index_of, owners = spellings(shop.job_names, reading), shop.job_indexes(), []
-    column = best_job_column(header, builder, reading)
+    names, owners, products = StepNames(shop, reading), [], reading.scope.products
+    column, part = best_job_column(header, builder, reading), header.also("product")
     for row in data_rows(header, {"job": column}, faults, reading, optional=columns):
-        if (name := names(row.text(column))) is None and says_total(row.text(column)):
+        if not names.knows(text := row.text(column)) and says_total(text):
             reading.note(f"Skipped a row of totals: {table.place(row)}.")
-        elif name is None:
-            hint = suggestion(row.text(column)[:100], index_of) if faults.count < 20 else ""
-            faults.add(table.place(row, column), f"the shop has no job {quote(row.text(column))}.{hint}")
-        else:
-            owners.append(Owner(row, index_of[name], range(*shop.job_offsets[index_of[name] : index_of[name] + 2])))
+            continue
+        try:
+            jobs = names.jobs(text)
+        except InputError as error:
+            faults.add(table.place(row, column), str(error))
+            continue
+        own = [job for job in jobs if part is not None and products.get(str(shop.job_names[job])) == row.text(part)]
+        owners += [Owner(row, job, range(*shop.job_offsets[job : job + 2])) for job in own or jobs]
     faults.raise_if_any()
     read_job_columns(header, columns, owners, reading, builder)
 
 
 def best_job_column(header: Header, builder: ShopBuilder, reading: Reading) -> int:
     """A list of orders may have a product and an order number, of which the shop uses one."""
-    names, rows = spellings(builder.shop.job_names, reading), header.table.rows[header.index + 1 :]
-    return max(header.candidates["job"], key=lambda column: sum(names(row.text(column)) is not None for row in rows))
+    names = StepNames(builder.shop, reading)
+    return max(header.candidates["job"], key=lambda column: sum(names.knows(row.text(column)) for row in header.body))
 
 
 def read_job_columns(
@@ -86,15 +93,19 @@ def read_job_columns(
         "weight": (lambda row, column: weight(row.cell(column)), builder.weights),
         "family": (lambda row, column: family(row.text(column)), builder.families),
     }
-    if columns.keys() & set(PARENT_COLUMNS):
+    if columns.keys() & {"parent", "parent_step"}:
         _read_parents(header, columns, owners, reading, builder, faults)
+    if "after_jobs" in columns:
+        _read_earlier_jobs(header, columns["after_jobs"], owners, reading, builder, faults)
+    if "priority" in columns and (weigh := priority_reader(header, columns["priority"], reading)):
+        readers["priority"] = weigh, builder.weights
     for role, column in (item for item in columns.items() if item[0] in readers):
         # A plan for the makespan does without these two, and so must not fail over them.
-        can_wait = role in ("due", "weight") and not builder.start and not header.table.is_rules_only
+        can_wait = role in ("due", "weight", "priority") and not builder.start and not header.table.is_rules_only
         (read, values), own_faults = readers[role], Faults() if can_wait else faults
         found = _values(header, role, column, owners, read, own_faults)
         if can_wait and own_faults.count:
-            builder.unread[role] = own_faults.first
+            builder.unread[role.replace("priority", "weight")] = own_faults.first
             reading.note(f"The column {header.heading(column)} is not used: {own_faults.first}.")
         else:
             builder.unread.pop(role, None)
@@ -111,24 +122,39 @@ def _read_parents(
     faults: Faults,
 ) -> None:
     """A parent starts after the job, or else its `parent step` does."""
-    names, known = StepNames(builder.shop, reading), spellings(builder.shop.job_names, reading)
+    names = StepNames(builder.shop, reading)
     parents = {owner.row.text(columns["parent"]) for owner in owners if "parent" in columns} - {""}
-    if parents and not any(map(known, parents)) and not header.table.is_rules_only:
+    if parents and not any(map(names.knows, parents)) and not header.table.is_rules_only:
         reading.note(f"The column {header.heading(columns['parent'])} is not used, as it names no job of this shop.")
         return
     for row, job, _ in owners:
-        parent, step = (row.text(columns[role]) if role in columns else "" for role in PARENT_COLUMNS)
+        parent, step = (row.text(columns[role]) if role in columns else "" for role in ("parent", "parent_step"))
         column = columns.get("parent", columns.get("parent_step"))
         try:
             if step and not parent:
                 raise InputError("there is a parent step, but no parent")
+            if step and names.is_left_out(parent, step):
+                continue
             if step:
                 whole, column = names.job(parent), columns["parent_step"]
                 builder.after_jobs.append((names.step(whole, step), job))
             elif parent:
-                builder.parents.append((job, names.job(parent)))
+                builder.parents += [(job, each) for each in names.jobs(parent)]
         except InputError as error:
             faults.add(header.table.place(row, column), str(error))
+
+
+def _read_earlier_jobs(
+    header: Header, column: int, owners: Sequence[Owner], reading: Reading, builder: ShopBuilder, faults: Faults
+) -> None:
+    names, seen = StepNames(builder.shop, reading), set()
+    for row, job, _ in owners:
+        if (job, text := row.text(column)) not in seen:
+            seen.add((job, text))
+            try:
+                builder.parents += [(each, job) for name in names_in(text) for each in names.jobs(name)]
+            except InputError as error:
+                faults.add(header.table.place(row, column), f"{error} If it is finished, take it out of this cell.")
 
 
 def _values(

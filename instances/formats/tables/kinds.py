@@ -3,16 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from instances.formats.options import JOB_COLUMNS, PARENT_COLUMNS, STEP_COLUMNS, Reading
+from instances.formats.options import JOB_COLUMNS, MORE_JOB_COLUMNS, STEP_COLUMNS, Reading
 from instances.formats.tables.columns import Header
 from instances.formats.tables.job_columns import read_jobs_table
-from instances.formats.tables.machine_tables import (
-    read_downtime,
-    read_overtime,
-    read_setups,
-    read_shifts,
-    read_transport,
-)
+from instances.formats.tables.machine_tables import read_setups, read_transport
+from instances.formats.tables.opening_hours import read_downtime, read_overtime, read_shifts
 from instances.formats.tables.resource_table import read_resources
 from instances.formats.tables.step_columns import read_pins, read_steps_table
 from instances.model.shop_builder import ShopBuilder
@@ -34,13 +29,14 @@ class TableKind(NamedTuple):
         return f"A table of {', '.join(self.columns)}."
 
 
+HOLIDAYS = "(public|bank|plant|company)?holidays? holidaylist closures feiertage joursfériés festivos 휴일 节假日"
 # In the order in which they are read: setups need the jobs' families, and shifts the resources' names.
 TABLE_KINDS = {
     "jobs": TableKind(
         titles="jobs? orders? duedates? dates auftr[aä]ge",
         columns=("job", *JOB_COLUMNS),
         needed=("job",),
-        optional=(*JOB_COLUMNS, *PARENT_COLUMNS),
+        optional=(*JOB_COLUMNS, *MORE_JOB_COLUMNS),
         read=read_jobs_table,
     ),
     "steps": TableKind(
@@ -72,31 +68,31 @@ TABLE_KINDS = {
         read=read_transport,
     ),
     "setups": TableKind(
-        titles="setups? setuptimes? changeovers? changeovertimes? rüstzeiten",
+        titles="setups? (setup|changeover)(times?|matrix) changeovers? rüst(zeiten|matrix) réglages 换型时间",
         columns=("machine", "from", "to", "duration"),
         needed=("from", "to", "duration"),
         optional=("machine", "setup"),
         read=read_setups,
     ),
     "downtime": TableKind(
-        titles="downtimes? breaks? maintenance outages? holidays? stillstand wartung",
+        titles=f"downtimes? breaks? maintenance outages? stillstand wartung {HOLIDAYS}",
         columns=("machine", "start", "end"),
         needed=("machine", "start", "end"),
-        optional=(),
+        optional=("date",),
         read=read_downtime,
     ),
     "shifts": TableKind(
-        titles="shifts? openinghours workinghours schichten",
+        titles="shifts? openinghours workinghours schichten shift(plan|calendar) schichtplan horaires turnos 班次",
         columns=("machine", "days", "start", "end"),
         needed=("start", "end"),
-        optional=("machine", "days"),
+        optional=("machine", "days", "date"),
         read=read_shifts,
     ),
     "overtime": TableKind(
         titles="overtime überstunden",
         columns=("machine", "start", "end"),
         needed=("machine", "start", "end"),
-        optional=(),
+        optional=("date",),
         read=read_overtime,
     ),
 }

@@ -4,8 +4,8 @@ from instances.errors import InputError, listed, quote
 from instances.formats.cells.machine_lists import names_in
 from instances.formats.cells.names import Names
 from instances.formats.cells.numbers import NumberReader
-from instances.formats.cells.table import Row
 from instances.formats.options import Reading
+from instances.formats.table import Row
 from instances.formats.tables.columns import Header
 from instances.formats.tables.data_rows import says_total
 from instances.formats.tables.rule_table import RuleTable
@@ -16,6 +16,7 @@ from instances.model.shop_builder import ShopBuilder
 def read_resources(header: Header, reading: Reading, builder: ShopBuilder) -> None:
     """A workbook's sheet of this name may well list machines, or be about something else."""
     if not (builder.needs or header.table.is_rules_only):
+        header.table.kind = "none"
         reading.note(f"The sheet {quote(header.table.sheet)} is not used, as no step has `needs`.")
         return
     table, name_of = RuleTable(header, ("resource",), reading, builder, ("skills", "count")), Names("resource", reading)

@@ -8,8 +8,8 @@ from instances.errors import Faults, InputError, quote, suggestion
 from instances.formats.cells.machine_lists import parts_of
 from instances.formats.cells.names import spellings
 from instances.formats.cells.numbers import NumberReader
-from instances.formats.cells.table import Row
 from instances.formats.options import Reading
+from instances.formats.table import Row
 from instances.formats.tables.columns import Header
 from instances.formats.tables.data_rows import data_rows
 from instances.model.rules import SECONDS_IN
@@ -33,7 +33,7 @@ class RuleTable:
         self.columns = {role: header.candidates[role][0] for role in roles if role in header.candidates}
         self.table, self.faults, self._column, self._entries = header.table, Faults(), 0, 0
         more = {role: header.candidates[role][0] for role in optional if role in header.candidates}
-        self.rows = list(data_rows(header, self.columns, self.faults, reading, more))
+        self.rows = data_rows(header, self.columns, self.faults, reading, more)
         self.columns |= more
         if "machine" in roles and "machine" not in self.columns:
             reading.note(
@@ -41,7 +41,8 @@ class RuleTable:
             )
         self._machines = builder.shop.machine_indexes()
         self._holders = {name: -1 - index for index, name in enumerate(builder.resources)} | self._machines
-        self._spelling = spellings(list(self._holders), reading)
+        self._centres, self._idle = dict(builder.shop.work_centres), reading.scope.idle_machines
+        self._spelling = spellings([*self._idle, *self._centres, *self._holders], reading)
 
     @contextmanager
     def reading(self, row: Row) -> Iterator[None]:
@@ -57,11 +58,11 @@ class RuleTable:
         return self.table.place(self._row, self._column)
 
     def cells(self, *roles: str) -> list[object]:
-        return [row.cell(self.columns[role]) for row in self.rows for role in roles]
+        return [row.cell(self.columns[role]) for row in self.rows for role in roles if role in self.columns]
 
     def cell(self, role: str) -> object:
-        self._column = self.columns[role]
-        if (cell := self._row.cell(self._column)) == "":
+        self._column = self.columns.get(role, self._column)
+        if role not in self.columns or (cell := self._row.cell(self._column)) == "":
             raise InputError(f"the {role} is missing" + "; write * for all" * (role in ("machine", "days")))
         return cell
 
@@ -72,24 +73,27 @@ class RuleTable:
     def has(self, role: str) -> bool:
         return role in self.columns and self._row.cell(self.columns[role]) != ""
 
-    def machines(self, role: str = "machine", or_resources: bool = False) -> tuple[list[int], bool]:
-        """And whether the row names them, rather than meaning all machines. Resources are numbered as in a `Span`."""
+    def machines(self, role: str = "machine", or_resources: bool = False) -> tuple[list[int], int]:
+        """And how closely the row names them: 0 as all, 1 as a work centre, 2 by name. Resources are as in a `Span`."""
         text, index_of = (
             self.text(role) if role in self.columns else None,
             self._holders if or_resources else self._machines,
         )
         if text is None or (self._spelling(text) is None and text.casefold() in ("*", "all")):
             self.count(len(self._machines))
-            return list(self._machines.values()), False
-        machines = []
+            return list(self._machines.values()), 0
+        machines, closeness = [], 2
         for part in [text] if self._spelling(text) else parts_of(text) or [text]:
-            if (name := self._spelling(part)) is None or name not in index_of:
-                hint = suggestion(part[:100], index_of) if self.faults.count < 20 else ""
+            if (name := self._spelling(part)) in index_of:
+                machines.append(index_of[name])
+            elif name in self._centres:
+                machines, closeness = [*machines, *self._centres[name]], 1
+            elif name not in self._idle:
+                hint = suggestion(part[:100], [*index_of, *self._centres]) if self.faults.count < 20 else ""
                 kinds = "machine or resource" if len(index_of) > len(self._machines) else "machine"
                 raise InputError(f"the shop has no {kinds} {quote(part)}.{hint}")
-            machines.append(index_of[name])
         self.count(len(machines))
-        return machines, True
+        return machines, closeness
 
     def count(self, entries: int) -> None:
         self._entries += entries

@@ -7,16 +7,15 @@ from instances.errors import Faults, InputError, quote
 from instances.formats.cells.dates import TimeReader
 from instances.formats.cells.machine_lists import names_in
 from instances.formats.cells.numbers import NumberReader
-from instances.formats.cells.table import Row
 from instances.formats.options import STEP_COLUMNS, Reading
+from instances.formats.table import Row
 from instances.formats.tables.columns import Header
 from instances.formats.tables.rule_table import RuleTable, to_unit_of_shop
 from instances.formats.tables.step_names import StepNames
+from instances.formats.tables.vocabulary import word_kind
 from instances.model.shop_builder import ShopBuilder
 
 Value = TypeVar("Value")
-_ANSWERS = dict.fromkeys(("yes", "y", "true", "x", "1", "ja", "oui", "si", "sí", "wahr", "예"), True)
-_ANSWERS |= dict.fromkeys(("no", "n", "false", "0", "-", "nein", "non", "falsch", "아니오"), False)
 
 
 class StepRow(NamedTuple):
@@ -36,6 +35,8 @@ def read_steps_table(header: Header, reading: Reading, builder: ShopBuilder) -> 
     names, options, rows = StepNames(builder.shop, reading), builder.shop.options(), []
     for row in table.rows:
         with table.reading(row):
+            if names.is_left_out(table.text("job"), table.text("operation")):
+                continue
             operation = names.step(job := names.job(table.text("job")), table.text("operation"))
             machines = table.machines()[0] if table.has("machine") else dict(options[operation])
             if not (own := [index for index, each in enumerate(options[operation]) if each.machine in machines]):
@@ -68,12 +69,10 @@ def read_step_columns(
                 faults.add(table.place(step.row, columns[role]), f"{error} (or use --ignore {role})")
         return {operation: value for operation, (value, _) in found.items()}
 
-    links = values(
-        "after", lambda step, column: {names.link(step.job, each) for each in names_in(step.row.text(column))}
-    )
+    links = values("after", lambda step, column: names.links(step.job, names_in(step.row.text(column))))
     if "wait" in columns:
         cells = (step.row.cell(columns["wait"]) for step in rows)
-        numbers = NumberReader(cells, reading, table.usual_decimal_mark, header.row.text(columns["wait"]))
+        numbers = NumberReader(cells, reading, table.usual_decimal_mark, header.text(columns["wait"]))
         waits = values("wait", lambda step, column: numbers.duration(step.row.cell(column)))
         factor = to_unit_of_shop("waits", numbers, reading, builder)
         builder.waits |= {operation: time * factor for operation, time in waits.items()}
@@ -87,14 +86,28 @@ def read_step_columns(
 
 
 def _answer(step: StepRow, column: int) -> bool:
-    if (text := step.row.text(column)).casefold() not in _ANSWERS:
+    text = step.row.text(column)
+    if not (answer := "no" if text == "-" else word_kind(text[:100], "yes", "no")):
         raise InputError(f"{quote(text)} is neither yes nor no")
-    return _ANSWERS[text.casefold()]
+    return answer == "yes"
+
+
+def add_helpers(helpers: dict[tuple[int, int], tuple[str, ...]], builder: ShopBuilder) -> None:
+    """People and tools that the steps name, by operation and option. They need no table of their own."""
+    for option, names in helpers.items():
+        builder.needs[option] = (*builder.needs.get(option, ()), *names)
+        builder.named_helpers.update(dict.fromkeys(names))
 
 
 def _add_links(links: dict[int, set[tuple[int, int | None]]], reading: Reading, builder: ShopBuilder) -> None:
     """Where a step is after a later row of its job, the rows' order says nothing, and so an empty cell means none."""
     shop, job_of, unordered = builder.shop, builder.shop.job_of(), set()
+    for job in {job_of[operation] for operation in links}:
+        # Other orders in every one of a job's rows are about the job, whose steps still follow each other.
+        first, *others = (links.get(each) for each in range(*shop.job_offsets[job : job + 2]))
+        if first and all(each is None for _, each in first) and all(other == first for other in others):
+            for operation in range(shop.job_offsets[job] + 1, shop.job_offsets[job + 1]):
+                del links[operation]
     for operation, earlier in links.items():
         builder.set_after(operation, earlier)
         if any(job == job_of[operation] and (each or 0) > operation for job, each in earlier):
@@ -115,12 +128,14 @@ def read_pins(header: Header, reading: Reading, builder: ShopBuilder) -> None:
     names, seen = StepNames(builder.shop, reading), dict[int, Row]()
     for row in table.rows:
         with table.reading(row):
+            if names.is_left_out(table.text("job"), table.text("operation")):
+                continue
             operation = names.step(names.job(table.text("job")), table.text("operation"))
             if not (table.has("machine") or table.has("start")):
                 raise InputError("a pin needs a machine, a start or both")
             machines = table.machines()[0] if table.has("machine") else []
-            if len(machines) > 1:
-                raise InputError("a pin names one machine")
+            if table.has("machine") and len(machines) != 1:
+                raise InputError("a pin names one machine, which can do the step")
             pin = min(machines, default=None), times.time(table.cell("start")) if table.has("start") else None
             if seen.setdefault(operation, row) is not row and builder.pins[operation] != pin:
                 raise InputError(f"{table.table.place(seen[operation])} pins this step otherwise")

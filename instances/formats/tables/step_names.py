@@ -18,7 +18,20 @@ class StepNames:
     def __init__(self, shop: ShopData, reading: Reading) -> None:
         self._shop, self._index_of, self._spelling = shop, shop.job_indexes(), spellings(shop.job_names, reading)
         self._steps: dict[int, dict[str, list[int]]] = {}
-        self._suggestions = 0
+        self._suggestions, self._scope = 0, reading.scope
+        self._unplanned = spellings([*reading.scope.left_out, *reading.scope.parts], reading)
+
+    def knows(self, text: str) -> bool:
+        return bool(self._spelling(text) or self._unplanned(text))
+
+    def jobs(self, text: str) -> list[int]:
+        """None for an order that is finished, and several for one with parts."""
+        if self._spelling(text) or not (order := self._unplanned(text)):
+            return [self.job(text)]
+        return [self._index_of[name] for name in self._scope.parts.get(order, ()) if name in self._index_of]
+
+    def is_left_out(self, job: str, step: str) -> bool:
+        return self._instead(self._spelling(job) or self._unplanned(job) or job, step) is not None
 
     def job(self, text: str) -> int:
         if (name := self._spelling(text)) is None:
@@ -35,10 +48,29 @@ class StepNames:
             raise InputError(f"job {name} has {len(found)} steps called {quote(text)}; number them")
         return found[0]
 
-    def link(self, job: int, text: str) -> tuple[int, int | None]:
-        """A step of this job, another job, or `job/step`: as a job, and an operation unless all of it is meant."""
-        if self._named(job, text):
-            return job, self.step(job, text)
+    def links(self, job: int, texts: list[str]) -> set[tuple[int, int | None]]:
+        """In place of a step that is left out stands what that came after."""
+        found: set[tuple[int, int | None]] = set()
+        waiting, seen, name = list(texts), set(texts), str(self._shop.job_names[job])
+        for text in waiting:
+            order, _, step = text.rpartition("/")
+            if self._named(job, text):
+                found.add((job, self.step(job, text)))
+            elif (instead := self._instead(name, text)) is not None:
+                waiting += set(instead) - seen
+                seen.update(instead)
+            elif self._unplanned(text):
+                found.update((each, None) for each in self.jobs(text))
+            elif not self.is_left_out(order.strip(), step.strip()):
+                found.add(self._link(job, text))
+        return found
+
+    def _instead(self, job: str, step: str) -> list[str] | None:
+        steps = self._scope.left_out_steps
+        return next((steps[job, each] for each in (step, step.zfill(3), step.zfill(4)) if (job, each) in steps), None)
+
+    def _link(self, job: int, text: str) -> tuple[int, int | None]:
+        """Another job, or `job/step`: as a job, and an operation unless all of it is meant."""
         meanings: list[tuple[int, int | None]] = [(self.job(text), None)] if self._spelling(text) else []
         for sign in re.finditer("[/:]", text[:1000]):
             if name := self._spelling(text[: sign.start()].strip()):

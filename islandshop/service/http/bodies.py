@@ -14,7 +14,8 @@ from instances.base_model import Frozen, plain_errors
 from instances.errors import InputError, printable, quote
 from instances.formats.json_documents import ShopDocument
 from instances.formats.options import ReadOptions
-from instances.formats.tables.kinds import TABLE_KINDS
+from instances.formats.tables.added_tables import FILE_OPTIONS
+from instances.formats.unpacking import MOST_FILES
 from instances.model.schedule import ScheduledOperation
 from islandshop.options import SolveOptions
 
@@ -30,7 +31,14 @@ def _uploaded(value: object) -> Upload:
     return value
 
 
-File = Annotated[Upload | None, PlainValidator(_uploaded), WithJsonSchema({"type": "string", "format": "binary"})]
+def _all_uploaded(values: list[object]) -> tuple[Upload, ...]:
+    return tuple(map(_uploaded, values))
+
+
+_BINARY = WithJsonSchema({"type": "string", "format": "binary"})
+File = Annotated[Upload | None, PlainValidator(_uploaded), _BINARY]
+_Files = Annotated[tuple[Upload, ...], PlainValidator(_all_uploaded), _BINARY]
+_REPEATABLE = ("file", "column")
 _NameOrFile = Annotated[str | InstanceOf[Upload], WithJsonSchema({"type": "string"})]
 _NameOrModel = Annotated[
     Annotated[str, Tag("str")] | Annotated[Model, Tag("object")],
@@ -47,16 +55,17 @@ class RunOptions(SolveOptions):
     )
 
 
-_TABLES: dict[str, Any] = {
-    name: (File, Field(default=None, description=kind.description)) for name, kind in TABLE_KINDS.items()
-}
+_TABLES: dict[str, Any] = {name: (File, Field(default=None, description=about)) for name, about in FILE_OPTIONS.items()}
 _TableFields = create_model("TableFields", __base__=Frozen, **_TABLES)
 
 
 class RunForm(RunOptions, ReadOptions, _TableFields):  # type: ignore[misc,valid-type]
     """Give either `file` or `benchmark`."""
 
-    file: File = Field(default=None, description="The shop, in any format that Islandshop reads.")
+    file: _Files = Field(
+        default_factory=tuple,
+        description="The shop, in any format that Islandshop reads. Repeat it for a shop in several tables.",
+    )
     model: _NameOrFile = Field(default=DEFAULT_MODEL, description="A preset's name, or a TOML file.")
     replan: File = Field(default=None, title="Earlier schedule", description="An earlier result or schedule to replan.")
     now: str | None = Field(default=None, description="The present time of a replan: a number or a date.")
@@ -78,15 +87,18 @@ async def read_body(request: Request) -> RunForm | bytes:
         return await request.body()
     if kind not in ("multipart/form-data", "application/x-www-form-urlencoded"):
         raise HTTPException(415, "send multipart/form-data or application/json")
-    fields: dict[str, str | Upload] = {}
-    async with request.form(max_files=20, max_fields=100) as form:
+    fields: dict[str, Any] = {}
+    async with request.form(max_files=MOST_FILES + 20, max_fields=500) as form:
         for name, value in form.multi_items():
-            if name in fields:
+            if name in fields and name not in _REPEATABLE:
                 raise InputError(f"{quote(name)} is given twice")
-            if isinstance(value, UploadFile):
-                fields[name] = Upload(name=_bare_name(value.filename or "") or name, content=await value.read())
-            elif value:  # as an HTML form sends a field that was left empty
-                fields[name] = value
+            given: str | Upload = (
+                Upload(name=_bare_name(value.filename or "") or name, content=await value.read())
+                if isinstance(value, UploadFile)
+                else value
+            )
+            if given:  # as an HTML form sends a field that was left empty
+                fields[name] = [*fields.get(name, ()), given] if name in _REPEATABLE else given
     with plain_errors():
         return RunForm.model_validate(fields)
 

@@ -7,8 +7,8 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from islandshop.result import Result
 from islandshop.service.http.bodies import REQUEST_BODY, read_body
 from islandshop.service.http.context import TheService, refusals
-from islandshop.service.http.submission import preview, submitted
-from islandshop.service.records import Accepted, Preview, RunPage, RunStatus, RunSummary, RunWithResult
+from islandshop.service.http.submission import inspected, preview, submitted
+from islandshop.service.records import Accepted, InspectedRun, Preview, RunPage, RunStatus, RunSummary, RunWithResult
 
 router = APIRouter(prefix="/api", tags=["runs"], responses=refusals(422, 503))
 _BAD_BODY = refusals(400, 413, 415)
@@ -30,6 +30,12 @@ async def submit_run(request: Request, response: Response, service: TheService) 
 async def preview_run(request: Request, service: TheService) -> Preview:
     """Checks a request as `POST /api/runs` would, and says how its shop was read. Nothing is stored."""
     return await service.read(preview, await read_body(request), service.limits, service.store)
+
+
+@router.post("/inspect", openapi_extra=REQUEST_BODY, responses=_BAD_BODY)
+async def inspect_run(request: Request, service: TheService) -> InspectedRun:
+    """As `POST /api/preview`, with each column's role and the loads. A file that cannot be read gives a `problem`."""
+    return await service.read(inspected, await read_body(request), service.limits, service.store)
 
 
 @router.get("/runs")

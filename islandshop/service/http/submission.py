@@ -1,5 +1,6 @@
 """From a request's body to a shop and settings that are known to be good. No name in it is ever taken for a path."""
 
+from contextlib import nullcontext
 from itertools import islice
 from pathlib import PurePosixPath
 
@@ -12,26 +13,30 @@ from instances.formats.cells.dates import present_time
 from instances.formats.options import Reading, ReadOptions
 from instances.formats.reading import extend_shop, read_shop
 from instances.formats.schedules import parse_schedule
-from instances.formats.tables.added_tables import File
+from instances.formats.tables.corrections import with_corrections
 from instances.formats.tables.kinds import TABLE_KINDS
 from instances.formats.toml_file import parse_toml
+from instances.formats.unpacking import File
 from instances.loading import load_benchmark
 from instances.model.shop import ShopData
 from instances.model.times import from_ticks
 from instances.problem.bounds import bounds
 from instances.problem.compiling import compile_problem
 from instances.replanning import replanned
+from islandshop.inspection import inspection_of
 from islandshop.result import Result
 from islandshop.service.http.bodies import RunForm, RunJson, Upload
 from islandshop.service.limits import ServiceLimits
-from islandshop.service.records import Preview, PreviewedOperation, RunSettings, ShopSummary
+from islandshop.service.records import InspectedRun, Preview, PreviewedOperation, RunSettings, ShopSummary
 from islandshop.service.store import Store
 from islandshop.solving.planning import objective_for, problem_for
 
 _OPERATIONS_PREVIEWED = 100
 
 
-def submitted(body: RunForm | bytes, most: ServiceLimits, store: Store) -> tuple[ShopData, RunSettings]:
+def submitted(
+    body: RunForm | bytes, most: ServiceLimits, store: Store, reading: Reading | None = None
+) -> tuple[ShopData, RunSettings]:
     if isinstance(body, bytes):
         with plain_errors("the request"):
             asked: RunForm | RunJson = RunJson.model_validate_json(body, strict=True)
@@ -40,7 +45,7 @@ def submitted(body: RunForm | bytes, most: ServiceLimits, store: Store) -> tuple
     model = asked.model_for(_model(asked.model))
     limits = asked.limits_for(model)
     earlier = _earlier_result(asked.replan_run, store)
-    shop = _shop(asked, most, earlier)
+    shop = _shop(asked, reading or _reading(body, most), most, earlier)
     most.check_operations(shop.num_operations)
     most.check_search(model, limits, shop.num_operations)
     shop = _with_past(shop, asked, most, earlier)
@@ -51,7 +56,28 @@ def submitted(body: RunForm | bytes, most: ServiceLimits, store: Store) -> tuple
 
 
 def preview(body: RunForm | bytes, most: ServiceLimits, store: Store) -> Preview:
-    shop, settings = submitted(body, most, store)
+    return _preview(*submitted(body, most, store))
+
+
+def inspected(body: RunForm | bytes, most: ServiceLimits, store: Store) -> InspectedRun:
+    reading = _reading(body, most)
+    try:
+        shop, settings = submitted(body, most, store, reading)
+    except InputError as error:
+        return InspectedRun(**dict(inspection_of(reading, None, printable(str(error)))), preview=None)
+    return InspectedRun(**dict(inspection_of(reading, shop)), preview=_preview(shop, settings))
+
+
+def _reading(body: RunForm | bytes, most: ServiceLimits) -> Reading:
+    options = ReadOptions()
+    if isinstance(body, RunForm):
+        options = ReadOptions(**body.model_dump(include=set(ReadOptions.model_fields)))
+        if saved := body.corrections:
+            options = with_corrections(options, File(saved.name, saved.content))
+    return Reading(options, most_unpacked_bytes=most.most_unpacked_bytes)
+
+
+def _preview(shop: ShopData, settings: RunSettings) -> Preview:
     steps = ((job, *each) for job, route in shop.routes().items() for each in enumerate(route))
     first = []
     for job, position, step in islice(steps, _OPERATIONS_PREVIEWED):
@@ -84,26 +110,25 @@ def _earlier_result(run_id: str | None, store: Store) -> Result | None:
     return Result.model_validate_json(document)
 
 
-def _shop(asked: RunForm | RunJson, most: ServiceLimits, earlier: Result | None) -> ShopData:
-    options, key, upload, tables = ReadOptions(), "shop", None, {}
+def _shop(asked: RunForm | RunJson, reading: Reading, most: ServiceLimits, earlier: Result | None) -> ShopData:
+    key, files, tables = "shop", [], {}
     if isinstance(asked, RunForm):
-        options = ReadOptions(**asked.model_dump(include=set(ReadOptions.model_fields)))
-        key, upload = "file", asked.file
+        key, files = "file", [File(each.name, each.content) for each in asked.file]
         tables = {kind: File(file.name, file.content) for kind in TABLE_KINDS if (file := getattr(asked, kind))}
     elif asked.shop:
-        upload = Upload(name="shop", content=asked.shop.model_dump_json().encode())
-    if upload and asked.benchmark is None:
-        with in_file(upload.name):
-            return read_shop(upload.content, upload.name, options, most.most_unpacked_bytes, tables)
-    if not upload and asked.benchmark is None and earlier:
-        return extend_shop(earlier.shop, options, tables, "the shop of an earlier run", most.most_unpacked_bytes)
-    if upload or asked.benchmark is None:
+        files = [File("shop", asked.shop.model_dump_json().encode())]
+    if files and asked.benchmark is None:
+        with in_file(files[0].name) if len(files) == 1 else nullcontext():
+            return read_shop(files, files[0].name, reading, tables)
+    if not files and asked.benchmark is None and earlier:
+        return extend_shop(earlier.shop, reading, tables, "the shop of an earlier run")
+    if files or asked.benchmark is None:
         raise InputError(f"give either `{key}` or `benchmark`")
     if (benchmark := find_benchmark(asked.benchmark)) is None:
         hint = suggestion(asked.benchmark[:100], benchmarks())
         raise InputError(f"benchmark: there is none called {quote(asked.benchmark)}.{hint}")
     most.check_operations(benchmark.operations)
-    return extend_shop(load_benchmark(benchmark), options, tables, "a named benchmark", most.most_unpacked_bytes)
+    return extend_shop(load_benchmark(benchmark), reading, tables, "a named benchmark")
 
 
 def _with_past(shop: ShopData, asked: RunForm | RunJson, most: ServiceLimits, earlier: Result | None) -> ShopData:

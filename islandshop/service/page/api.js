@@ -40,10 +40,13 @@ export async function* runStates(id, signal) {
   }
 }
 
-export async function download(id, format) {
-  const response = await call(`/api/runs/${id}/download?format=${format}`);
-  const name = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
-  const href = URL.createObjectURL(await response.blob());
+export function saveFile(name, blob) {
+  const href = URL.createObjectURL(blob);
   Object.assign(element("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export async function download(path) {
+  const response = await call(path);
+  saveFile(decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]), await response.blob());
 }

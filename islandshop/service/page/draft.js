@@ -22,7 +22,7 @@ export async function loadDraft() {
   return { ...files, ...JSON.parse(localStorage.getItem("new run")) };
 }
 
-export async function saveDraft({ file, tables, ...typed }) {
+export async function saveDraft({ files, tables, ...typed }) {
   localStorage.setItem("new run", JSON.stringify(typed));
-  await withDrafts((drafts) => drafts.put({ file, tables }, "new run"));
+  await withDrafts((drafts) => drafts.put({ files, tables }, "new run"));
 }

@@ -1,12 +1,13 @@
 // The form that starts a run, with a preview of how the shop was read.
 
-import { call, getJson } from "./api.js";
+import { call, download, getJson } from "./api.js";
 import { loadDraft, saveDraft } from "./draft.js";
 import { Tables, copyOf } from "./tables.js";
+import { showUnderstood } from "./understood.js";
 import { counted, go, showView, showingErrorsIn, styled } from "./view.js";
 
 const READING_OPTIONS = [
-  "format", "sheet", "job_column", "operation_column", "machine_column", "duration_column", "route_column",
+  "per_piece", "per_order", "priority", "format", "sheet", "job_column", "operation_column", "machine_column", "duration_column", "route_column",
   "machine_sheet", "duration_sheet", "instance", "encoding", "decimal", "ignore_case", "machine_separator", "ignore",
 ];
 const RULE_OPTIONS = ["benchmark", "start", "unit", "date_order", "now", "replan_run"];
@@ -14,7 +15,7 @@ const RULE_OPTIONS = ["benchmark", "start", "unit", "date_order", "now", "replan
 function optionField(name, schema) {
   const choices = schema.anyOf?.[0].enum, words = name.replace("_", " ");
   const input = choices
-    ? element("select", new Option(name === "date_order" ? "from the dates" : "guess", ""), ...choices.map((choice) => new Option(choice)))
+    ? element("select", new Option({ date_order: "from the dates", priority: "only words count" }[name] ?? "guess", ""), ...choices.map((choice) => new Option(choice)))
     : Object.assign(element("input"), schema.type === "boolean" ? { type: "checkbox" } : { placeholder: name === "ignore" ? "nothing" : "guess" });
   Object.assign(input, { name, title: schema.description });
   return styled("field", "label", words[0].toUpperCase() + words.slice(1), input);
@@ -25,22 +26,9 @@ function describeModel(model) {
   return `A genetic algorithm of Park, Choi and Kim, on ${counted(model.islands.length, "island")}.`;
 }
 
-function showPreview(parts, { shop, lower_bound, has_due_dates, first_operations }) {
-  parts["objective-hint"].textContent = has_due_dates ? "This shop has due dates. To meet them, aim for due dates." : "";
-  parts.name.textContent = shop.name;
-  parts["read-as"].textContent = `Read as: ${shop.read_as}. No schedule can be shorter than ${formatTime(lower_bound)}.`;
-  parts.notes.replaceChildren(...shop.notes.map((note) => element("li", note)));
-  const rows = first_operations.map(({ job, operation, machine, duration, alternatives }) => {
-    const choices = [[machine, duration], ...alternatives];
-    return [job, operation, choices.map(([name]) => name).join(" or "), choices.map(([, time]) => formatTime(time)).join(" or ")];
-  });
-  if (shop.operations > rows.length) rows.push([`and ${(shop.operations - rows.length).toLocaleString("en")} more`]);
-  parts.operations.replaceChildren(...rows.map((cells) => element("tr", ...cells.map((cell) => element("td", cell)))));
-  parts.preview.hidden = false;
-}
-
 class NewRun {
-  file = null;
+  files = [];
+  roles = {}; // the corrections, by heading
 
   constructor(parts, models, schemas, signal) {
     Object.assign(this, { parts, models, signal, form: document.querySelector("form") });
@@ -52,12 +40,13 @@ class NewRun {
   listen() {
     const { parts, form } = this;
     parts.choose.onclick = () => parts.file.click();
-    parts.sample.onclick = () => this.take(async () => new File([await (await call("/page/sample.csv")).blob()], "sample.csv"));
+    parts.sample.onclick = () => this.take(async () => [new File([await (await call("/page/sample.csv")).blob()], "sample.csv")]);
+    parts.template.onclick = () => showingErrorsIn(parts["shop-error"], () => download("/api/template"));
     parts.drop.ondragover = () => parts.drop.classList.add("over");
     parts.drop.ondragleave = () => parts.drop.classList.remove("over");
-    parts.drop.ondrop = ({ dataTransfer: { files: [file] } }) => {
+    parts.drop.ondrop = ({ dataTransfer: { files } }) => {
       parts.drop.classList.remove("over");
-      if (file) this.take(() => copyOf(file));
+      if (files.length) this.take(() => Promise.all([...files].map(copyOf)));
     };
     parts["plan-afresh"].onclick = () => {
       form.replan_run.value = form.now.value = "";
@@ -67,11 +56,11 @@ class NewRun {
     form.oninput = () => this.save();
     form.onchange = async ({ target }) => {
       if (target === parts.file) {
-        if (target.files.length) await this.take(() => copyOf(target.files[0]));
+        if (target.files.length) await this.take(() => Promise.all([...target.files].map(copyOf)));
         target.value = ""; // so that the same file can be chosen again after an edit
         return;
       }
-      if (target.name === "benchmark") this.file = null;
+      if (target.name === "benchmark") this.files = [];
       this.save();
       if ([...RULE_OPTIONS, ...READING_OPTIONS].includes(target.name)) this.preview();
     };
@@ -88,13 +77,14 @@ class NewRun {
   }
 
   // Options that suited the last file would misread this one.
-  take(getFile) {
+  take(getFiles) {
     return showingErrorsIn(this.parts["shop-error"], async () => {
-      const file = await getFile(), isAnother = file.name !== this.file?.name;
+      const files = await getFiles(), names = (each) => each.map(({ name }) => name).join("/");
+      const isAnother = names(files) !== names(this.files);
       for (const input of this.inputs) {
         if (input.name === "benchmark" || (isAnother && READING_OPTIONS.includes(input.name))) this.fill(input, "");
       }
-      this.file = file;
+      Object.assign(this, { files, roles: isAnother ? {} : this.roles });
       await this.changed();
     });
   }
@@ -115,11 +105,11 @@ class NewRun {
     this.parts.replanning.hidden = !this.form.replan_run.value;
     this.parts.calm.hidden = !(this.form.replan_run.value || this.tables.files.replan);
     this.form.calm.checked &&= !this.parts.calm.hidden;
-    return saveDraft({ file: this.file, tables: this.tables.files, values: this.values(), replanned: this.replanned });
+    return saveDraft({ files: this.files, roles: this.roles, tables: this.tables.files, values: this.values(), replanned: this.replanned });
   }
 
-  restore({ file = null, tables = {}, values = {}, replanned = "" } = {}) {
-    Object.assign(this, { file, replanned });
+  restore({ file = null, files = file ? [file] : [], roles = {}, tables = {}, values = {}, replanned = "" } = {}) {
+    Object.assign(this, { files, roles, replanned });
     this.tables.show(tables);
     this.parts.replanned.textContent = `This replans run ${replanned}.`;
     this.parts.rules.open ||= Boolean(values.replan_run);
@@ -133,22 +123,32 @@ class NewRun {
   body(wanted) {
     const body = new FormData();
     for (const [name, value] of Object.entries(this.values())) {
-      if (value && (READING_OPTIONS.includes(name) ? this.file : wanted(name))) body.set(name, value);
+      if (value && (READING_OPTIONS.includes(name) ? this.files.length : wanted(name))) body.set(name, value);
     }
-    if (this.file) body.set("file", this.file);
+    for (const file of this.files) body.append("file", file);
+    for (const [heading, role] of this.files.length ? Object.entries(this.roles) : []) body.append("column", `${heading}=${role}`);
     for (const [kind, file] of Object.entries(this.tables.files)) body.set(kind, file);
     return body;
   }
 
   get hasShop() {
-    return Boolean(this.file || this.form.benchmark.value || this.form.replan_run.value);
+    return Boolean(this.files.length || this.form.benchmark.value || this.form.replan_run.value);
   }
 
-  async preview() {
+  async correct(heading, role, label) {
+    this.roles = { ...this.roles, [heading]: role };
+    await this.save();
+    await this.preview(true);
+    [...this.parts.roles.querySelectorAll("select")].find((select) => select.getAttribute("aria-label") === label)?.focus();
+  }
+
+  async preview(keepsColumns = false) {
     const { parts } = this;
     this.previewing?.abort();
     const previewing = (this.previewing = new AbortController());
     parts.preview.hidden = true;
+    parts.columns.hidden ||= !keepsColumns;
+    parts.notes.replaceChildren();
     for (const part of ["start-error", "shop-error", "objective-hint"]) parts[part].textContent = "";
     parts.busy.textContent = this.hasShop ? "Reading…" : "";
     if (!this.hasShop) return;
@@ -159,11 +159,12 @@ class NewRun {
     }
     body.set("generations", 0); // the model's own time may be over the service's limit
     await showingErrorsIn(parts["shop-error"], async () => {
-      showPreview(parts, await getJson("/api/preview", { method: "POST", body, signal: previewing.signal }));
+      const found = await getJson("/api/inspect", { method: "POST", body, signal: previewing.signal });
+      showUnderstood(parts, found, (...correction) => this.correct(...correction));
     });
     if (previewing.signal.aborted) return;
     parts.busy.textContent = "";
-    const flags = parts["shop-error"].textContent.match(/(?<= --)[a-z-]+/g) ?? [];
+    const flags = `${parts["shop-error"].textContent} ${parts.notes.textContent}`.match(/(?<= --)[a-z-]+/g) ?? [];
     for (const flag of flags) this.form.elements[flag.replaceAll("-", "_")]?.closest("details")?.setAttribute("open", "");
   }
 

@@ -50,7 +50,7 @@ class RunPage {
       await saveDraft({ values: { replan_run: run.id, objective: run.objective, calm: run.calm }, replanned: runName(run) });
       go("/");
     });
-    for (const button of parts.downloads.children) button.onclick = act(() => download(run.id, button.dataset.format));
+    for (const button of parts.downloads.children) button.onclick = act(() => download(`/api/runs/${run.id}/download?format=${button.dataset.format}`));
     onResize(parts.charts, signal, () => this.drawConvergence());
   }
 

@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import islandshop
-from instances.formats.cells.table import clean
-from instances.formats.options import ReadOptions
+from instances.formats.options import Reading, ReadOptions
 from instances.formats.reading import read_shop
+from instances.formats.table import clean
+from instances.formats.unpacking import File
 from instances.formats.writing import SHOP_WRITERS
 from islandshop import InputError, Shop
 
@@ -47,7 +48,7 @@ def test_a_format_without_names_says_so(tmp_path):
 
 @st.composite
 def damaged_samples(draw):
-    data = bytearray(draw(st.sampled_from(sorted(SAMPLES.iterdir()))).read_bytes())
+    data = bytearray(draw(st.sampled_from(sorted(SAMPLES.rglob("*.*")))).read_bytes())
     for _ in range(draw(st.integers(1, 4))):
         at = draw(st.integers(0, len(data)))
         data[at : at + draw(st.integers(0, 9))] = draw(
@@ -60,5 +61,5 @@ def damaged_samples(draw):
 @given(st.binary() | damaged_samples(), st.sampled_from(["a.txt", "a.csv", "a.json", "a.xlsx", "a.fjs"]))
 def test_any_bytes_give_a_shop_or_our_own_error(data, name):
     with suppress(InputError):
-        shop = read_shop(data, name, ReadOptions())
+        shop = read_shop([File(name, data)], name, Reading(ReadOptions()))
         assert Shop.model_validate_json(shop.model_dump_json()) == shop

@@ -7,7 +7,7 @@ from helpers import FRAMES, WORKSHOP, shop_of
 from tiny_factories import GIVEN, random_factory
 
 import islandshop
-from instances.formats.cells.workbook import Sheet, workbook_bytes
+from instances.formats.cells.books.writing import Sheet, workbook_bytes
 from instances.model.links import predecessors
 from islandshop import InputError, Shop
 
@@ -80,8 +80,11 @@ def test_needs_are_by_row_and_a_machine_may_come_twice_with_other_needs(read):
     assert (entry.end, entry.resources) == (2, ("Fitter", "Fitter"))
 
 
-def test_a_sheet_of_resources_that_lists_machines_does_no_harm(tmp_path):
-    sheets = [Sheet("Work", HEAD.split(","), [("A", 1, "Saw", 2)]), Sheet("Resources", ("Name", "Count"), [("Saw", 1)])]
+def test_a_sheet_of_resources_may_count_machines(tmp_path):
+    sheets = [Sheet("Work", HEAD.split(","), [("A", 1, "Saw", 2)]), Sheet("Resources", ("Name", "Count"), [("Saw", 2)])]
+    (tmp_path / "shop.xlsx").write_bytes(workbook_bytes(sheets))
+    assert islandshop.load(tmp_path / "shop.xlsx") == Shop.from_jobs({"A": [{"Saw 1": 2, "Saw 2": 2}]})
+    sheets[1] = Sheet("Resources", ("Name", "Count"), [("Fitter", 2)])
     (tmp_path / "shop.xlsx").write_bytes(workbook_bytes(sheets))
     with pytest.warns(UserWarning, match="'Resources' is not used, as no step has `needs`"):
         assert islandshop.load(tmp_path / "shop.xlsx") == Shop.from_jobs({"A": [("Saw", 2)]})

@@ -9,7 +9,7 @@ from helpers import WORKSHOP
 from tiny_shops import tiny_shop
 
 import islandshop
-from instances.formats.cells.workbook import Sheet, workbook_bytes
+from instances.formats.cells.books.writing import Sheet, workbook_bytes
 from islandshop import InputError, Shop
 
 ROWS = "job,step,machine,duration\nA,1,Saw,2\nA,2,Mill,3\nB,1,Mill,4\n"

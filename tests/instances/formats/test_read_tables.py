@@ -116,7 +116,7 @@ def test_code_pages(encoding, names, read):
         (f"{HEADER}A,1,Säge-Fräse-Prüfung-Ölbad,1\n".encode() + b"A,2,S\xe4ge,1", "line 3: .* not valid utf-8"),
         (HEADER, "there are no jobs"),
         ("job;machine;time\nA;Saw;1.250", "line 2, column 3: '1.250' may have decimals or thousands"),
-        ("job,machine,hours,duration\nA,Saw,1,2", "choose with --duration-column"),
+        ("job,machine,hours,run time\nA,Saw,1,2", "choose with --duration-column"),
         ("job,machine,cost\nA,Saw,1", "no column for duration"),
         ("job,route\nA,Saw[1] -> Mill", "line 2, column 2: 'Mill' is not one machine with its duration"),
         ("job,route\nA,Saw 1 Mill 2", "is not one machine with its duration"),

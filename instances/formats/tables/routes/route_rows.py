@@ -1,18 +1,17 @@
 """A table with a row for each job, and its whole route in one cell."""
 
 import re
-from functools import partial
 
 from instances.errors import Faults, InputError, quote
-from instances.formats.cells.machine_lists import MachineLists, parts_of, with_durations
-from instances.formats.cells.names import Names
-from instances.formats.cells.numbers import NumberReader, looks_numeric
-from instances.formats.cells.table import Row
+from instances.formats.cells.machine_lists import parts_of
+from instances.formats.cells.numbers import looks_numeric
 from instances.formats.options import Reading
+from instances.formats.table import Row
 from instances.formats.tables.columns import Header
 from instances.formats.tables.data_rows import data_rows
-from instances.formats.tables.job_columns import Owner, job_columns, read_job_columns
-from instances.model.shop import Label, ShopData, Step, build_shop, refuse_repeats
+from instances.formats.tables.reshaped import Cell, cell_at
+from instances.formats.tables.routes.long_table import LongTable, long_table
+from instances.formats.tables.routes.step_roles import settle_job_column
 
 # The first kind that a cell has outside brackets parts its steps. A comma between digits is a decimal one.
 _SEPARATORS = [
@@ -39,45 +38,35 @@ _STEP_FORMS = [
 _Choices = list[tuple[str, str]]
 
 
-def read_route_rows(header: Header, reading: Reading) -> ShopData:
-    table, faults = header.table, Faults()
-    used = {role: header.choose(role, reading) for role in ("job", "route")}
-    first_route = header.table.rows[min(header.index + 1, len(table.rows) - 1)].text(used["route"])
-    if "duration" in header.candidates and not all(map(_choices, _split(first_route))):
-        used["duration"] = header.choose("duration", reading)  # a list of machines beside a list of durations
+def has_timed_routes(header: Header) -> bool:
+    first = header.body[0].text(header.candidates["route"][0]) if header.body else ""
+    return all(map(_choices, _split(first)))
 
-    job_name, optional = Names("job", reading), job_columns(header, reading)
-    written: dict[str, tuple[Row, list[_Choices]]] = {}
-    for row in data_rows(header, used, faults, reading, optional):
-        column = used["job"]
+
+def from_route_rows(header: Header, reading: Reading) -> LongTable:
+    table, faults, route = header.table, Faults(), header.choose("route", reading)
+    header.candidates["job"] = [column for column in header.candidates["job"] if column != route] or [route]
+    used = {"job": settle_job_column(header, reading), "route": route}
+    if "duration" in header.candidates and not has_timed_routes(header):
+        used["duration"] = header.candidates["duration"][0]  # a list of machines beside a list of durations
+    rows, seen = data_rows(header, used, faults, reading), dict[tuple[str, ...], Row]()
+    long = long_table(
+        table, header, header.text(used["job"]), header.text(used["duration"]) if "duration" in used else ""
+    )
+    for row in rows:
+        job, at = cell_at(table, row, used["job"]), (table, row, route)
+        if seen.setdefault(key := (row.text(job.column), *map(row.text, header.all("product")[:1])), row) is not row:
+            faults.add(
+                table.place(row, job.column), f"job {quote(key[0])} is listed twice; see also {table.place(seen[key])}"
+            )
+            continue
         try:
-            job = job_name(row.text(column))
-            if job in written:
-                raise InputError(f"job {quote(job)} is listed twice; see also {table.place(written[job][0])}")
-            column = used["route"]
-            written[job] = row, _steps(row, used)
+            for position, step in enumerate(_steps(row, used)):
+                for machines, time in step:
+                    long.add(job, Cell(position, *at), Cell("", *at), Cell(machines, *at), Cell(time, *at))
         except InputError as error:
-            faults.add(table.place(row, column), str(error))
-
-    pairs = [pair for _, steps in written.values() for step in steps for pair in step]
-    numbers = NumberReader((duration for _, duration in pairs), reading, table.usual_decimal_mark)
-    lists = MachineLists((machines for machines, _ in pairs), reading)
-    routes: dict[Label, list[Step]] = {job: [] for job in written}
-    for job, (row, steps) in written.items():
-        for step in steps:
-            try:
-                choices = [each for text, time in step for each in with_durations(lists.machines(text), time, numbers)]
-                refuse_repeats([machine for machine, _ in choices])
-                routes[job].append(choices)
-            except InputError as error:
-                faults.add(table.place(row, used["route"]), str(error))
-    faults.raise_if_any()
-    shop, reading.unit = build_shop(routes), numbers.unit
-    if optional:
-        rows = enumerate(row for row, _ in written.values())
-        owners = [Owner(row, job, range(*shop.job_offsets[job : job + 2])) for job, row in rows]
-        reading.rule_readers.append(("jobs", partial(read_job_columns, header, optional, owners, reading)))
-    return shop
+            faults.add(table.place(row, route), str(error))
+    return LongTable(long.header, faults, was_released=True, names_steps=False)
 
 
 def _steps(row: Row, used: dict[str, int]) -> list[_Choices]:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
+from instances.errors import quote
 from instances.model.shop import MOST_OPERATIONS
 
 MOST_ROWS = MOST_OPERATIONS + 1000
+MOST_CELLS = 20_000_000
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -36,12 +38,35 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     """Those that are not empty."""
     sheet: str = ""
+    """Its title, or among several files its file's name without the extension."""
+    file: str = ""
+    """Only among several."""
     separator: str = ""
     columns: list[int] = field(default_factory=list)
     """Where each column stands in the sheet, if the rows were rearranged."""
     is_json: bool = False
     is_rules_only: bool = False
     """Whether the user has given it as a table of rules, so that none of it can be there by chance."""
+    corrections: dict[str, str] = field(default_factory=dict)
+    """The roles that the user has given, by heading in lower case."""
+    kind: str = ""
+    headings: Row | None = None
+    roles: dict[int, str] = field(default_factory=dict)
+    data: list[Row] = field(default_factory=list)
+    """These four say what was made of it. A column that is left out on purpose has the role `none`."""
+
+    @property
+    def is_whole_file(self) -> bool:
+        return bool(self.file) and self.file.startswith(f"{self.sheet}.")
+
+    @property
+    def label(self) -> str:
+        if self.is_whole_file or not self.sheet:
+            return self.file
+        return f"{self.file}, " * bool(self.file) + f"sheet {self.sheet!r}"
+
+    def use(self, column: int, role: str) -> None:
+        self.roles[column] = role
 
     @property
     def usual_decimal_mark(self) -> str:
@@ -52,14 +77,26 @@ class Table:
             return f"entry {row.number}" + (
                 f", {self.rows[0].text(column)}" if self.is_rules_only and column is not None else ""
             )
-        if not self.sheet:
-            return f"line {row.number}" + ("" if column is None else f", column {column + 1}")
+        if self.separator or not self.sheet:
+            within = f"line {row.number}" + ("" if column is None else f", column {column + 1}")
+            return f"{self.file}, " * bool(self.file) + within
         from openpyxl.utils import get_column_letter
 
         if column is not None and column < len(self.columns):
             column = self.columns[column]
         within = f"row {row.number}" if column is None else f"cell {get_column_letter(column + 1)}{row.number}"
-        return f"sheet {self.sheet!r}, {within}"
+        return f"{self.label}, {within}"
+
+
+class Uncalculated(str):
+    """A formula for which the workbook holds no value."""
+
+    @property
+    def fault(self) -> str:
+        return (
+            f"the formula {quote(self)} was never calculated; "
+            "open the workbook in a spreadsheet program, recalculate it and save it"
+        )
 
 
 class PaddedNumber(int):
@@ -80,6 +117,8 @@ def clean(text: str) -> str:
 
 
 def text_of(cell: object) -> str:
+    if isinstance(cell, str):
+        return cell
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime) else str(cell)

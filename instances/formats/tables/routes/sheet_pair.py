@@ -3,14 +3,15 @@
 import re
 
 from instances.errors import Faults, InputError, quote
-from instances.formats.cells.machine_lists import MachineLists, parts_of, with_durations
-from instances.formats.cells.numbers import NumberReader, looks_numeric
-from instances.formats.cells.table import Row, Table, text_of
-from instances.formats.cells.workbook import MOST_CELLS
+from instances.formats.cells.machine_lists import parts_of
+from instances.formats.cells.numbers import looks_numeric
 from instances.formats.options import Reading
-from instances.formats.tables.columns import names_role
-from instances.formats.tables.operation_rows import step_key
-from instances.model.shop import Label, ShopData, Step, build_shop
+from instances.formats.table import MOST_CELLS, Row, Table, text_of
+from instances.formats.tables.reshaped import Cell, cell_at
+from instances.formats.tables.routes.long_table import LongTable, long_table
+from instances.formats.tables.routes.steps import step_key
+from instances.formats.tables.vocabulary import names_role
+from instances.model.shop import Label
 
 _DURATION_TITLE = re.compile(r"dur|time|hour|minute|dauer|zeit|시간", re.IGNORECASE)
 _MACHINE_TITLE = re.compile(r"mach|rout|sequen|resource|cent(re|er)|station|masch|기계|설비", re.IGNORECASE)
@@ -37,7 +38,8 @@ def find_pair(tables: list[Table], reading: Reading) -> tuple[Table, Table] | No
     return None
 
 
-def read_sheet_pair(machines: Table, durations: Table, reading: Reading) -> ShopData:
+def from_sheet_pair(machines: Table, durations: Table, reading: Reading) -> LongTable:
+    machines.kind, durations.kind = "machine of each step", "duration of each step"
     machines = _grid(machines, set(), reading)
     durations = _grid(durations, {text_of(cell) for row in machines.rows[1:] for cell in row.cells}, reading)
     has_header, has_labels = _frame(machines.rows, durations.rows, reading)
@@ -53,35 +55,30 @@ def read_sheet_pair(machines: Table, durations: Table, reading: Reading) -> Shop
     named = set(headings[has_labels:])
     all_named = all(text in named or set(parts_of(text) or [text]) <= named for text in used)
     by_machine = has_header and all_named and headings[1:] != machine_headings[1:]
-    cells = (cell for row in times.values() for cell in row.cells[has_labels:])
-    numbers, lists = NumberReader(cells, reading, ".", durations.sheet), MachineLists(used, reading)
-    routes: dict[Label, list[Step]] = {job: [] for job in jobs if job in times}
-    for job, route in routes.items():
+    long = long_table(machines, None, "job", durations.sheet)
+    for job in (job for job in jobs if job in times):
         row, timed = jobs[job], times[job]
         unread = set(range(has_labels, len(timed.cells)))
+        if not any(row.cells[has_labels:]) and 0 not in row.cells[has_labels:]:
+            faults.add(machines.place(row), f"job {quote(job)} has no operations")
         for column in filter(row.text, range(has_labels, len(row.cells))):
-            text, place, choices = row.text(column), machines.place(row, column), []
-            groups = ([text] if text in named else parts_of(text)) if by_machine else [text]
-            sources = [headings.index(group, has_labels) if by_machine else column for group in groups]
-            unread -= set(sources)
-            try:
-                for group, source in zip(groups, sources, strict=True):
-                    names, place = lists.machines(group), durations.place(timed, source)
-                    choices += with_durations(names, timed.cell(source), numbers)
-                route.append(choices)
-            except InputError as error:
-                faults.add(place, str(error))
+            text, at = row.text(column), (machines, row, column)
+            for group in ([text] if text in named else parts_of(text)) if by_machine else [text]:
+                unread.discard(source := headings.index(group, has_labels) if by_machine else column)
+                step = Cell(job, machines, row, 0), Cell(column, *at), Cell("", *at), Cell(group, *at)
+                if timed.cell(source) == "":
+                    faults.add(durations.place(timed, source), "the duration is missing")
+                else:
+                    long.add(*step, cell_at(durations, timed, source))
         for column in sorted(unread):
             if timed.text(column) not in ("", "0"):
                 faults.add(durations.place(timed, column), f"the duration {quote(timed.text(column))} has no machine")
-    faults.raise_if_any()
     reading.facts += [
         f"machines on sheet {quote(machines.sheet)}, durations on {quote(durations.sheet)}",
         f"a column of durations for each {'machine' if by_machine else 'step'}",
         f"{'with' if has_header else 'no'} headings, {'with' if has_labels else 'no'} job names",
     ]
-    reading.unit = numbers.unit
-    return build_shop(routes)
+    return LongTable(long.header, faults, was_released=True, names_steps=False, names_jobs=has_labels)
 
 
 def _frame(machines: list[Row], durations: list[Row], reading: Reading) -> tuple[bool, bool]:

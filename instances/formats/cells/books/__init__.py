@@ -1,0 +1,1 @@
+"""Workbooks: xlsx in and out, and xls and ods in."""

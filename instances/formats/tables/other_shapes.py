@@ -1,0 +1,71 @@
+"""Tables of rules that do not have a row for each entry under the usual headings: squares, and bare lists of dates."""
+
+import re
+from contextlib import suppress
+
+from instances.errors import InputError
+from instances.formats.cells.dates import DateReader
+from instances.formats.cells.numbers import looks_numeric, unit_in
+from instances.formats.table import Row, Table
+from instances.formats.tables.columns import Header
+from instances.formats.tables.reshaped import Cell, Reshaped, cell_at
+from instances.formats.tables.vocabulary import names_role
+
+_ROWS_SEARCHED = 20
+
+
+def from_square(table: Table) -> Header | None:
+    """The same names stand along the top and down the side. A row is what is changed from, unless the corner says."""
+    for index, top in enumerate(table.rows[:_ROWS_SEARCHED]):
+        for side in range(min(len(top.cells) - 2, 3)):
+            columns = [column for column in range(side + 1, len(top.cells)) if top.text(column)]
+            rows = table.rows[index + 1 :]
+            names = {row.text(side) for row in rows}
+            is_numeric = all(
+                looks_numeric(row.cell(column)) or row.text(column) in ("", "-")
+                for row in rows[:1]
+                for column in columns[:2]
+            )
+            if is_numeric and 2 * sum(top.text(column) in names for column in columns) > max(len(columns), 2):
+                return _entries(table, index, side, columns)
+    return None
+
+
+def _entries(table: Table, index: int, side: int, columns: list[int]) -> Header:
+    top = table.rows[index]
+    machine = next((column for column in range(side) if names_role(top.text(column), "machine")), None)
+    titles = [table.sheet, *(str(cell) for row in table.rows[:index] for cell in row.cells), top.text(side)]
+    unit = next(filter(None, map(unit_in, reversed(titles))), "")
+    is_turned = re.match(r"(?i)(to|nach)\b.*\b(from|von)\b", top.text(side))
+    roles = ["to", "from"] if is_turned else ["from", "to"]
+    long = Reshaped(table, {role: role for role in (*roles, "machine")} | {"duration": unit})
+    table.headings, table.data = top, table.rows[index + 1 :]
+    table.roles = (
+        {side: roles[0]} | ({} if machine is None else {machine: "machine"}) | dict.fromkeys(columns, roles[1])
+    )
+    for row in table.data:
+        on = Cell("*", table, row, side) if machine is None else cell_at(table, row, machine)
+        for column in columns:
+            is_diagonal = row.text(side) == top.text(column)
+            if row.text(column) not in ("", "-") and not (is_diagonal and row.text(column).lower() in ("x", "0")):
+                long.add(cell_at(table, row, side), cell_at(table, top, column), on, cell_at(table, row, column))
+    return long.header
+
+
+def from_dates(table: Table) -> Header | None:
+    """A first column of dates, under any heading or none."""
+    rows, column = table.rows, next(column for column, cell in enumerate(table.rows[-1].cells) if cell != "")
+    rows = rows[next((index for index, row in enumerate(rows[:_ROWS_SEARCHED]) if _is_date(row, column)), len(rows)) :]
+    if not rows or any(_is_date(row, other) for row in rows for other in range(column + 1, min(len(row.cells), 20))):
+        return None
+    long = Reshaped(table, {"date": "date"})
+    table.headings, table.data, table.roles = Row(rows[0].number, [*[""] * column, "dates"]), rows, {column: "date"}
+    for row in rows:
+        long.add(cell_at(table, row, column))
+    return long.header
+
+
+def _is_date(row: Row, column: int) -> bool:
+    with suppress(InputError):
+        return DateReader([], "day-first").read(row.cell(column)) is not None
+    return True  # one that is named as a fault when it is read

@@ -1,0 +1,120 @@
+"""The one path from a long table to a shop's routes."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cache
+from itertools import islice
+
+from instances.errors import InputError
+from instances.formats.options import STEP_COLUMNS, Reading
+from instances.formats.table import Table
+from instances.formats.tables.data_rows import data_rows
+from instances.formats.tables.job_columns import job_columns
+from instances.formats.tables.routes.backlog import Backlog
+from instances.formats.tables.routes.details import details_of
+from instances.formats.tables.routes.durations import Durations, durations_of, explain_total, time_column
+from instances.formats.tables.routes.long_table import LongTable
+from instances.formats.tables.routes.orders import continue_jobs, own_jobs
+from instances.formats.tables.routes.rule_columns import Planned, Route, leave_job_columns, leave_step_columns
+from instances.formats.tables.routes.step_roles import settle_roles
+from instances.formats.tables.routes.steps import StepOrder, StepRows
+from instances.formats.tables.routes.ways import Ways
+from instances.model.rules import SECONDS_IN
+from instances.model.shop import MOST_OPERATIONS, Label, ShopData, build_shop
+from instances.model.times import Exact
+
+_JOBS_WORKED_OUT, _STEPS_WORKED_OUT = 3, 20
+_ROWS_COMPARED = 200
+_MOST_CHOICES = 5 * MOST_OPERATIONS
+# Rates and speeds divide, and many of them together would need ticks too fine to count a year in.
+_FINEST_SCALE = 10**6
+_Timed = dict[Label, list[list[tuple[Label, Exact]]]]
+
+
+def read_long_table(long: LongTable, others: list[Table], reading: Reading) -> ShopData:
+    """Of the `others`, it reads those that list orders or work centres."""
+    header, faults = long.header, long.faults
+    used = settle_roles(header, reading)
+    needed = {role: used[role] for role in ("job", "operation", "machine") if role in used} | {
+        "duration": time_column(header)
+    }
+    of_jobs, of_steps = job_columns(header, reading), job_columns(header, reading, STEP_COLUMNS)
+    rows = continue_jobs(header, needed, data_rows(header, needed, faults, reading, used | of_jobs | of_steps))
+    backlog = Backlog(header, own_jobs(header, used, rows, faults, reading), others, faults, reading)
+    as_released = long.was_released and not (backlog.orders and backlog.orders.by_product)
+    durations = durations_of(header, needed["duration"], rows, backlog.quantities, as_released, reading)
+    order, unread = StepOrder(header, used, rows, faults, reading), [table for table in others if not table.kind]
+    ways = Ways(header, used | of_steps, rows, order, unread, durations, faults, reading)
+    routes = _routes(backlog, order, ways, durations.is_per_piece)
+    faults.sort_by_line()
+    faults.raise_if_any()
+    backlog.note_what_is_left_out([job for job, _ in routes])
+
+    timed = _timed(routes, durations, long.names_jobs)
+    if durations.kind == "rate" or ways.centres.speeds or backlog.is_begun:
+        _round_if_too_fine(timed, durations, reading)
+    shop, reading.unit = build_shop(timed), durations.unit
+    if durations.kind == "total" and len(header.all("duration")) > 1:
+        amounts = (
+            (step.rows[0], backlog.whole_amount(job, step)) for job, own in routes for step, _, _ in own if step.rows
+        )
+        explain_total(header, durations, list(islice(amounts, _ROWS_COMPARED)), reading)
+    names_steps = long.names_steps and "operation" in used
+    _add_examples(routes[:_JOBS_WORKED_OUT], durations, names_steps, reading)
+    leave_job_columns(header, of_jobs, backlog.orders, routes, reading)
+    leave_step_columns(header, of_steps, ways, routes, reading)
+    planned = [each for _, own in routes for each in own]
+    about = {
+        "step_names": tuple(each.step.label for each in planned if names_steps),
+        "work_centres": ways.centres.numbered(shop.machine_indexes()),
+        "job_details": backlog.orders and details_of(backlog.orders.header, [job.order for job, _ in routes], reading),
+        "step_details": details_of(header, [each.ways[0].row for each in planned], reading),
+    }
+    return shop.model_copy(update=about)
+
+
+def _routes(backlog: Backlog, order: StepOrder, ways: Ways, is_per_piece: bool) -> list[Route]:
+    """A routing is read once, however many orders follow it."""
+    steps_of: dict[int, list[StepRows]] = {}
+    ways_of, routes, choices = cache(ways.of), [], 0
+    for job in backlog.jobs:
+        if id(job.rows) not in steps_of:
+            steps_of[id(job.rows)] = order.steps(job.rows)
+        work = backlog.work_of(job, steps_of[id(job.rows)], is_per_piece)
+        if planned := [Planned(step, ways_of(step), amount) for step, amount in work]:
+            routes.append(Route(job, planned))
+        if (choices := choices + sum(len(each.ways) for each in planned)) > _MOST_CHOICES:
+            raise InputError(f"the steps have more than {_MOST_CHOICES:,} choices of machine, which is the limit")
+    return routes
+
+
+def _timed(routes: list[Route], durations: Durations, names_jobs: bool) -> _Timed:
+    duration = durations.duration
+    return {
+        job.name if names_jobs else int(job.name): [
+            [(way.machine, duration(way.times, amount, way.speed)) for way in ways] for _, ways, amount in planned
+        ]
+        for job, planned in routes
+    }
+
+
+def _round_if_too_fine(timed: _Timed, durations: Durations, reading: Reading) -> None:
+    steps, scale = [step for route in timed.values() for step in route], 1
+    for denominator in {time.denominator for step in steps for _, time in step}:
+        scale = min(math.lcm(scale, denominator), _FINEST_SCALE + 1)
+    if scale > _FINEST_SCALE:
+        per_unit, what = (SECONDS_IN[durations.unit], "seconds") if durations.unit else (1000, "thousandths")
+        reading.note(f"The durations that were worked out are rounded up to whole {what}.")
+        for step in steps:
+            step[:] = [(machine, Fraction(math.ceil(time * per_unit), per_unit)) for machine, time in step]
+
+
+def _add_examples(routes: Iterable[Route], durations: Durations, names_steps: bool, reading: Reading) -> None:
+    for job, planned in routes:
+        for position, (step, ways, amount) in enumerate(planned[:_STEPS_WORKED_OUT]):
+            machines: dict[str, list[str]] = {}
+            for way in ways[:_STEPS_WORKED_OUT]:
+                machines.setdefault(durations.in_words(way.times, amount, way.speed), []).append(way.machine)
+            label = step.label if names_steps else str(position)
+            reading.examples += [(job.name, label, " or ".join(names), text) for text, names in machines.items()]

@@ -1,0 +1,133 @@
+"""Puts a job's rows in order, and tells which of them are one step."""
+
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import groupby, pairwise
+
+from instances.errors import Faults, listed, quote
+from instances.formats.options import Reading
+from instances.formats.table import Row
+from instances.formats.tables.columns import Header
+from instances.formats.tables.vocabulary import key_of, word_kind
+from instances.model.times import Exact
+
+_NUMBERED_STEP = re.compile(r"(|.{0,60}?[^\d.,]\.?)((?:^-)?\d{1,18}(?:[.,]\d{1,9})?)")
+
+
+@dataclass(slots=True, eq=False)
+class StepRows:
+    label: str
+    rows: list[Row]
+    """Those of the machines to choose from."""
+    helpers: list[Row] = field(default_factory=list)
+    """Those of the people and tools that it needs besides."""
+
+
+def step_key(label: str) -> tuple[str, Exact] | None:
+    if not (match := _NUMBERED_STEP.fullmatch(label)):
+        return None
+    number = int(match[2]) if match[2].isdecimal() else Fraction(match[2].replace(",", "."))
+    return match[1].casefold().strip(), number
+
+
+class StepOrder:
+    """By number, where a job's steps are numbers after one prefix: 10, 20, 100 or Op1, Op2, Op10."""
+
+    def __init__(self, header: Header, used: dict[str, int], rows: list[Row], faults: Faults, reading: Reading) -> None:
+        self._header, self._faults, self._reading = header, faults, reading
+        self._column, self._name = used.get("operation"), used.get("step_name")
+        labels = set() if self._column is None else {row.text(self._column) for row in rows}
+        self._keys = {label: step_key(label) for label in labels - {""}}
+        self._mostly_numbers = 2 * sum(key is not None and not key[0] for key in self._keys.values()) > len(self._keys)
+        self._type = self._type_column()
+        self._descriptions = [
+            column
+            for column in range(len(header.meanings))
+            if key_of(header.text(column)) in ("description", "bezeichnung")
+        ]
+        if self._column is None:
+            reading.facts.append("steps in the order of the rows")
+
+    def steps(self, rows: list[Row]) -> list[StepRows]:
+        if (column := self._column) is None:
+            return self._in_order_of_rows([("", row) for row in rows])
+        for row in rows:
+            if row.cell(column) == "":
+                self._faults.add(self._header.table.place(row, column), "the step is missing")
+        labelled = [(label, row) for row in rows if (label := row.text(column))]
+        prefixes = {key[0] if (key := self._keys[label]) else None for label, _ in labelled}
+        if len(prefixes) == 1 and None not in prefixes:
+            labelled.sort(key=lambda each: self._keys[each[0]] or ())
+            groups = (list(same) for _, same in groupby(labelled, key=lambda each: self._keys[each[0]]))
+            return [step for same in groups for step in self._of_one_number(same[0][0], [row for _, row in same])]
+        for label, row in labelled if self._mostly_numbers else ():
+            if (key := self._keys[label]) is None or key[0]:
+                self._faults.add(self._header.table.place(row, column), f"the step {quote(label)} is not a number")
+        steps = self._in_order_of_rows(labelled)
+        self._reading.note(
+            f"Steps in {self._header.heading(column)} are not numbers, so they keep the order of the rows"
+            f"{', where `after` says no other' if self._header.all('after') else ''}. "
+            "If another column numbers them, use --operation-column."
+        )
+        if any(earlier.label == step.label for earlier, step in pairwise(steps)):
+            self._reading.note("Rows with the same step's name follow each other. To offer a choice, number the steps.")
+        return steps
+
+    def is_helper(self, row: Row) -> bool:
+        return self._type is not None and word_kind(row.text(self._type)[:100], "helper") is not None
+
+    def _type_column(self) -> int | None:
+        for column in self._header.all("resource_type") if "resource_type" not in self._reading.options.ignored else ():
+            kinds = {word_kind(text[:100], "helper", "machine") for text in self._header.values(column)}
+            if "helper" in kinds or kinds == {"machine"}:
+                self._header.table.use(column, "resource_type")
+                return column
+        return None
+
+    def _in_order_of_rows(self, labelled: list[tuple[str, Row]]) -> list[StepRows]:
+        """A person's or a tool's row goes with the machine's row of the same name beside it."""
+        steps: list[StepRows] = []
+        for label, row in labelled:
+            goes_on = steps and steps[-1].label == label and (self.is_helper(row) or not steps[-1].rows)
+            if not goes_on:
+                steps.append(StepRows(label, []))
+            (steps[-1].helpers if self.is_helper(row) else steps[-1].rows).append(row)
+        return steps
+
+    def _of_one_number(self, label: str, rows: list[Row]) -> list[StepRows]:
+        """They are a choice of machines, unless their names or their types say otherwise."""
+        if len(rows) == 1 and self._type is None:
+            return [StepRows(label, rows)]
+        machines, helpers = ([row for row in rows if self.is_helper(row) == wanted] for wanted in (False, True))
+        names = list(dict.fromkeys(filter(None, map(self._name_of, machines))))
+        if len(names) < 2:
+            self._note_doubts(machines)
+            return [StepRows(label, machines, helpers)]
+        self._reading.note(
+            "Steps with the same number and different names are all done, in the order of their rows. To let them run "
+            "side by side, add a column `after`. If they are a choice, give them one name."
+        )
+        steps = {name: StepRows(f"{label} {self._text_of(name, machines)}", []) for name in names}
+        step = steps[names[0]]
+        for row in rows:
+            step = steps.get(self._name_of(row), step)
+            (step.helpers if self.is_helper(row) else step.rows).append(row)
+        return list(steps.values())
+
+    def _name_of(self, row: Row) -> str:
+        return "" if self._name is None else row.text(self._name).casefold()
+
+    def _text_of(self, name: str, rows: list[Row]) -> str:
+        return next(row.text(self._name or 0) for row in rows if self._name_of(row) == name)
+
+    def _note_doubts(self, rows: list[Row]) -> None:
+        for column in (*self._descriptions, *self._header.all("resource_type")) if len(rows) > 1 else ():
+            if len(texts := {row.text(column) for row in rows} - {""}) > 1 and not self._header.is_given(column):
+                self._descriptions = [each for each in self._descriptions if each != column]
+                self._header.meanings[column] = {}
+                self._reading.note(
+                    f"Rows with one step's number are a choice of machines, though they differ in "
+                    f"{self._header.heading(column)} ({listed(sorted(texts))}). If all must be done, "
+                    f"use --column {quote(f'{self._header.row.text(column)}=step_name')}."
+                )

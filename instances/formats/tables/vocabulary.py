@@ -1,0 +1,151 @@
+"""What headings and cells mean. The words themselves are in vocabulary.toml."""
+
+import re
+import tomllib
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+
+from instances.formats.cells.numbers import unit_in
+from instances.model.times import Time
+
+Meanings = Mapping[str, int]
+"""The roles that a heading could have, each with its rank. The lowest is the likeliest."""
+GIVEN = -1
+"""The rank of a role that the user has given."""
+TIME_ROLES = ("total", "order_time", "piece_time", "rate", "run_time")
+"""Each of these is a `duration` too."""
+
+_DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+ROLES = (*_DATA["headings"], "duration", "none")
+_UNIT_WORDS = {"in", "h", "hr", "hrs", "hours", "min", "mins", "minutes", "s", "sec", "seconds", "days", "std"}
+_BRACKETS = re.compile(r"[(\[][^(\[]*?[)\]]")
+_PER = re.compile(r"(.*?)(?:/|\b(?:per|je|pro|par|por)\b)\s*(\d*)\s*([^\W\d_]*)")
+
+
+@lru_cache(maxsize=4096)
+def spaced(text: str) -> str:
+    """In lower case, without accents, and with the words of runTime and run_time apart."""
+    plain = "".join(char for char in unicodedata.normalize("NFKD", text[:100]) if not unicodedata.combining(char))
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", plain).casefold()
+
+
+def key_of(heading: str) -> str:
+    words = re.findall(r"[^\W_]+", _BRACKETS.sub(" ", spaced(heading)))
+    while len(words) > 1 and words[-1] in _UNIT_WORDS:
+        words.pop()
+    return "".join(words)
+
+
+def _keys(names: str) -> list[list[str]]:
+    endings = ["", *map(key_of, _DATA["endings"].split())]
+    return [[key + ending for ending in endings] for key in map(key_of, names.split())]
+
+
+def _index() -> dict[str, dict[str, int]]:
+    # A product stands for the job where there is no order.
+    headings = _DATA["headings"] | {"job": f"{_DATA['headings']['job']} {_DATA['headings']['product']}"}
+    index: dict[str, dict[str, int]] = defaultdict(dict)
+    for role, names in headings.items():
+        for rank, keys in enumerate(_keys(names)):
+            for key in keys:
+                index[key].setdefault(role, rank)
+    return dict(index)
+
+
+_INDEX = _index()
+_RELEASED = {key for keys in _keys(_DATA["released"]["headings"]) for key in keys}
+_WORDS = {kind: set(map(key_of, words.split())) for kind, words in _DATA["words"].items()}
+_WEIGHTS = {key_of(word): weight for weight, words in _DATA["priorities"].values() for word in words.split()}
+_PATTERNS = {name: re.compile(text.replace("\n", "")) for name, text in (_DATA["effects"] | _DATA["harmless"]).items()}
+
+
+@lru_cache(maxsize=4096)
+def meanings_of(heading: str) -> Meanings:
+    key = key_of(heading)
+    found = _INDEX.get(key, {})
+    if role := _time_by_its_measure(heading):
+        found = {role: min((found[each] for each in TIME_ROLES if each in found), default=99)}
+    elif not found:
+        # Alternative 2, or Work Orders/Status as an export names a field of a linked record.
+        numbered = _INDEX.get(re.sub(r"\d", "", key), {})
+        found = {role: rank for role, rank in numbered.items() if role.startswith(("alternative", "break"))}
+        if "/" in heading and not found and not _measure(heading):
+            found = _INDEX.get(key_of(heading.rpartition("/")[2]), {})
+    return _with_duration(found)
+
+
+def given_meanings(role: str) -> Meanings:
+    return _with_duration({"total" if role == "duration" else role: GIVEN})
+
+
+def _with_duration(found: Mapping[str, int]) -> Meanings:
+    ranks = [
+        found[role] + 100 * TIME_ROLES.index(role) * (found[role] != GIVEN) for role in TIME_ROLES if role in found
+    ]
+    return {**found, "duration": ranks[0]} if ranks else found
+
+
+def _measure(heading: str) -> tuple[str, int, str] | None:
+    """Of `min per 100 pcs`: what is measured, 100, and whether that is a piece, an order or a time."""
+    for match in _PER.finditer(spaced(heading)):
+        per = "time" if unit_in(match[3]) else word_kind(match[3], "piece", "order")
+        if per := per or ("piece" if match[2] and not match[3] else None):
+            return spaced(heading)[: match.end(1)], int(match[2] or 1) or 1, per
+    return None
+
+
+def _time_by_its_measure(heading: str) -> str | None:
+    if not (measure := _measure(heading)) or is_about_money(heading):
+        return None
+    measured, _, per = measure
+    if per == "time":
+        return "rate" if any(word_kind(word, "piece", "rate") for word in re.findall(r"\w+", measured)) else None
+    named = _INDEX.get(key_of(re.sub(r"[(\[].*", "", measured)), {})
+    is_time = named.keys() & set(TIME_ROLES) or (unit_in(measured) and not named and not is_harmless(heading))
+    return f"{per}_time" if is_time else None
+
+
+def pieces_in(heading: str) -> int:
+    """For how many pieces a time is given."""
+    return measure[1] if (measure := _measure(heading)) and measure[2] == "piece" else 1
+
+
+def names_role(heading: str, role: str) -> bool:
+    return role in meanings_of(heading[:100])
+
+
+def was_released(heading: str) -> bool:
+    return key_of(heading) in _RELEASED
+
+
+@lru_cache(maxsize=4096)
+def word_kind(text: str, *kinds: str) -> str | None:
+    """The first of these lists of words that has the text."""
+    return next((kind for kind in kinds if key_of(text) in _WORDS[kind]), None)
+
+
+def weight_of(priority: str) -> Time | None:
+    words = re.sub(r"^\d+\W+(?=\w)", "", priority)  # 1 - High
+    weight: Time | None = _WEIGHTS.get(key_of(words))
+    return weight
+
+
+def is_about_money(heading: str) -> bool:
+    return bool(_PATTERNS["money"].search(spaced(heading)))
+
+
+def is_harmless(heading: str) -> bool:
+    return is_about_money(heading) or bool(_PATTERNS["other"].search(spaced(heading)))
+
+
+def effect_of(heading: str) -> str | None:
+    """What follows if this column or sheet is not used. None if it does not look as if it changed the plan."""
+    if is_harmless(heading):
+        return None
+    text = unicodedata.normalize("NFC", spaced(heading))
+    effects = (effect for effect in _DATA["effects"] if _PATTERNS[effect].search(text))
+    matters = meanings_of(heading).keys() - {"job", "product", "operation", "step_name", "resource", "group", "unit"}
+    return next(effects, "the plan takes no account of it" if matters - {"resource_type", "route"} else None)

@@ -1,0 +1,60 @@
+"""How much work each work centre has, against the time for which it is open."""
+
+from collections import Counter
+from fractions import Fraction
+from typing import NamedTuple
+
+from instances.errors import Faults, quote
+from instances.model.calendars import Calendars
+from instances.model.shop import ShopData
+from instances.model.times import Exact, from_ticks, show
+
+
+class Load(NamedTuple):
+    """In ticks."""
+
+    name: str
+    machines: int
+    work: Exact
+    open: int
+
+
+def loads(shop: ShopData, until: int) -> list[Load]:
+    """A step with a choice counts for each of its machines in equal shares."""
+    shares, away, calendars = Counter[tuple[int, int]](), set(shop.rules.subcontracted), Calendars(shop)
+    for operation, options in enumerate(shop.options()):
+        for machine, ticks in options if operation not in away else ():
+            shares[machine, len(options)] += ticks
+    work: dict[int, Exact] = {}
+    for (machine, choices), ticks in shares.items():
+        work[machine] = work.get(machine, 0) + Fraction(ticks, choices)
+    grouped = {machine for _, machines in shop.work_centres for machine in machines}
+    centres = [
+        *shop.work_centres,
+        *((str(shop.machine_names[each]), (each,)) for each in sorted(work.keys() - grouped)),
+    ]
+    return [
+        Load(
+            name,
+            len(machines),
+            sum(work.get(each, 0) for each in machines),
+            sum(calendars.of(each).open_before(until) for each in machines),
+        )
+        for name, machines in centres
+    ]
+
+
+def refuse_work_beyond_dated_shifts(shop: ShopData) -> None:
+    """Counts only the steps that have no choice. What else does not fit shows after the search."""
+    if shop.rules.replanning or not (closed := shop.rules.closed_for_good(shop.scale)):
+        return
+    faults, work, calendars = Faults(), Counter[int](), Calendars(shop)
+    elsewhere = {*shop.rules.subcontracted, *(each.operation for each in shop.rules.alternatives)}
+    for operation, (machine, ticks) in enumerate(zip(shop.machine_of, shop.ticks, strict=True)):
+        work[machine] += ticks * (operation not in elsewhere)
+    for machine, last in closed.items():
+        if work[machine] > (available := calendars.of(machine).open_before(last)):
+            needed, had = (show(from_ticks(ticks, shop.scale)) for ticks in (work[machine], available))
+            cause = f"it has {needed} {shop.rules.unit} of work, and its dated shifts hold {had}; add shifts"
+            faults.add(f"machine {quote(shop.machine_names[machine])}", cause)
+    faults.raise_if_any()
