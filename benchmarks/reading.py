@@ -12,6 +12,7 @@ from common import machine_note, markdown_table
 from playwright.sync_api import sync_playwright
 
 import islandshop
+from instances.formats.cells.books.writing import Sheet, workbook_bytes
 
 READ_IN_A_FRESH_PROCESS = """
 import re, sys, time, islandshop
@@ -41,6 +42,26 @@ def reading_cost(shop: islandshop.Shop, path: Path) -> str:
     return subprocess.check_output([sys.executable, "-c", READ_IN_A_FRESH_PROCESS, path], text=True).strip()
 
 
+def orders_cost(orders: int, path: Path) -> str:
+    draw, products = random.Random(0), orders // 5
+    routings = [
+        (f"P-{product}", 10 * step, f"Centre {draw.randrange(30)}", draw.randrange(60), draw.randint(1, 40) / 4)
+        for product in range(products)
+        for step in range(1, draw.randint(4, 9) + 1)
+    ]
+    rows = [
+        (f"WO-{order}", f"Customer {order % 97}", f"P-{draw.randrange(products)}", draw.randint(1, 200), 100 + order)
+        for order in range(orders)
+    ]
+    sheets = [
+        Sheet("Orders", ("Order", "Customer", "Part", "Qty", "Due"), rows),
+        Sheet("Routings", ("Part", "Op", "Work centre", "Setup (min)", "Run (min/pc)"), routings),
+        Sheet("Work centres", ("Work centre", "Count"), [(f"Centre {each}", 1 + each % 3) for each in range(30)]),
+    ]
+    path.write_bytes(workbook_bytes(sheets))
+    return subprocess.check_output([sys.executable, "-c", READ_IN_A_FRESH_PROCESS, path], text=True).strip()
+
+
 def report_cost(path: Path) -> str:
     islandshop.solve(random_shop(500, 20), time_limit=1, backend="inline").save(path)
     with sync_playwright() as playwright:
@@ -61,6 +82,8 @@ def main() -> None:
             (kind, *(reading_cost(shop, Path(folder, f"shop.{kind}")) for shop in shops)) for kind in ("txt", "csv")
         ]
         print(markdown_table(("Format", "100,000 operations", "1,000,000 operations"), rows))
+        costs = [orders_cost(orders, Path(folder, "orders.xlsx")) for orders in (5000, 50_000)]
+        print(f"\n5,000 orders on 1,000 routings: {costs[0]}. Ten times that: {costs[1]}.")
         print(f"\nThe report of 10,000 operations {report_cost(Path(folder, 'plan.html'))}.")
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from functools import partial
 from itertools import islice
 from pathlib import PurePath
 
@@ -12,7 +11,7 @@ from instances.formats.cells.delimited import read_delimited
 from instances.formats.cells.encodings import decode_text
 from instances.formats.json_shop import read_json
 from instances.formats.options import Reading, ReadOptions
-from instances.formats.table import Table
+from instances.formats.table import Row, Table
 from instances.formats.tables.accounting import account_for
 from instances.formats.tables.added_tables import (
     OPTIONS_OF_TABLES,
@@ -50,7 +49,7 @@ def read_shop(files: Sequence[File], name: str, reading: Reading, tables: Tables
     of_routes = len(reading.facts)
     shop = with_rules(shop, reading, tables or {})
     reading.facts, of_rules = reading.facts[:of_routes], reading.facts[of_routes:]
-    account_for(reading.tables, reading)
+    account_for(reading.tables, shop, reading)
     note_unused_corrections([*reading.tables, *(table for _, table in reading.added_tables)], reading)
     read_as = "; ".join([reading.facts[0], size_of(shop), *reading.facts[1:], *of_rules])
     name = reading.name or PurePath(name).stem
@@ -80,7 +79,12 @@ def _read_tables(tables: list[Table], reading: Reading) -> ShopData:
 
 
 def _delimited(text: str, title: str, reading: Reading) -> Table:
-    score = partial(shop_header_finder(reading.options).score, corrections=corrections_for(title, reading.options))
+    finder, corrections = shop_header_finder(reading.options), corrections_for(title, reading.options)
+
+    def score(row: Row) -> int:
+        unnumbered = Row(0, [re.sub(r" \d{1,3}$", "", str(cell)[:100]) for cell in row.cells[:10]])  # Machine 1, Time 1
+        return max(finder.score(row, corrections), finder.score(unnumbered))
+
     return read_delimited(text, score, reading)
 
 

@@ -119,7 +119,7 @@ def _read_table(kind: str, source: File | Iterable[object], of_shop: Reading, bu
         table.is_rules_only, table.kind, table.corrections = True, kind, corrections_for(table.sheet, options)
         of_shop.added_tables += [(name, table)] * isinstance(source, File)
         TABLE_KINDS[kind].read(header_of(kind, table), reading, builder)
-        account_for([table], reading)
+        account_for([table], builder.shop, reading)
     details = [fact for fact in reading.facts if fact.startswith(("not used", "no shifts"))]
     of_shop.facts += [f"{kind} from {name}" if isinstance(source, File) else f"with {kind}", *details]
     for note in reading.notes:

@@ -2,7 +2,7 @@
 
 from instances.errors import Faults, counted
 from instances.formats.options import Reading
-from instances.formats.table import Row
+from instances.formats.table import Row, Uncalculated
 from instances.formats.tables.columns import Header
 
 _TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "합계"}
@@ -26,6 +26,9 @@ def data_rows(
             faults.add(table.place(row), cause)
         else:
             table.data.append(row)
+    for column in () if table.separator else (optional or {}).values():  # a reader may take any text there
+        for row in (row for row in table.data if isinstance(row.cell(column), Uncalculated)):
+            faults.add(table.place(row, column), Uncalculated(row.cell(column)).fault)
     if skipped:
         places = "; ".join(table.place(row) for row in skipped[:10])
         reading.note(f"Skipped {counted(len(skipped), 'row')} of totals, comments or repeated headings: {places}.")

@@ -29,7 +29,10 @@ class TableKind(NamedTuple):
         return f"A table of {', '.join(self.columns)}."
 
 
-HOLIDAYS = "(public|bank|plant|company)?holidays? holidaylist closures feiertage joursfériés festivos 휴일 节假日"
+HOLIDAYS = (
+    "(public|bank|plant|company)?holidays? holidaylist closures betriebsferien "
+    "feiertage joursfériés festivos 휴일 节假日"
+)
 # In the order in which they are read: setups need the jobs' families, and shifts the resources' names.
 TABLE_KINDS = {
     "jobs": TableKind(

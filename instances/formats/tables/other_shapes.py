@@ -53,8 +53,9 @@ def _entries(table: Table, index: int, side: int, columns: list[int]) -> Header:
 
 
 def from_dates(table: Table) -> Header | None:
-    """A first column of dates, under any heading or none."""
-    rows, column = table.rows, next(column for column, cell in enumerate(table.rows[-1].cells) if cell != "")
+    """One column of dates, under any heading or none."""
+    rows = table.rows
+    column = next((column for column in range(min(len(rows[-1].cells), 20)) if _is_date(rows[-1], column)), 0)
     rows = rows[next((index for index, row in enumerate(rows[:_ROWS_SEARCHED]) if _is_date(row, column)), len(rows)) :]
     if not rows or any(_is_date(row, other) for row in rows for other in range(column + 1, min(len(row.cells), 20))):
         return None

@@ -57,6 +57,9 @@ def _index() -> dict[str, dict[str, int]]:
 
 _INDEX = _index()
 _RELEASED = {key for keys in _keys(_DATA["released"]["headings"]) for key in keys}
+_FILLERS = set(_DATA["fillers"].split())
+# "Planned days" or "number of steps" are something else than days or steps.
+_ONLY_BY_THEIR_NAMES = {"route", "release", "weight", "done", "start", "end", "days", "date", "from", "to"}
 _WORDS = {kind: set(map(key_of, words.split())) for kind, words in _DATA["words"].items()}
 _WEIGHTS = {key_of(word): weight for weight, words in _DATA["priorities"].values() for word in words.split()}
 _PATTERNS = {name: re.compile(text.replace("\n", "")) for name, text in (_DATA["effects"] | _DATA["harmless"]).items()}
@@ -74,11 +77,21 @@ def meanings_of(heading: str) -> Meanings:
         found = {role: rank for role, rank in numbered.items() if role.startswith(("alternative", "break"))}
         if "/" in heading and not found and not _measure(heading):
             found = _INDEX.get(key_of(heading.rpartition("/")[2]), {})
+        found = found or _without_fillers(heading)
     return _with_duration(found)
 
 
+def _without_fillers(heading: str) -> dict[str, int]:
+    """Such a column ranks behind all that are called by a usual name."""
+    first, *words = re.findall(r"[^\W_]+", _BRACKETS.sub(" ", spaced(heading))) or [""]
+    kept = [word for word in (first, *words) if word not in _FILLERS] or words[-1:]
+    found = _INDEX.get(key_of(" ".join(kept)), {})
+    return {role: rank + 1000 for role, rank in found.items() if role not in _ONLY_BY_THEIR_NAMES}
+
+
 def given_meanings(role: str) -> Meanings:
-    return _with_duration({"total" if role == "duration" else role: GIVEN})
+    as_job = {"job": _INDEX["product"]["job"]} if role == "product" else {}
+    return _with_duration({"total" if role == "duration" else role: GIVEN} | as_job)
 
 
 def _with_duration(found: Mapping[str, int]) -> Meanings:

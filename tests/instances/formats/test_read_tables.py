@@ -1,28 +1,15 @@
 """CSV files and workbooks in the three shapes."""
 
-import io
 from datetime import date, time, timedelta
 
-import openpyxl
 import pytest
+from planner_files import workbook
 
 import islandshop
 from islandshop import InputError
 
 HEADER = "job,step,machine,duration\n"
 ROUTES = {"A": [("Saw", 4), ("Mill", 2.5)]}
-
-
-def workbook(edit=lambda book: None, **sheets):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    edit(book)
-    book.save(content)
-    return content.getvalue()
 
 
 def durations(read, *values, separator=";", heading="duration", **options):

@@ -169,3 +169,30 @@ def test_plan_for_due_dates_and_replan_after_a_breakdown(page):
     button(page, "Start").click()
     expect(part(page, "status")).to_have_text("Done")
     expect(part(page, "figures")).to_contain_text("tardiness,moves")
+
+
+def test_several_tables_a_correction_and_next_weeks_export(page, tmp_path):
+    def drop(week, quantity):
+        (tmp_path / f"orders-{week}.csv").write_text(f"Order,Part,<b>Wieviel</b>\nA,Gear,{quantity}\n")
+        (tmp_path / f"routings-{week}.csv").write_text("Part,Machine,Setup (min),min/pc\nGear,Saw,15,3\n")
+        part(page, "file").set_input_files(sorted(tmp_path.glob(f"*-{week}.csv")))
+
+    drop(1, 20)
+    expect(part(page, "notes")).to_contain_text("there is no quantity")
+    page.get_by_label("Role of <b>Wieviel</b>").select_option("quantity")
+    expect(part(page, "operations")).to_contain_text("20 pcs x 3 min + 15 min = 75 min")
+    expect(part(page, "loads")).to_contain_text("Saw")
+    with page.expect_download() as download:
+        button(page, "Save corrections").click()
+    download.value.save_as(tmp_path / "corrections.json")
+
+    drop(2, 30)
+    expect(part(page, "notes")).to_contain_text("there is no quantity")
+    part(page, "rules").locator("summary").click()
+    with page.expect_file_chooser() as chooser:
+        button(page, "Add corrections").click()
+    chooser.value.set_files(tmp_path / "corrections.json")
+    expect(part(page, "operations")).to_contain_text("30 pcs x 3 min + 15 min = 105 min")
+    button(page, "Start").click()
+    expect(part(page, "status")).to_have_text("Done")
+    expect(part(page, "figures").locator("dd").first).to_have_text("105")

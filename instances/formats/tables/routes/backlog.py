@@ -31,6 +31,9 @@ class Backlog:
             if self.orders and self._of_orders
             else jobs
         )
+        if self.orders and self.orders.by_product and header.table.kind:
+            header.table.kind = "routings"
+            header.table.use(header.candidates["job"][0], "product")
         # Beside the orders' own quantity, that of a routing is a usual lot size.
         is_lot_size = bool(self.orders and self.orders.by_product and self.orders.header.all("quantity"))
         self._of_steps = Progress(header, faults, reading, without=["quantity"] * is_lot_size)

@@ -57,7 +57,7 @@ def leave_step_columns(
     header: Header, columns: dict[str, int], ways: Ways, routes: list[Route], reading: Reading
 ) -> None:
     has_helpers = ways.names_people or any(each.step.helpers for _, planned in routes for each in planned)
-    rows, helpers, operations = [], {}, count()
+    rows, helpers, operations = [], dict[tuple[int, int], tuple[str, ...]](), count()
     for job, (_, planned) in enumerate(routes if columns or has_helpers else ()):
         for (step, own, _), operation in zip(planned, operations, strict=False):
             rows += [StepRow(way.row, job, operation, [option]) for option, way in enumerate(own)]

@@ -6,10 +6,11 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 
 from instances.errors import Faults, listed, quote
+from instances.formats.cells.numbers import looks_numeric
 from instances.formats.options import Reading
 from instances.formats.table import Row
 from instances.formats.tables.columns import Header
-from instances.formats.tables.vocabulary import key_of, word_kind
+from instances.formats.tables.vocabulary import word_kind
 from instances.model.times import Exact
 
 _NUMBERED_STEP = re.compile(r"(|.{0,60}?[^\d.,]\.?)((?:^-)?\d{1,18}(?:[.,]\d{1,9})?)")
@@ -41,11 +42,7 @@ class StepOrder:
         self._keys = {label: step_key(label) for label in labels - {""}}
         self._mostly_numbers = 2 * sum(key is not None and not key[0] for key in self._keys.values()) > len(self._keys)
         self._type = self._type_column()
-        self._descriptions = [
-            column
-            for column in range(len(header.meanings))
-            if key_of(header.text(column)) in ("description", "bezeichnung")
-        ]
+        self._doubted = set(header.all("machine"))
         if self._column is None:
             reading.facts.append("steps in the order of the rows")
 
@@ -78,10 +75,19 @@ class StepOrder:
         return self._type is not None and word_kind(row.text(self._type)[:100], "helper") is not None
 
     def _type_column(self) -> int | None:
-        for column in self._header.all("resource_type") if "resource_type" not in self._reading.options.ignored else ():
-            kinds = {word_kind(text[:100], "helper", "machine") for text in self._header.values(column)}
-            if "helper" in kinds or kinds == {"machine"}:
-                self._header.table.use(column, "resource_type")
+        """By its heading, or under any heading if it says nothing but machine, operator and the like."""
+        header = self._header
+        unknown = [column for column, meanings in enumerate(header.meanings) if not meanings]
+        for column in (
+            (*header.all("resource_type"), *unknown) if "resource_type" not in self._reading.options.ignored else ()
+        ):
+            kinds = {
+                word_kind(row.text(column)[:100], "helper", "machine") for row in header.body[:1000] if row.text(column)
+            }
+            if kinds == {"helper", "machine"} or (
+                column not in unknown and ("helper" in kinds or kinds == {"machine"})
+            ):
+                header.table.use(column, "resource_type")
                 return column
         return None
 
@@ -122,12 +128,15 @@ class StepOrder:
         return next(row.text(self._name or 0) for row in rows if self._name_of(row) == name)
 
     def _note_doubts(self, rows: list[Row]) -> None:
-        for column in (*self._descriptions, *self._header.all("resource_type")) if len(rows) > 1 else ():
-            if len(texts := {row.text(column) for row in rows} - {""}) > 1 and not self._header.is_given(column):
-                self._descriptions = [each for each in self._descriptions if each != column]
-                self._header.meanings[column] = {}
+        """Words that differ between the rows may be the names of different work."""
+        header = self._header
+        for column in range(len(header.meanings)) if len(rows) > 1 else ():
+            is_open = not (column in self._doubted or column in header.table.roles or header.is_given(column))
+            texts = {row.text(column) for row in rows if not looks_numeric(row.cell(column))} - {""} if is_open else ()
+            if len(texts) > 1 and not header.meanings[column].keys() & {"alternative", "person", "unit", "status"}:
+                self._doubted.add(column)
                 self._reading.note(
-                    f"Rows with one step's number are a choice of machines, though they differ in "
-                    f"{self._header.heading(column)} ({listed(sorted(texts))}). If all must be done, "
-                    f"use --column {quote(f'{self._header.row.text(column)}=step_name')}."
+                    "Rows with one step's number are a choice of machines, though they differ in "
+                    f"{header.heading(column)} ({listed(sorted(texts))}). If all must be done, "
+                    f"use --column {quote(f'{header.row.text(column)}=step_name')}."
                 )
