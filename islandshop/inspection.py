@@ -56,7 +56,7 @@ class Inspection(Frozen):
     worked_steps: tuple[WorkedStep, ...] = ()
     loads: tuple[WorkCentreLoad, ...] = ()
     load_caption: str | None = None
-    corrections: str = Field(description="A file that gives the same reading options again.")
+    saved_options: str = Field(description="A file for `corrections`, which gives these reading options again.")
 
 
 def inspection_of(reading: Reading, shop: ShopData | None, problem: str | None = None) -> Inspection:
@@ -65,7 +65,7 @@ def inspection_of(reading: Reading, shop: ShopData | None, problem: str | None =
         problem=problem,
         tables=tuple(_table(name, table) for name, table in named),
         notes=shop.notes if shop else tuple(reading.notes),
-        corrections=corrections_bytes(reading.asked).decode(),
+        saved_options=corrections_bytes(reading.asked).decode(),
     )
     if not shop:
         return found
@@ -107,6 +107,7 @@ def _loads(shop: ShopData, reading: Reading) -> tuple[str, tuple[WorkCentreLoad,
     unit = shop.rules.unit or reading.unit
     per_tick = (SECONDS_IN[unit] / 3600 if unit else 1) / shop.scale
     when = moment(shop, until / shop.scale if until % shop.scale else until // shop.scale)
+    when += f" {unit}" * bool(unit and not shop.rules.start)
     why = "the last due date" if last_due > 0 else "the earliest time by which all could be done"
     centres = tuple(
         WorkCentreLoad(

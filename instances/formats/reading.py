@@ -1,7 +1,9 @@
 """From a file's bytes to a shop, by whichever format they turn out to have."""
 
+import gc
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import PurePath
 
@@ -38,6 +40,19 @@ _TABLE_OPTIONS = {name for name in ReadOptions.model_fields if name.endswith("_c
 }
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Reading makes millions of objects and no circles. Looking for some would take nearly half of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def read_shop(files: Sequence[File], name: str, reading: Reading, tables: Tables | None = None) -> ShopData:
     """Several files are a table each, or a workbook of them. Even after an error, `reading` says what was found."""
     refuse_unknown_ignored(reading.options)
@@ -139,5 +154,5 @@ def _kind_of(text: str, suffix: str) -> str:
         return "csv"
     if looks_like_instance(islice(text_lines(head), 2000)):
         return "text"
-    head = re.sub(r"\A(\s*#.*)*", "", head)
+    head = re.sub(r"\A(\s*#[^\r\n]*)*", "", head)
     return "csv" if any(mark in head for mark in ",;|") or any(char.isalpha() for char in head[:200]) else "text"

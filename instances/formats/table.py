@@ -24,7 +24,8 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
     def text(self, column: int) -> str:
-        return text_of(self.cell(column))
+        cell = self.cells[column] if column < len(self.cells) else ""
+        return cell if isinstance(cell, str) else text_of(cell)
 
     @property
     def filled(self) -> int:

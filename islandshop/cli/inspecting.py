@@ -41,7 +41,7 @@ def inspect(
     if found.problem:
         raise InputError(found.problem)
     if save_corrections:
-        replace_file(save_corrections, found.corrections.encode())
+        replace_file(save_corrections, found.saved_options.encode())
         say(f"Wrote {save_corrections}. Use it with --corrections.")
 
 

@@ -53,7 +53,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
 
     if separator == "  ":
-        text, separator = re.sub(r"(?<=\S)[ \t]{2,}(?=\S)", "\t", text), "\t"
+        text, separator = re.sub(r"(?<=\S)[^\S\r\n]{2,}(?=\S)", "\t", text), "\t"
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
     try:

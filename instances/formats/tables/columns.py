@@ -43,7 +43,7 @@ class Header:
 
     def text(self, column: int) -> str:
         """The heading, with the unit below it."""
-        unit = self.units.text(column).strip("()[]") if self.units else ""
+        unit = self.units.text(column).strip("()[]-") if self.units else ""
         return f"{self.row.text(column)} ({unit})" if unit else self.row.text(column)
 
     def heading(self, column: int) -> str:
@@ -137,7 +137,7 @@ class HeaderFinder:
 
 
 def _holds_units(row: Row, meanings: Sequence[Meanings]) -> bool:
-    """A unit under a time or a quantity, and nothing else but units and fillers."""
+    """A unit or a filler under a time or a quantity, and nothing else in any column."""
 
     def is_unit(text: str) -> bool:
         parts = re.split(r" ?/ ?(?:\d+ ?)?| per ", text.strip("()[]"))
@@ -145,6 +145,6 @@ def _holds_units(row: Row, meanings: Sequence[Meanings]) -> bool:
 
     texts = {column: row.text(column)[:100] for column in range(min(len(row.cells), len(meanings))) if row.text(column)}
     measured = ("duration", "setup", "quantity", "speed")
-    return any(meanings[column].keys() & measured and is_unit(text) for column, text in texts.items()) and all(
+    return any(meanings[column].keys() & measured for column in texts) and all(
         is_unit(text) or re.fullmatch(r"[(\[]\D*[)\]]|\W+|(?i:text|date|no\.?)", text) for text in texts.values()
     )

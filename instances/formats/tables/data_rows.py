@@ -17,8 +17,9 @@ def data_rows(
     for role, column in (used | (optional or {})).items():
         table.use(column, role)
     for row in header.body:
+        has_gaps = "" in row.cells or len(row.cells) < width
         if row.cells == header.row.cells or (
-            any(row.cell(column) == "" for column in used.values()) and _is_remark(row, used)
+            has_gaps and any(row.cell(column) == "" for column in used.values()) and _is_remark(row, used)
         ):
             skipped.append(row)
         elif table.separator in (",", " ", "  ") and any(row.cells[width:]):

@@ -34,7 +34,7 @@ async def preview_run(request: Request, service: TheService) -> Preview:
 
 @router.post("/inspect", openapi_extra=REQUEST_BODY, responses=_BAD_BODY)
 async def inspect_run(request: Request, service: TheService) -> InspectedRun:
-    """As `POST /api/preview`, with each column's role and the loads. A file that cannot be read gives a `problem`."""
+    """As `POST /api/preview`, with each column's role and the loads. A table that cannot be read gives a `problem`."""
     return await service.read(inspected, await read_body(request), service.limits, service.store)
 
 

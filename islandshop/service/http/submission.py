@@ -64,6 +64,8 @@ def inspected(body: RunForm | bytes, most: ServiceLimits, store: Store) -> Inspe
     try:
         shop, settings = submitted(body, most, store, reading)
     except InputError as error:
+        if not reading.tables:  # then there is nothing to correct
+            raise
         return InspectedRun(**dict(inspection_of(reading, None, printable(str(error)))), preview=None)
     return InspectedRun(**dict(inspection_of(reading, shop)), preview=_preview(shop, settings))
 

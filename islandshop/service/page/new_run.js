@@ -164,7 +164,8 @@ class NewRun {
     });
     if (previewing.signal.aborted) return;
     parts.busy.textContent = "";
-    const flags = `${parts["shop-error"].textContent} ${parts.notes.textContent}`.match(/(?<= --)[a-z-]+/g) ?? [];
+    const flags = parts["shop-error"].textContent.match(/(?<= --)[a-z-]+/g) ?? [];
+    if (parts.notes.textContent.includes("--per-piece")) flags.push("per-piece");
     for (const flag of flags) this.form.elements[flag.replaceAll("-", "_")]?.closest("details")?.setAttribute("open", "");
   }
 

@@ -55,7 +55,7 @@ export function showUnderstood(parts, found, correct) {
   parts["shop-error"].textContent = found.problem ?? "";
   parts.notes.replaceChildren(...found.notes.map((note) => element("li", note)));
   showTables(parts.roles, found, correct);
-  parts["save-corrections"].onclick = () => saveFile("corrections.json", new Blob([found.corrections]));
+  parts["save-corrections"].onclick = () => saveFile("corrections.json", new Blob([found.saved_options]));
   parts.columns.hidden = !found.tables.length;
   parts.preview.hidden = !preview;
   if (!preview) return;

@@ -63,6 +63,8 @@ def test_an_ambiguous_time_is_refused_unless_the_release_read_the_file(read):
     ("orders", "message"),
     [
         ("A,Gear,5\nB,Gaer,5", "'Orders', cell B3: the product 'Gaer' has no routing. Did you mean Gear"),
+        ("A,Wheel,5", "the product 'Wheel' has no routing"),
+        ("", "there are no jobs"),
         ("A,Gear,5\nB,Gear,", "'Orders', cell C3: the quantity is missing"),
         ("A,Gear,-5", "cell C2: the quantity -5 is negative"),
         ("A,Gear,0", "nothing left to plan: 2 steps with a quantity of 0"),

@@ -78,8 +78,9 @@ def test_the_sample_by_keyboard_in_a_narrow_window(page):
     page.keyboard.press("Enter")
     expect(part(page, "name")).to_have_text("sample")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    for _ in range(7):
-        page.keyboard.press("Tab")
+    for _ in range(20):
+        if not page.evaluate("document.activeElement.name === 'time_limit'"):
+            page.keyboard.press("Tab")
     page.keyboard.type("0.5\n")
     expect(part(page, "status")).to_have_text("Done")
     expect(page.get_by_role("img", name="Gantt chart")).to_be_visible()

@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-import openpyxl
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
@@ -27,11 +27,19 @@ def xlsx_sheets(data: bytes) -> Iterator[BookSheet]:
         main = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
         if _STRICT in main:
             data = _with_usual_namespaces(archive)
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    for own in book.worksheets:
-        sheet = BookSheet(own.title, own.sheet_state != "visible")
-        sheet.rows = _rows(book, own, sheet, zeros_are_stale=bool(_TO_BE_CALCULATED.search(main)))
-        yield sheet
+    reader = _Reader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    reader.read()
+    for own, link in reader.parser.find_sheets():
+        if link.target in reader.valid_files and "chartsheet" not in link.Type:
+            sheet = BookSheet(own.name, own.state != "visible")
+            sheet.rows = _rows(reader, link.target, sheet, zeros_are_stale=bool(_TO_BE_CALCULATED.search(main)))
+            yield sheet
+
+
+class _Reader(ExcelReader):  # type: ignore[misc]
+    def read_worksheets(self) -> None:
+        """openpyxl would go through each sheet once more, to find its size."""
+        self.parser.assign_names = lambda: None  # they would be given to the sheets
 
 
 def _with_usual_namespaces(archive: zipfile.ZipFile) -> bytes:
@@ -59,13 +67,14 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
         return cell
 
 
-def _rows(book: Any, own: Any, sheet: BookSheet, zeros_are_stale: bool) -> Iterator[Row]:
+def _rows(reader: Any, path: str, sheet: BookSheet, zeros_are_stale: bool) -> Iterator[Row]:
+    book = reader.wb
     ids = [style.numFmtId for style in book._cell_styles]
     codes = BUILTIN_FORMATS | dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))
     formats = {style: codes.get(each, "") for style, each in enumerate(ids)}
     dates = {*book._date_formats, *(style for style, each in enumerate(ids) if each in ASIAN_DATE_FORMATS)}
-    with own._get_source() as source:
-        parser = _Parser(source, own._shared_strings, True, book.epoch, dates, book._timedelta_formats)
+    with reader.archive.open(path) as source:
+        parser = _Parser(source, reader.shared_strings, True, book.epoch, dates, book._timedelta_formats)
         parser.zeros_are_stale = zeros_are_stale
         for number, cells in parser.parse():
             values: list[object] = [""] * max((cell["column"] for cell in cells), default=0)

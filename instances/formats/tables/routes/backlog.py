@@ -24,7 +24,11 @@ class Backlog:
 
     def __init__(self, header: Header, jobs: list[Job], others: list[Table], faults: Faults, reading: Reading) -> None:
         self._header, self._faults, self._reading, self._left_out = header, faults, reading, Counter[str]()
-        self.orders = find_orders(others, {*(job.name for job in jobs), *reading.scope.parts}, reading)
+        keys, are_products = (
+            {*(job.name for job in jobs), *reading.scope.parts},
+            header.candidates["job"][0] in header.all("product"),
+        )
+        self.orders = find_orders(others, keys, are_products, reading)
         self._of_orders = Progress(self.orders.header, faults, reading) if self.orders else None
         self.jobs = (
             with_orders(jobs, self.orders, self._of_orders, faults, reading)
@@ -48,7 +52,7 @@ class Backlog:
         whole = self._amount_of(job) if counts else ALL
         of_order = self._of_orders.status(job.order) if self._of_orders and job.order else None
         for position, step in enumerate(steps):
-            rows = step.rows or step.helpers
+            rows = step.rows or list(step.helpers)
             status = of_order or self._of_steps.status_of_step(rows)
             amount = self._of_steps.amount(rows, whole) if counts and not status else whole
             if status or not amount.left:

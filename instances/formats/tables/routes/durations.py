@@ -99,6 +99,9 @@ class Durations:
         if kind == "rate" and not self._work.numbers.unit:
             self._work.numbers.unit = "hours"
         self.unit = self._common_unit(rows)
+        columns = self._base, *(column for each in self._columns for column in (each.column, each.unit_column))
+        self._read_columns = [column for column in columns if column is not None]
+        self._known: dict[tuple[object, ...], list[Times]] = {}
 
     @property
     def is_per_piece(self) -> bool:
@@ -115,6 +118,12 @@ class Durations:
 
     def read(self, row: Row, machines: list[str], column: int | None = None) -> list[Times]:
         """For each machine. `column` may be that of an alternative's own time."""
+        cells = len(machines), row.cell(column) if column else None, *map(row.cell, self._read_columns)
+        if cells not in self._known:
+            self._known[cells] = self._read(row, machines, column)
+        return self._known[cells]
+
+    def _read(self, row: Row, machines: list[str], column: int | None) -> list[Times]:
         setup, factor, cell = (
             self._setup_of(row),
             self._work.factor(row, self.unit),
@@ -136,9 +145,14 @@ class Durations:
         return [Times(setup, work * factor) for work in works]
 
     def duration(self, times: Times, amount: Amount, speed: Exact) -> Exact:
-        pieces = amount.left * ((amount.quantity or 1) if self.is_per_piece else 1)
-        work = times.work if pieces == 1 else times.work * pieces
-        return times.setup + (work if speed == 1 else Fraction(work) / speed)
+        pieces = (amount.quantity or 1) if self.is_per_piece else 1
+        if pieces == amount.left == speed == 1 and not times.setup:
+            return times.work
+        # In whole numbers, since each step with fractions takes microseconds.
+        above = times.work.numerator * pieces.numerator * amount.left.numerator * speed.denominator
+        below = times.work.denominator * pieces.denominator * amount.left.denominator * speed.numerator
+        above, below = above * times.setup.denominator + times.setup.numerator * below, below * times.setup.denominator
+        return Fraction(above, below) if above % below else above // below
 
     def in_words(self, times: Times, amount: Amount, speed: Exact) -> str:
         """Such as `20 pcs x 3 min + 15 min = 75 min`."""

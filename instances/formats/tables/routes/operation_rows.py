@@ -77,7 +77,8 @@ def read_long_table(long: LongTable, others: list[Table], reading: Reading) -> S
 def _routes(backlog: Backlog, order: StepOrder, ways: Ways, is_per_piece: bool) -> list[Route]:
     """A routing is read once, however many orders follow it."""
     steps_of: dict[int, list[StepRows]] = {}
-    ways_of, routes, choices = cache(ways.of), [], 0
+    ways_of = cache(ways.of) if backlog.orders and backlog.orders.by_product else ways.of
+    routes, choices = [], 0
     for job in backlog.jobs:
         if id(job.rows) not in steps_of:
             steps_of[id(job.rows)] = order.steps(job.rows)
@@ -113,8 +114,8 @@ def _round_if_too_fine(timed: _Timed, durations: Durations, reading: Reading) ->
 def _add_examples(routes: Iterable[Route], durations: Durations, names_steps: bool, reading: Reading) -> None:
     for job, planned in routes:
         for position, (step, ways, amount) in enumerate(planned[:_STEPS_WORKED_OUT]):
-            machines: dict[str, list[str]] = {}
-            for way in ways[:_STEPS_WORKED_OUT]:
-                machines.setdefault(durations.in_words(way.times, amount, way.speed), []).append(way.machine)
+            shown = ways[:_STEPS_WORKED_OUT]
+            sums = [durations.in_words(way.times, amount, way.speed) for way in shown]
             label = step.label if names_steps else str(position)
-            reading.examples += [(job.name, label, " or ".join(names), text) for text, names in machines.items()]
+            machines = " or ".join(way.machine for way in shown) + " or ..." * (len(ways) > len(shown))
+            reading.examples.append((job.name, label, machines, " or ".join(sums if len(set(sums)) > 1 else sums[:1])))

@@ -37,8 +37,8 @@ class Orders(NamedTuple):
     """Whether the long table has routings, rather than each order's own steps."""
 
 
-def find_orders(tables: list[Table], keys: set[str], reading: Reading) -> Orders | None:
-    """`keys` are the long table's jobs or products."""
+def find_orders(tables: list[Table], keys: set[str], are_products: bool, reading: Reading) -> Orders | None:
+    """`keys` are what the long table has in its job column."""
     known, found = spellings(list(keys), reading), defaultdict(list)
     for table in tables if "jobs" not in reading.options.ignored else ():
         if kind_of(table) not in (None, "jobs") or "job" not in (header := _FINDER.find(table)).candidates:
@@ -51,7 +51,9 @@ def find_orders(tables: list[Table], keys: set[str], reading: Reading) -> Orders
         key, products = max(matches, key=matches.__getitem__), header.all("product")
         order = next((column for column in header.all("job") if column not in products), None)
         says_more = any(header.all(role) for role in (*_OF_THE_ORDER, "priority", "after_jobs", "after"))
-        if key in products and matches[key] and (order is not None or (is_titled and header.all("quantity"))):
+        if are_products and is_titled and products and not matches[key]:  # none has a routing, which is an error
+            found[True].append(Orders(header, products[0] if order is None else order, products[0], by_product=True))
+        elif key in products and matches[key] and (order is not None or (is_titled and header.all("quantity"))):
             if not _only_describes_products(header, key, keys):
                 found[is_titled].append(Orders(header, key if order is None else order, key, by_product=True))
         elif (

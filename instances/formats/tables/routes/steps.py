@@ -1,7 +1,8 @@
 """Puts a job's rows in order, and tells which of them are one step."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby, pairwise
 
@@ -21,8 +22,14 @@ class StepRows:
     label: str
     rows: list[Row]
     """Those of the machines to choose from."""
-    helpers: list[Row] = field(default_factory=list)
+    helpers: Sequence[Row] = ()
     """Those of the people and tools that it needs besides."""
+
+    def add(self, row: Row, is_helper: bool) -> None:
+        if is_helper:
+            self.helpers = (*self.helpers, row)
+        else:
+            self.rows.append(row)
 
 
 def step_key(label: str) -> tuple[str, Exact] | None:
@@ -98,7 +105,7 @@ class StepOrder:
             goes_on = steps and steps[-1].label == label and (self.is_helper(row) or not steps[-1].rows)
             if not goes_on:
                 steps.append(StepRows(label, []))
-            (steps[-1].helpers if self.is_helper(row) else steps[-1].rows).append(row)
+            steps[-1].add(row, self.is_helper(row))
         return steps
 
     def _of_one_number(self, label: str, rows: list[Row]) -> list[StepRows]:
@@ -118,7 +125,7 @@ class StepOrder:
         step = steps[names[0]]
         for row in rows:
             step = steps.get(self._name_of(row), step)
-            (step.helpers if self.is_helper(row) else step.rows).append(row)
+            step.add(row, self.is_helper(row))
         return list(steps.values())
 
     def _name_of(self, row: Row) -> str:

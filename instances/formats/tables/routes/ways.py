@@ -131,6 +131,8 @@ class Ways:
                     "Some people or tools have another time than their step's machine. "
                     "They are held for the machine's whole time, and their own is not used."
                 )
+        if not step.rows:
+            self._reading.note("A step with people or tools and no machine is planned on NAME (no machine).")
         if len(step.helpers) > 1:
             self._reading.note("A step with several rows of people or tools needs them all. For a choice, use skills.")
         return ways
