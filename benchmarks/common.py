@@ -3,10 +3,12 @@
 import platform
 import random
 import re
+import subprocess
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import psutil
 
@@ -58,3 +60,15 @@ def machine_note() -> Iterator[None]:
     after = psutil.cpu_times()
     stolen = (getattr(after, "steal", 0) - getattr(before, "steal", 0)) / (sum(after) - sum(before))
     print(f"\n{available_cores()} cores, {platform.machine()}, {stolen:.0%} of CPU time taken by the host.")
+
+
+@contextmanager
+def checkout_of(commit: str) -> Iterator[Path]:
+    """A folder that holds this commit's files. A folder's name is taken as it is."""
+    with TemporaryDirectory() as scratch:
+        if not (folder := Path(commit)).is_dir():
+            archive = subprocess.run(
+                ["git", "archive", commit], cwd=Path(__file__).parents[1], capture_output=True, check=True
+            )
+            subprocess.run(["tar", "-x", "-C", folder := Path(scratch)], input=archive.stdout, check=True)
+        yield folder.resolve()

@@ -9,9 +9,8 @@ import subprocess
 import sys
 from pathlib import Path
 from statistics import mean, median
-from tempfile import TemporaryDirectory
 
-from common import above_best_known, machine_note, markdown_table
+from common import above_best_known, checkout_of, machine_note, markdown_table
 from versus_cpsat import TWELVE
 
 ROOT = Path(__file__).parents[1]
@@ -74,17 +73,13 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--pairs", type=int, default=15)
     options = parser.parse_args()
-    with TemporaryDirectory() as scratch:
-        if not (folder := Path(options.commit)).is_dir():
-            archive = subprocess.run(["git", "archive", options.commit], cwd=ROOT, capture_output=True, check=True)
-            subprocess.run(["tar", "-x", "-C", folder := Path(scratch)], input=archive.stdout, check=True)
-        with worker(folder.resolve()) as old, worker(ROOT) as new:
-            for part in options.parts:
-                if part == "speed":
-                    rows = speed_rows((old, new), options.pairs)
-                else:
-                    rows = quality_rows((old, new), INSTANCES[part], options.seconds)
-                print(markdown_table((part, options.commit, "This checkout"), rows), end="\n\n", flush=True)
+    with checkout_of(options.commit) as folder, worker(folder) as old, worker(ROOT) as new:
+        for part in options.parts:
+            if part == "speed":
+                rows = speed_rows((old, new), options.pairs)
+            else:
+                rows = quality_rows((old, new), INSTANCES[part], options.seconds)
+            print(markdown_table((part, options.commit, "This checkout"), rows), end="\n\n", flush=True)
 
 
 if __name__ == "__main__":
