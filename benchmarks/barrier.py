@@ -17,8 +17,10 @@ from coordinator.plan import Limits, Plan
 from coordinator.ring import Ring, save_interval, slice_seconds
 from instances.problem.compiling import compile_problem
 from instances.problem.problem import Problem
-from islands.factory import new_island, warm_up
+from islands.factory import new_island
 from islands.messages import AdvanceRequest, Budget, IslandSetup, Report
+from islands.warming.groups import Group
+from islands.warming.sharing import warm_up
 
 ISLANDS, PROJECTED = 32, (32, 64, 256)
 NETWORK_BYTES_PER_SECOND = 125e6
@@ -53,7 +55,7 @@ class RecordingIslands(ActorIslands):
 
 def longest_overrun(shop: Problem) -> float:
     """An island looks at the clock between pieces of work, and among many one will be in its longest."""
-    warm_up("classic")
+    warm_up([Group("tabu"), Group("reflecting"), Group("relinking")])
     setup = IslandSetup(settings=islandshop.MemeticIsland(), seed=0, index=0, target=-1, budget=Budget(seconds=10))
     island, began, pieces = new_island(shop, setup), time.perf_counter(), []
     while (start := time.perf_counter()) < began + 3:

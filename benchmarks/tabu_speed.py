@@ -7,9 +7,10 @@ from common import machine_note, markdown_table
 
 import islandshop
 from instances.problem.compiling import compile_problem
-from islands.factory import warm_up
 from islands.memetic.classic_search import LocalSearch
 from islands.memetic.classic_starts import paced_start
+from islands.warming.groups import Group
+from islands.warming.sharing import warm_up
 from operators.support.classic_arrays import classic_arrays
 from operators.support.rng import new_stream
 
@@ -25,7 +26,7 @@ def moves_per_second(name: str, seed: int) -> float:
 
 
 def main() -> None:
-    warm_up("classic")
+    warm_up([Group("tabu"), Group("reflecting"), Group("relinking")])
     names = ("ft10", "ta41", "dmu76", "ta71")
     rows = [(name, f"{round(median(moves_per_second(name, seed) for seed in range(5)), -3):,.0f}") for name in names]
     print(markdown_table(("Instance", "Moves a second (median of 5)"), rows))

@@ -6,13 +6,16 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 
+from coordinator.cores import available_cores
 from coordinator.messages import Place, RunSetup
 from coordinator.plan import threads_for
 from coordinator.ring import Ring
 from instances.problem.problem import Problem
-from islands.factory import kernels_for, new_island, warm_up
+from islands.factory import new_island
 from islands.messages import AdvanceRequest, IslandSetup, IslandState, Report
 from islands.subpopulation import Subpopulation
+from islands.warming.groups import groups_for
+from islands.warming.sharing import compiling_meanwhile, warm_up
 
 
 class InlineIslands:
@@ -24,8 +27,9 @@ class InlineIslands:
         self.places: tuple[Place, ...] = ()
 
     def begin(self, problem: Problem, setups: Sequence[IslandSetup]) -> None:
-        for setup in setups:
-            warm_up(kernels_for(problem, setup.settings))
+        groups = groups_for(problem, (setup.settings for setup in setups))
+        with compiling_meanwhile(groups, available_cores() - 1):
+            warm_up(groups)
         self.islands = [new_island(problem, setup) for setup in setups]
         self.places = ((os.getpid(), socket.gethostname()),) * len(setups)
 

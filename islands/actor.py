@@ -15,7 +15,6 @@ from islands.worker_path import installation_fault
 
 if TYPE_CHECKING:
     from instances.problem.problem import Problem
-    from islands.factory import KernelSet
     from islands.messages import IslandSetup, IslandState, Migrants
 
 
@@ -45,20 +44,18 @@ class Island(CheckedActor):
         # numba imports scipy if it can, which costs each island half a second and serves no kernel.
         sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
         gc.disable()
-        from islands.factory import new_island, start_numba, warm_up
+        from islands.factory import new_island
+        from islands.warming import calls  # noqa: F401
 
-        start_numba()
         gc.freeze()  # the imports leave many objects and no garbage
         gc.enable()
-        self._warm_up, self._new_island = warm_up, new_island
-
-    def warm_up(self, kernels: KernelSet) -> None:
-        self._warm_up(kernels)
+        self._new_island = new_island
 
     def begin(self, attempt: int, problem: Problem, setup: IslandSetup) -> None:
-        from islands.factory import kernels_for
+        from islands.warming.groups import groups_for
+        from islands.warming.sharing import warm_up
 
-        self._warm_up(kernels_for(problem, setup.settings))
+        warm_up(groups_for(problem, [setup.settings]))
         self._attempt, self._subpopulation = attempt, self._new_island(problem, setup)
 
     def advance(self, attempt: int, request: bytes) -> bytes:

@@ -7,13 +7,14 @@ from islands.messages import AdvanceRequest, IslandSetup, IslandState, Migrants
 from islands.settings import GeneticIsland
 from islands.subpopulation import Subpopulation
 from operators.genetic.decoding import evaluate, new_scratch
-from operators.genetic.generation import Breeding, Population, evolve
-from operators.genetic.initial import METHODS, create
+from operators.genetic.generation import Breeding, evolve, new_population
+from operators.genetic.initial import METHODS, RANDOM, fill
 from operators.genetic.selection import ranking
 from operators.support.classic_arrays import classic_arrays
+from operators.support.kernel import NEVER
 
-# Some tens of milliseconds of breeding, so that the island notices in time that it should pause.
-_GENES_PER_CALL = 1_000_000
+# Some tens of milliseconds of breeding or creating, so that the island notices in time that it should pause.
+_GENES_PER_CALL, _STEPS_PER_CALL = 1_000_000, 5_000_000
 
 
 class GeneticSubpopulation(Subpopulation):
@@ -23,11 +24,12 @@ class GeneticSubpopulation(Subpopulation):
         super().__init__(problem, setup)
         shop = self.shop = classic_arrays(self.problem)
         self.settings = settings
-        shape = (settings.size, len(shop.duration))
-        self.population, self._children = (
-            Population(np.zeros(shape, np.uint32), np.zeros(settings.size, np.int64)) for _ in range(2)
-        )
+        self.population, self._children = (new_population(settings.size, len(shop.duration)) for _ in range(2))
         self.created = 0
+        self._begun = 0
+        """The genes of the next individual, or else the children of the next generation, that have been made."""
+        # These draw from a copy, so the state always tells how to make them again.
+        self._draws = self.rng.copy()
         self._scratch = new_scratch(shop)
         self._rules = Breeding(
             crossover=settings.crossover,
@@ -45,32 +47,62 @@ class GeneticSubpopulation(Subpopulation):
         return self.created == self.settings.size
 
     def work(self, request: AdvanceRequest) -> None:
-        genes, makespans = self.population
+        if not self._begun:
+            self._draws[:] = self.rng
         if self.populated:
-            count = min(request.until_generation - self.generation, max(1, _GENES_PER_CALL // genes.size))
-            self.generation += evolve(
-                self.shop,
-                self._rules,
-                self.population,
-                self._children,
-                count,
-                self.best_cost,
-                self.rng,
-                self._scratch,
-            )
-        elif self.created == 0 and self.start is not None:
-            genes[0] = self.start
-            makespans[0] = evaluate(self.shop, genes[0], self._scratch)
-            self.created = 1
+            self.breed(request.until_generation - self.generation)
+        else:
+            self._create()
+        if not self._begun:
+            self.rng[:] = self._draws
+            best = self.population.makespans[: self.created].argmin()
+            self.record(self.population.genes[best], self.population.makespans[best])
+        elif self.best_cost == NEVER and self._cannot_wait(request):
+            genes = np.argsort(
+                np.arange(len(self.shop.job_of)) - self.shop.job_offsets[self.shop.job_of], kind="stable"
+            ).astype(np.uint32)
+            self.record(genes, evaluate(self.shop, genes, new_scratch(self.shop)))
+
+    def breed(self, generations: int) -> None:
+        """At most so many, or a part of a long one."""
+        size, most = self.settings.size, max(1, _GENES_PER_CALL // len(self.shop.duration))
+        most = min(generations, most // size) * size if most >= size else min(most, size - self._begun)
+        made = evolve(
+            self.shop,
+            self._rules,
+            self.population,
+            self._children,
+            self._begun,
+            most,
+            self.best_cost,
+            self._draws,
+            self._scratch,
+        )
+        self.generation, self._begun = self.generation + made // size, made % size
+
+    def _create(self) -> None:
+        genes, size = self.population.genes[self.created], len(self.shop.duration)
+        if self.created == 0 and self.start is not None:
+            genes[:] = self.start
         else:
             method = METHODS[self.settings.initial[self.created % len(self.settings.initial)]]
-            makespans[self.created] = create(self.shop, method, genes[self.created], self.rng, self._scratch)
+            stop = size if method == RANDOM else min(size, self._begun + 1 + _STEPS_PER_CALL // self.shop.num_jobs)
+            fill(self.shop, method, genes, self._begun, stop, self._draws, self._scratch)
+            self._begun = stop % size
+        if not self._begun:
+            self.population.makespans[self.created] = evaluate(self.shop, genes, self._scratch)
             self.created += 1
-        best = makespans[: self.created].argmin()
-        self.record(genes[best], makespans[best])
+
+    def _cannot_wait(self, request: AdvanceRequest) -> bool:
+        """With thousands of jobs the first individual takes seconds. Meanwhile, all jobs advance step by step."""
+        if self.budget.seconds is None:
+            return False
+        return self.elapsed() >= (
+            self.budget.seconds if self.budget.generations is not None else request.elapsed + request.seconds
+        )
 
     def state(self) -> IslandState:
-        genes, makespans = (array[: self.created].copy() for array in self.population)
+        genes, makespans = (array[: self.created].copy() for array in self.population[:2])
         return IslandState(
             generation=self.generation,
             rng=int(self.rng[0]),
@@ -90,6 +122,7 @@ class GeneticSubpopulation(Subpopulation):
         return Migrants(genes=self.population.genes[ranked], costs=self.population.makespans[ranked])
 
     def admit(self, immigrants: Migrants) -> None:
+        self._begun *= not self.populated  # a generation begins again with its new parents
         worst = ranking(self.population.makespans)[::-1][: len(immigrants.costs)]
         self.population.genes[worst] = immigrants.genes[: len(worst)]
         self.population.makespans[worst] = immigrants.costs[: len(worst)]

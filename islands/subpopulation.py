@@ -8,7 +8,6 @@ import numpy as np
 
 from instances.problem.problem import Array, Problem
 from islands.messages import AdvanceRequest, Improvement, IslandSetup, IslandState, Migrants, Report
-from operators.general.decoding import decoded
 from operators.genetic.decoding import start_times
 from operators.support.classic_arrays import classic_arrays
 from operators.support.kernel import NEVER
@@ -107,5 +106,7 @@ class Subpopulation(ABC):
 def timetable(problem: Problem, genes: Array) -> Array:
     if problem.is_classic:
         return start_times(classic_arrays(problem), genes)
+    from operators.general.decoding import decoded
+
     _, starts, ends, modes = decoded(problem, genes)
     return np.stack((starts, ends, modes if problem.network else problem.machine_of[modes]))

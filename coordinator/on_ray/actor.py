@@ -28,16 +28,8 @@ class ActorIslands:
         self._attempt = secrets.randbits(31)
 
     def begin(self, problem: Problem, setups: Sequence[IslandSetup]) -> None:
-        from islands.factory import kernels_for
-
-        placed = list(zip(self._islands, setups, self.places, strict=True))
-        # On each node one island of each kind compiles, and the others then find the kernels in numba's cache.
-        compilers = {
-            (kernels_for(problem, each.settings), node): island for island, each, (_, node) in reversed(placed)
-        }
-        ray.get([island.warm_up.remote(kind) for (kind, _), island in compilers.items()])
-        shared_problem = ray.put(problem)
-        ray.get([island.begin.remote(self._attempt, shared_problem, setup) for island, setup, _ in placed])
+        shared_problem, pairs = ray.put(problem), zip(self._islands, setups, strict=True)
+        ray.get([island.begin.remote(self._attempt, shared_problem, setup) for island, setup in pairs])
 
     def advance(self, requests: Sequence[AdvanceRequest]) -> list[Report]:
         pairs = zip(self._islands, requests, strict=True)

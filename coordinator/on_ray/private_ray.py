@@ -19,6 +19,7 @@ from ray._private.node import Node
 from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from coordinator.cores import available_cores
+from operators.support.cache_folder import cache_root
 
 # Ray would reserve 30% of the memory. Only the shop and migrants pass through the store.
 _OBJECT_STORE_BYTES = 512 * 2**20
@@ -143,5 +144,5 @@ def _private_home(home: Path) -> dict[str, str]:
         "RAY_AUTH_TOKEN_PATH": str(home / "token"),
         # Workers must still find what lives in the real home: user installs and numba's cache.
         "PYTHONUSERBASE": site.getuserbase(),
-        "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"),
+        "NUMBA_CACHE_DIR": str(cache_root() or home),
     }

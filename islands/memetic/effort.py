@@ -10,6 +10,8 @@ from islands.messages import Budget
 from islands.settings import IslandSettings, MemeticIsland
 
 LARGEST_WINDOW = 4000
+# Critical moves alone cannot reach every schedule, and a shop this small has time for a search from anywhere.
+SMALL = 40
 # A search makes about this many times its patience in moves.
 _MOVES_PER_PATIENCE = 2.5
 _TRIALS_PER_PATIENCE = 10
@@ -109,6 +111,15 @@ def wants_windows(problem: Problem, settings: IslandSettings) -> bool:
     if problem.network:
         return len(problem.job_of) > _MOST_IN_ONE_LIST and settings.size in (None, 1)
     return not problem.makespan_only and len(problem.job_of) > _MOST_WITHOUT_WINDOWS and settings.size in (None, 1)
+
+
+def is_like_classic(problem: Problem) -> bool:
+    """Whether a network is chains and pools, whose makespan the classic search can help with."""
+    if not (problem.network and problem.makespan_only and len(problem.network.pool_of)):
+        return False
+    chains = np.flatnonzero(problem.job_of[:-1] == problem.job_of[1:])
+    is_chains = np.array_equal(problem.predecessors, chains) and np.array_equal(problem.successors, chains + 1)
+    return is_chains and SMALL < len(problem.job_of) <= LARGEST_WINDOW and not problem.move_cost
 
 
 def has_few_windows(operations: int, window: int) -> bool:

@@ -10,7 +10,7 @@ from instances.problem.guide import guide_for
 from instances.problem.problem import FLOW_WEIGHT, LATE_FEE, LATE_WEIGHT, Array, Problem
 from instances.problem.scales import scales_of
 from islands.memetic.classic_search import LocalSearch
-from islands.memetic.effort import LARGEST_WINDOW, plan_annealing, plan_insertions
+from islands.memetic.effort import SMALL, is_like_classic, plan_annealing, plan_insertions
 from islands.memetic.general_search import InsertionSearch, annealing_for, heat_for
 from islands.memetic.search_operators import Candidate
 from islands.messages import IslandSetup
@@ -29,21 +29,10 @@ from operators.support.rng import uniform
 
 # Divided by the number of modes, this many take some tens of milliseconds.
 _DISPATCHES_PER_CALL = 300_000
-# Critical moves alone cannot reach every schedule, and a shop this small has time for a search from anywhere.
-_SMALL = 40
 # Temperatures are shares of a typical cost. Past this many operations, the same share would undo too much.
 _MELTS_ABOVE = 280
 _MUTATION_RATE = 0.5
 _TRIALS_PER_ROUGH_MOVE = 15
-
-
-def is_like_classic(problem: Problem) -> bool:
-    """Whether a network is chains and pools, whose makespan the classic search can help with."""
-    if not (problem.network and problem.makespan_only and len(problem.network.pool_of)):
-        return False
-    chains = np.flatnonzero(problem.job_of[:-1] == problem.job_of[1:])
-    is_chains = np.array_equal(problem.predecessors, chains) and np.array_equal(problem.successors, chains + 1)
-    return is_chains and _SMALL < len(problem.job_of) <= LARGEST_WINDOW and not problem.move_cost
 
 
 class GeneralOperators:
@@ -87,7 +76,7 @@ class GeneralOperators:
             yield best, self.cost(best)
 
     def improve(self, genes: Array, rival: int = NEVER) -> Iterator[Candidate]:
-        if self._size <= _SMALL:
+        if self._size <= SMALL:
             hot = self._scales.temperature(2.2)
             for best in self._annealing.improve(genes, 1000 + 100 * self._size, hot, hot / 40):
                 yield best
@@ -107,7 +96,7 @@ class GeneralOperators:
 
     def _annealed(self, genes: Array, rival: int) -> Iterator[Candidate]:
         trials = self.effort.patience
-        if self._has_tabu and self._size > _SMALL and uniform(self._rng) < 0.5:
+        if self._has_tabu and self._size > SMALL and uniform(self._rng) < 0.5:
             # Tabu search is so much faster that it pays to have it roughly order a shop with breaks.
             given = genes, self.cost(genes)
             for genes, _ in self._tabu.improve(given[0], 1 + trials // _TRIALS_PER_ROUGH_MOVE):  # noqa: B007
@@ -165,7 +154,7 @@ class GeneralOperators:
         self._mutant = self._reweights and uniform(self._rng) < _MUTATION_RATE
         if self._mutant:
             return father
-        if self._size <= _SMALL and uniform(self._rng) < 0.5:
+        if self._size <= SMALL and uniform(self._rng) < 0.5:
             return self._at_random()
         problem, parents = self._problem, (decoded(self._problem, father), decoded(self._problem, mother))
         times = parents[0].starts / 2 + parents[0].ends / 2, parents[1].starts / 2 + parents[1].ends / 2

@@ -14,6 +14,8 @@ from coordinator.model import sized_for
 from instances.errors import InputError
 from instances.model.rules import format_version
 from islands.messages import NO_LIMIT
+from islands.warming.groups import groups_for
+from islands.warming.sharing import compiling_meanwhile
 from islandshop.result import Result
 from islandshop.result_data import VERSION, Progress
 from islandshop.solving.run import Run
@@ -95,7 +97,9 @@ class Search:
             self._prepare(available_cores())
             with inline_ring(problem, self._run_setup()) as ring:
                 yield ring
-        else:
+            return
+        groups = groups_for(problem, self._run.plan.model.islands)
+        with compiling_meanwhile(groups, 0 if address else available_cores()):
             from coordinator.on_ray.connection import actor_pool
             from coordinator.on_ray.pool import node_cores
             from coordinator.on_ray.supervisor import supervised_ring

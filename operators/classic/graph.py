@@ -14,8 +14,10 @@ from instances.problem.problem import Array
 from operators.genetic.decoding import place, place_all
 from operators.support.classic_arrays import ClassicArrays
 from operators.support.kernel import ONE, inlined, inlined_kernel, kernel, unsigned
+from operators.support.records import record
 
 
+@record
 class Side(NamedTuple):
     """The graph seen towards the start of the schedule, or towards its end."""
 
@@ -26,6 +28,7 @@ class Side(NamedTuple):
     """A node's neighbours on that side."""
 
 
+@record
 class Graph(NamedTuple):
     """A schedule as its disjunctive graph, with heads and tails."""
 

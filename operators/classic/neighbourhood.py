@@ -12,9 +12,11 @@ import numpy as np
 from instances.problem.problem import Array
 from operators.classic.graph import ENTRIES, SIZE, Graph, Side, entry_length
 from operators.support.kernel import ONE, inlined, inlined_kernel, unsigned
+from operators.support.records import record
 from operators.support.rng import below, random_bits
 
 
+@record
 class Moves(NamedTuple):
     """Move i takes `node[i]` along its machine to just past `target[i]`."""
 

@@ -8,6 +8,7 @@ from instances.problem.problem import Array
 from operators.classic.graph import SIZE, WIDEST, Graph, allows, longest_path, move
 from operators.classic.neighbourhood import Moves, list_moves, new_moves
 from operators.support.kernel import NEVER, copy_into, inlined, kernel, unsigned
+from operators.support.records import record
 from operators.support.rng import below
 
 # Each node has this many cells for "must not come before" marks, so memory is linear. On a machine with
@@ -20,6 +21,7 @@ MOVES, BEST, BEST_AT, WIDTH = range(4)
 """Indexes of `Memory.counters`."""
 
 
+@record
 class Memory(NamedTuple):
     """What a tabu search remembers between its moves."""
 

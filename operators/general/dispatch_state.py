@@ -11,6 +11,7 @@ from operators.general.dispatch_rule import Facts, facts_of
 from operators.general.ready_times import ReadyTimes, new_ready_times
 from operators.support.heap import push
 from operators.support.kernel import inlined
+from operators.support.records import record
 
 WAITING, OVERFLOW, BACKLOG, FREE_AT, CALLED, BLOCKING_POOLS, TRIED_IN, ALARM_AT, ALARMS = range(9)
 """Columns of `machines`."""
@@ -19,6 +20,7 @@ ARRIVES, CHOOSES, RELEASES = range(3)
 MOST_ALARMS = 8
 
 
+@record
 class DispatchState(NamedTuple):
     """The queues and the coming events of one pass."""
 

@@ -14,10 +14,12 @@ from operators.general.clocks import on_clock
 from operators.general.decoding import charge
 from operators.general.sequences import Sequences, arrival, last_of_job, machine_ready
 from operators.support.kernel import inlined, kernel
+from operators.support.records import record
 
 BY_JOB, BY_MACHINE = range(2)
 
 
+@record
 class ExitPrices(NamedTuple):
     """A row for each operation, with a column for each of the two links into it."""
 

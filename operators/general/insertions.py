@@ -11,6 +11,7 @@ from instances.problem.problem import Array, Problem
 from operators.classic.graph import Side
 from operators.general.sequences import Sequences, last_of_job, setup_between
 from operators.support.kernel import ONE, inlined, signed, unsigned
+from operators.support.records import record
 from operators.support.rng import below, random_bits, uniform
 
 MOVES, BEST, BEST_AT, TIES, NODE, MODE, PREVIOUS = range(7)
@@ -21,6 +22,7 @@ _FARTHEST_ALONG_A_BLOCK = 40
 _TABU = 1e30
 
 
+@record
 class Memory(NamedTuple):
     """What a tabu search remembers between its moves."""
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.problem.problem import Array, Problem
+from operators.support.records import record
 
 START, END, SITE, CAUSE = range(4)
 """Columns of `placed`. An operation's cause is the one that it has waited for, or NOBODY."""
@@ -13,6 +14,7 @@ SETUP_COST, MISSED = range(2)
 """Indexes of `totals`: what all setups cost, and by how many ticks deadlines are missed."""
 
 
+@record
 class ReadyTimes(NamedTuple):
     """When each operation, machine and pool is ready."""
 

@@ -14,8 +14,10 @@ from operators.classic.graph import Side, link_after
 from operators.general.clocks import on_clock, reading_at
 from operators.support.bitset import include, new_bitset, take_highest, take_lowest
 from operators.support.kernel import inlined, inlined_kernel, kernel, signed, unsigned
+from operators.support.records import record
 
 
+@record
 class Sequences(NamedTuple):
     """Each machine's sequence as a linked list, with the times that follow from it."""
 

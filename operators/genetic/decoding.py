@@ -11,8 +11,10 @@ import numpy as np
 from instances.problem.problem import Array
 from operators.support.classic_arrays import ClassicArrays
 from operators.support.kernel import copy_into, inlined, kernel, unsigned
+from operators.support.records import record
 
 
+@record
 class Scratch(NamedTuple):
     """Working memory of the paper's operators. A clock holds a time for each job, then for each machine."""
 

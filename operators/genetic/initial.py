@@ -10,29 +10,37 @@ ACTIVE, ACTIVE_PRIME, NON_DELAY, RANDOM = range(4)
 METHODS = {"active": ACTIVE, "active-prime": ACTIVE_PRIME, "non-delay": NON_DELAY, "random": RANDOM}
 
 
-@kernel
 def create(shop: ClassicArrays, method: int, genes: Array, rng: Array, scratch: Scratch) -> int:
     """Fill `genes` with a new individual and return its makespan."""
-    if method == RANDOM:
-        _shuffle(genes, rng)
-    else:
-        _giffler_thompson(shop, method, genes, rng, scratch)
+    fill(shop, method, genes, 0, len(genes), rng, scratch)
     return evaluate(shop, genes, scratch)
 
 
+@kernel
+def fill(shop: ClassicArrays, method: int, genes: Array, start: int, stop: int, rng: Array, scratch: Scratch) -> None:
+    """Go on with a new individual up to position `stop`. `scratch` holds how far it has come."""
+    if method == RANDOM:
+        _shuffle(genes, start, stop, rng)
+    else:
+        _giffler_thompson(shop, method, genes, start, stop, rng, scratch)
+
+
 @inlined
-def _shuffle(genes: Array, rng: Array) -> None:
-    for position in range(len(genes)):
+def _shuffle(genes: Array, start: int, stop: int, rng: Array) -> None:
+    for position in range(start, stop):
         other = below(rng, position + 1)
         genes[position] = genes[other]
         genes[other] = position
 
 
 @inlined
-def _giffler_thompson(shop: ClassicArrays, method: int, genes: Array, rng: Array, scratch: Scratch) -> None:
-    scratch.clock[:] = 0
-    copy_into(scratch.next_operation, shop.job_offsets[:-1])
-    for position in range(len(genes)):
+def _giffler_thompson(
+    shop: ClassicArrays, method: int, genes: Array, start: int, stop: int, rng: Array, scratch: Scratch
+) -> None:
+    if start == 0:
+        scratch.clock[:] = 0
+        copy_into(scratch.next_operation, shop.job_offsets[:-1])
+    for position in range(start, stop):
         decisive, time = _decisive_operation(shop, method, rng, scratch)
         count = _conflict_set(shop, method, decisive, time, scratch)
         operation = scratch.candidates[below(rng, count)]

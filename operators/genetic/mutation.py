@@ -17,10 +17,8 @@ def mutate(shop: ClassicArrays, genes: Array, makespan: int, forced: bool, rng: 
     """Mutate in place and return the new makespan. Unless forced, a longer one is not accepted."""
     if len(genes) < 3:
         return makespan
-    positions = draw_positions(shop, genes, rng)
-    if forced:
-        return best_arrangement(shop, genes, positions, NEVER, scratch)
-    return min(makespan, best_arrangement(shop, genes, positions, makespan + 1, scratch))
+    best = best_arrangement(shop, genes, draw_positions(shop, genes, rng), NEVER if forced else makespan + 1, scratch)
+    return best if forced else min(makespan, best)
 
 
 @kernel

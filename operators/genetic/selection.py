@@ -3,14 +3,32 @@
 import numpy as np
 
 from instances.problem.problem import Array
-from operators.support.kernel import allocating_kernel, copy_into, inlined_kernel
+from operators.support.kernel import copy_into, inlined, inlined_kernel, kernel, unsigned
 from operators.support.rng import below, uniform
 
 
-@allocating_kernel
 def ranking(makespans: Array) -> Array:
     """Indexes from the best individual to the worst. Equals keep their order, so runs repeat exactly."""
-    return np.argsort(makespans, kind="mergesort")
+    return np.argsort(makespans, kind="stable")
+
+
+@kernel
+def rank_into(makespans: Array, ranked: Array, spare: Array) -> None:
+    """`ranking` for kernels, by merging ever longer runs. numba's own sort takes seconds to compile."""
+    size, width = len(makespans), 1
+    for index in range(size):
+        ranked[unsigned(index)] = index
+    while width < size:
+        for start in range(0, size, 2 * width):
+            middle, stop = min(start + width, size), min(start + 2 * width, size)
+            left, right = start, middle
+            for place in range(start, stop):
+                one, other = ranked[unsigned(min(left, middle - 1))], ranked[unsigned(min(right, stop - 1))]
+                takes_right = (left == middle) | ((right < stop) & (makespans[other] < makespans[one]))
+                spare[unsigned(place)] = other if takes_right else one
+                left, right = left + 1 - takes_right, right + takes_right
+        copy_into(ranked, spare)
+        width *= 2
 
 
 @inlined_kernel
@@ -29,10 +47,9 @@ def seed_selection(ranked: Array, seed_pool: int, seed_rate: float, rng: Array) 
     return chosen
 
 
-@allocating_kernel
-def keep_elite(old: Array, old_makespans: Array, elite: Array, new: Array, new_makespans: Array) -> None:
-    """Copy the old individuals listed in `elite` over the worst new ones."""
-    ranked = ranking(new_makespans)
+@inlined
+def keep_elite(old: Array, old_makespans: Array, elite: Array, new: Array, new_makespans: Array, ranked: Array) -> None:
+    """Copy the old individuals listed in `elite` over the worst new ones, which are last in `ranked`."""
     for rank in range(len(elite)):
         worst = ranked[len(ranked) - 1 - rank]
         copy_into(new[worst], old[elite[rank]])

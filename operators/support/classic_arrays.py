@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 from instances.problem.problem import Array, Problem
+from operators.support.records import record
 
 
+@record
 class ClassicArrays(NamedTuple):
     """Jobs that are chains, in which each operation has one machine."""
 

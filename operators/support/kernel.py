@@ -1,15 +1,17 @@
 """How kernels are compiled, and the types they share."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import overload
 
 from instances.problem import problem
+from operators.support.kernel_cache import enable_caching
+from operators.support.optimising import KERNEL_OPTIONS, PART_OPTIONS
+from operators.support.records import record
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,34 +26,48 @@ as_index: Callable[[Any], int] = cast(Any, np.uint32)
 NEVER = 2**62
 """A time later than any in a schedule."""
 
-# Kernels also compile in the constants of `Problem`.
-_SOURCES = [*sorted(Path(__file__).parents[1].rglob("*.py")), Path(problem.__file__)]
-_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
+# No kernel allocates, which frees them all from counting references to their arrays.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+DISPATCHERS: list[Any] = []
+"""Of the kernels that Python has called."""
+
+record(problem.Problem)
+record(problem.Network)
 
 
-def _compile(function: Function, **options: bool) -> Function:
-    # numba's cache misses edits to a callee in another file, but it names its files after the function.
-    function.__qualname__ += f"_{_DIGEST}"
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+def kernel(function: Function, inline: bool = False) -> Function:
+    """A function that Python calls, and that is compiled or loaded then. Kernels may call it too."""
 
+    @cache
+    def compiled() -> Any:
+        dispatcher = numba.njit(nogil=True, **_OPTIONS, **KERNEL_OPTIONS)(function)
+        enable_caching(dispatcher)
+        DISPATCHERS.append(dispatcher)
+        return dispatcher
 
-def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing, which frees it from counting references to its arrays."""
-    return _compile(function, _nrt=False)
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        return compiled()(*arguments)
 
-
-def inlined(function: Function) -> Function:
-    """A part of kernels that is copied into them. Python gets it uncompiled, which saves most of its compile time."""
-    return cast(Function, register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function))
+    _as_part(call, function, inline)
+    return cast(Function, call)
 
 
 def inlined_kernel(function: Function) -> Function:
-    """One that Python calls too."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """One that is copied into the kernels that call it."""
+    return kernel(function, inline=True)
 
 
-def allocating_kernel(function: Function) -> Function:
-    return _compile(function, _nrt=True)
+def inlined(function: Function) -> Function:
+    """A part of kernels that is copied into them. Python gets it uncompiled."""
+    _as_part(function, function, inline=True)
+    return function
+
+
+def _as_part(name: Callable[..., Any], function: Callable[..., Any], inline: bool) -> None:
+    options = _OPTIONS | PART_OPTIONS | {"forceinline": inline}
+    overload(name, jit_options=options, strict=False)(lambda *_, **__: function)
 
 
 @inlined

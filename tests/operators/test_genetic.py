@@ -132,6 +132,6 @@ def test_selection_frequencies():
 def test_the_elite_replace_the_worst():
     old, old_makespans = np.array([[0], [1], [2], [3]], np.uint32), np.array([7, 3, 9, 4])
     new, new_makespans = old + 10, np.array([8, 1, 2, 6])
-    keep_elite(old, old_makespans, ranking(old_makespans)[:2], new, new_makespans)
+    keep_elite(old, old_makespans, ranking(old_makespans)[:2], new, new_makespans, ranking(new_makespans))
     assert new.ravel().tolist() == [1, 11, 12, 3]
     assert new_makespans.tolist() == [3, 1, 2, 4]

@@ -10,8 +10,10 @@ from operators.general.clocks import on_clock
 from operators.general.decoding import charge
 from operators.general.sequences import Sequences, arrival, last_of_job, machine_ready
 from operators.support.kernel import as_index, inlined, kernel, unsigned
+from operators.support.records import record
 
 
+@record
 class AnnealingState(NamedTuple):
     """The critical paths of all jobs form a tree. Each job sends what a tick of its delay costs down its own."""
 

@@ -24,11 +24,13 @@ from operators.general.clocks import convert, on_clock
 from operators.general.decoding import charge
 from operators.general.ready_times import CAUSE, END, NOBODY, SITE, START, ReadyTimes
 from operators.support.kernel import kernel
+from operators.support.records import record
 
 LINK, MACHINE, POOL = range(3)
 _MOST_USERS, _FAR = 12, 1e18
 
 
+@record
 class Arcs(NamedTuple):
     """Between positions in the chromosome, sorted by the earlier one."""
 
@@ -41,6 +43,7 @@ class Arcs(NamedTuple):
     share: Array
 
 
+@record
 class Prices(NamedTuple):
     """By position."""
 

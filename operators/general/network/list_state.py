@@ -9,6 +9,7 @@ from operators.general.decoding import charge, cost_of
 from operators.general.placing import place_in_network
 from operators.general.ready_times import CAUSE, END, MISSED, NOBODY, START, ReadyTimes, new_ready_times
 from operators.support.kernel import NEVER, copy_into, inlined, kernel, signed, unsigned
+from operators.support.records import record
 
 _LEAST_STRIDE, _MOST_SAVED = 8, 64
 CRITICAL, STAMP, UNMOVED, TIMED, MAKESPAN = range(5)
@@ -16,6 +17,7 @@ CRITICAL, STAMP, UNMOVED, TIMED, MAKESPAN = range(5)
 position up to which the trial has been timed, and the genes' makespan if that counts."""
 
 
+@record
 class ListState(NamedTuple):
     """A chromosome in the order of time. A trial changes a copy, and times that from the last saved state before."""
 

@@ -1,0 +1,104 @@
+"""Shares the compiling among a computer's processes: each group is compiled by one, and the others load it."""
+
+import gc
+import importlib.util
+import os
+import platform
+import subprocess
+import sys
+import threading
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+
+from islands.warming.groups import Group
+from operators.support.cache_folder import cache_folder
+
+_lock, _warm = threading.Lock(), set[Group]()
+
+
+def warm_up(groups: Sequence[Group]) -> None:
+    """First compiles the groups that nobody else is at, and then waits for the rest."""
+    from islands.warming.calls import call_kernels
+
+    with _lock:
+        compile_unclaimed(groups)
+        for group in (group for group in groups if group not in _warm):
+            with _claim(group, wait=True):
+                call_kernels(group)
+            _warm.add(group)
+
+
+def compile_unclaimed(groups: Sequence[Group]) -> None:
+    from islands.warming.calls import call_kernels
+
+    for group in groups:
+        with _claim(group, wait=False) as is_ours:
+            if is_ours:
+                call_kernels(group)
+
+
+@contextmanager
+def compiling_meanwhile(groups: Sequence[Group], processes: int) -> Iterator[None]:
+    """Processes of their own compile what is missing, while the caller starts Ray or compiles too."""
+    missing = [group for group in groups if group not in _warm and not _is_compiled(group)]
+    command = [sys.executable, "-P", "-m", "islands.warming", *(f"{name}:{int(network)}" for name, network in missing)]
+    path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
+    with ExitStack() as stack:
+        for _ in range(min(processes, len(missing))):
+            with suppress(OSError):  # then the islands compile
+                helper = subprocess.Popen(
+                    command,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+                )
+                stack.enter_context(helper)
+                stack.callback(helper.kill)
+        yield
+
+
+def _stamp(group: Group) -> Path | None:
+    """A hint that spares a process from loading numba to find out. If it is wrong, each island compiles by itself."""
+    folder, network = cache_folder(), "-network" * group.for_network
+    return folder and folder / f"{group.name}{network}-{_environment()}.compiled"
+
+
+@cache
+def _environment() -> str:
+    """numba keeps code apart by its own version, Python's and the processor."""
+    numba = importlib.util.find_spec("numba")
+    installed = Path(numba.origin).stat().st_mtime if numba and numba.origin else 0
+    return f"{zlib.crc32(f'{sys.version} {installed} {platform.node()}'.encode()):x}"
+
+
+def _is_compiled(group: Group) -> bool:
+    stamp = _stamp(group)
+    return stamp is None or stamp.exists()
+
+
+@contextmanager
+def _claim(group: Group, wait: bool) -> Iterator[bool]:
+    """Whether the group is this process's to compile."""
+    if _is_compiled(group) or not (stamp := _stamp(group)):
+        yield False
+        return
+    import filelock
+
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(filelock.FileLock(stamp.with_suffix(".lock")).acquire(blocking=wait))
+        except (OSError, NotImplementedError):  # it is taken, or this file system has no locks
+            is_ours = False
+        else:
+            is_ours = not stamp.exists()
+        if is_ours and gc.isenabled():  # the search for garbage would take a tenth of the time
+            gc.disable()
+            stack.callback(gc.enable)
+        yield is_ours
+        with suppress(OSError):
+            if is_ours:
+                stamp.touch()
