@@ -48,7 +48,7 @@ class GeneticIsland(Settings):
 
 
 class MemeticIsland(Settings):
-    """A subpopulation whose every individual is improved by tabu search."""
+    """A subpopulation whose every individual is improved by local search: tabu search or annealing."""
 
     local_search: Literal["tabu"] = "tabu"
     size: int | None = Field(default=None, ge=1, le=1000)

@@ -6,39 +6,46 @@ travel by value, and call `installation_fault` before their first import.
 """
 
 import hashlib
-import importlib.metadata
 import importlib.util
 import sys
 from pathlib import Path
 
-_PACKAGES = ("instances", "operators", "islands", "coordinator")
+# Each package, and a file that tells it from a user's module of that name. Ray may ship each to a folder of its own.
+_PACKAGES = {
+    "instances": "base_model.py",
+    "operators": "genetic",
+    "islands": "worker_path.py",
+    "coordinator": "pacing.py",
+}
 _NEEDED = ("islandshop", "numba", "pydantic")
 
 
 def fingerprint() -> str:
     """The version and a digest of the search's code, since two checkouts may carry one version number."""
+    from instances.version import VERSION
+
     digest = hashlib.sha256()
     for package in _PACKAGES:
         spec = importlib.util.find_spec(package)
         for path in sorted(Path(spec.origin).parent.rglob("*.py")) if spec and spec.origin else ():
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    try:
-        version = importlib.metadata.version("islandshop")
-    except importlib.metadata.PackageNotFoundError:
-        version = "without a version"
-    return f"{version} (code {digest.hexdigest()[:8]})"
+    return f"{VERSION} (code {digest.hexdigest()[:8]})"
 
 
 def installation_fault(expected: str) -> str | None:
     sys.path[:] = [entry for entry in sys.path if not _shadows(Path(entry))]
     if missing := [name for name in _NEEDED if importlib.util.find_spec(name) is None]:
         return f"cannot import {missing[0]}; install Islandshop {expected} on every node"
-    if (found := fingerprint()) != expected:
+    try:
+        found = fingerprint()
+    except ImportError:
+        found = "of an earlier release"
+    if found != expected:
         return f"has Islandshop {found}, but this process has {expected}; install the same on every node"
     return None
 
 
 def _shadows(folder: Path) -> bool:
-    if (folder / "islands" / "worker_path.py").exists():
-        return False
-    return any((folder / name).exists() or (folder / f"{name}.py").exists() for name in _PACKAGES)
+    found = (name for name in _PACKAGES if (folder / name).exists() or (folder / f"{name}.py").exists())
+    is_ours = any((folder / name / mark).exists() for name, mark in _PACKAGES.items())
+    return not is_ours and any(found)

@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 
 _HOME = Path(__file__).resolve().parent.parent
+# Ray may ship each package to a folder of its own, so it is known by a file and not by its place.
+_MARKS = {"instances": "base_model.py", "operators": "genetic", "islands": "worker_path.py", "coordinator": "pacing.py"}
 
 
 def _run_as_module() -> bool:
@@ -15,9 +17,9 @@ def _run_as_module() -> bool:
 def _refuse_shadowing() -> None:
     if _run_as_module() and Path.cwd() != _HOME and not sys.flags.safe_path:
         del sys.path[0]
-    for name in ("instances", "operators", "islands", "coordinator"):
+    for name, mark in _MARKS.items():
         spec = importlib.util.find_spec(name)
-        if spec and (spec.origin is None or Path(spec.origin).resolve().parent != _HOME / name):
+        if spec and (spec.origin is None or not Path(spec.origin).with_name(mark).exists()):
             raise ImportError(
                 f"{spec.origin or name} shadows Islandshop's own package '{name}'. Rename it, or move the "
                 "script to another folder. The `islandshop` command is not affected."

@@ -7,6 +7,7 @@ from contextlib import contextmanager, nullcontext
 from datetime import datetime
 from pathlib import Path
 
+from coordinator.backends import Backend, check_backend, pool_for
 from coordinator.checkpoint import Checkpoint, checkpoint_folder
 from coordinator.history import RunHistory
 from coordinator.model import Model
@@ -22,13 +23,14 @@ from instances.formats.tables.added_tables import split_options
 from instances.loading import load_shop
 from instances.model.schedule import Schedule, ScheduledOperation
 from instances.replanning import replanned
+from instances.version import VERSION
 from islandshop.options import SolveOptions
 from islandshop.result import Result
-from islandshop.result_data import VERSION, Progress
+from islandshop.result_data import Progress
 from islandshop.shop import Shop, public_shop
 from islandshop.solving.planning import make_plan
 from islandshop.solving.run import Run
-from islandshop.solving.search import Backend, Search, check_backend
+from islandshop.solving.search import Search
 
 Source = str | os.PathLike[str]
 GivenSchedule = Result | Iterable[ScheduledOperation] | Source
@@ -174,9 +176,7 @@ def _with_budget(saved: Checkpoint, budget: Limits) -> Plan:
 @contextmanager
 def warm_ray(address: str | None = None) -> Iterator[None]:
     """Keep Ray and its actors alive, so that each `solve` inside the block starts at once."""
-    from coordinator.on_ray.connection import actor_pool
-
-    with actor_pool(address):
+    with pool_for("ray", address):
         yield
 
 

@@ -1,7 +1,6 @@
 """What a run tells its caller, while it runs and when it ends. Times are in the shop's own unit."""
 
 import math
-from importlib.metadata import version
 from typing import Any, Literal
 
 from pydantic import Field
@@ -13,9 +12,8 @@ from instances.model.objective import Objective
 from instances.model.outcomes import JobResult, Move, job_results
 from instances.model.schedule import Schedule
 from instances.model.times import Time
+from instances.version import VERSION
 from islandshop.shop import Shop
-
-VERSION = version("islandshop")
 
 
 def _same_as(name: str) -> Any:

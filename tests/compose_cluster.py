@@ -1,5 +1,6 @@
 """Runs the commands of docker-compose.yml as real Ray nodes on loopback."""
 
+import json
 import os
 import re
 import secrets
@@ -41,6 +42,7 @@ def _own_ports():
 class Cluster:
     def __init__(self, folder):
         self.folder, self.port, self.dashboard_port, self.nodes = folder, free_port(), free_port(), []
+        self.client_port = free_port()
         self.address, self._token = f"127.0.0.1:{self.port}", secrets.token_hex(32)
         # The Dockerfile's own line, which keeps the head from the cloud metadata address.
         (guard,) = re.findall(r"RUN (echo .*ray_bootstrap_config.yaml)", (ROOT / "Dockerfile").read_text())
@@ -66,7 +68,7 @@ class Cluster:
     def start(self, service, **environment):
         ports = _own_ports()
         if service == "head":
-            ports.append(f"--dashboard-port={self.dashboard_port}")
+            ports += [f"--dashboard-port={self.dashboard_port}", f"--ray-client-server-port={self.client_port}"]
         program, *arguments = map(self._filled, SERVICES[service]["command"])
         assert program == "ray"
         log = self.folder / f"node{len(self.nodes)}.log"
@@ -84,7 +86,7 @@ class Cluster:
         assert "Ray runtime started" in log.read_text(), log.read_text()
         return node
 
-    def start_service(self, port):
+    def start_service(self, port, **environment):
         """Its own command, on loopback, with a `ray` that may be a worker there."""
         ports = " ".join(_own_ports())
         (self.folder / "on_loopback.py").write_text(RAY_ON_LOOPBACK)
@@ -95,12 +97,22 @@ class Cluster:
         }.items():
             assert old in script
             script = self._filled(script.replace(old, new))
-        log, environment = self.folder / "service.log", self.environment | {"ISLANDSHOP_TOKEN": self._token}
+        log, environment = (
+            self.folder / "service.log",
+            self.environment | environment | {"ISLANDSHOP_TOKEN": self._token},
+        )
         with log.open("w") as output:
             node = psutil.Popen([*shell, script], env=environment, cwd=self.folder, stdout=output, stderr=output)
         self.nodes.append(node)
         assert wait_until(lambda: "Serving on" in log.read_text()), log.read_text()
         return Service(node, f"http://127.0.0.1:{port}", self.folder / "data", log, self._token)
+
+    def evaluated(self, expression):
+        """By a driver of its own."""
+        script = f"import json, ray; ray.init('{self.address}', logging_level=40); print(json.dumps({expression}))"
+        done = self.run(sys.executable, "-c", script)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout.splitlines()[-1])
 
     def healthy(self, service):
         return self.run(*map(self._filled, SERVICES[service]["healthcheck"]["test"][1:])).returncode == 0

@@ -2,23 +2,21 @@
 
 import logging
 import os
-import signal
 import site
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import psutil
 import ray
-from ray._private import ray_constants, utils, worker
-from ray._private.node import Node
-from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from coordinator.cores import available_cores
+from coordinator.on_ray.internals import callers_settings_kept, internal, replaced
+from islands.processes import DETACHED
 from operators.support.cache_folder import cache_root
 
 # Ray would reserve 30% of the memory. Only the shop and migrants pass through the store.
@@ -39,25 +37,43 @@ _RAY_SETTINGS = {
 }
 
 
+def loopback_doubt() -> str | None:
+    """Why this Ray cannot be trusted to stay on loopback, if it has lost one of the means that hold it there."""
+    needed = (
+        "_private.ray_constants:ENABLE_RAY_CLUSTER",
+        "_private.node:Node.start_api_server",
+        "_private.node:Node.start_monitor",
+    )
+    missing = [path.partition(":")[2] for path in needed if internal(path) is None]
+    chooser = getattr(internal("_private.services:get_node_ip_address"), "__code__", None)
+    if missing or not chooser or "ENABLE_RAY_CLUSTER" not in chooser.co_names:
+        lost = ", ".join(missing) or "the switch in get_node_ip_address"
+        return f"Ray {ray.__version__} lacks {lost}, without which it might reach beyond this computer"
+    return None
+
+
 @contextmanager
 def private_ray() -> Iterator[None]:
+    if doubt := loopback_doubt():
+        raise ConnectionError(doubt)
+    utils, shares_fate = internal("_private.utils"), internal("_private.utils:detect_fate_sharing_support")
     with ExitStack() as stack:
         folder = Path(stack.enter_context(_short_temporary_folder()))
         stack.enter_context(_cleanup_process(folder))
         # The token is kept for the life of the process, and must not leak into the caller's next Ray.
-        AuthenticationTokenLoader.instance().reset_cache()
-        stack.callback(AuthenticationTokenLoader.instance().reset_cache)
+        _forget_token()
+        stack.callback(_forget_token)
         stack.callback(_stop)
         # The kernel ties Ray's processes to the thread that starts them, and other threads may still need them.
-        tied = threading.current_thread() is threading.main_thread() and utils.detect_fate_sharing_support()
+        tied = threading.current_thread() is threading.main_thread() and shares_fate and shares_fate()
         with (
             callers_settings_kept(_private_home(folder) | _RAY_SETTINGS),
             # Ray reads these two when it is imported, which the caller may have done already.
-            replaced(ray_constants, ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False),
-            replaced(Node, **dict.fromkeys(_UNUSED_SERVICES, lambda *_, **__: None)),
-            # With ray[default] installed, the node's agent would load and serve all of the dashboard's modules.
-            replaced(utils, get_dashboard_dependency_error=ImportError),
-            replaced(utils, detect_fate_sharing_support=lambda: tied),
+            replaced(internal("_private.ray_constants"), ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False),
+            replaced(internal("_private.node:Node"), **dict.fromkeys(_UNUSED_SERVICES, lambda *_, **__: None)),
+            # With ray[default] installed, the node's agent would serve all of the dashboard's modules.
+            replaced(utils, get_dashboard_dependency_error=ImportError, detect_fate_sharing_support=lambda: tied),
+            replaced(internal("_private.services"), _build_python_executable_command_memory_profileable=_python_for),
         ):
             ray.init(
                 address="local",  # a bare init would join any cluster it finds
@@ -72,50 +88,32 @@ def private_ray() -> Iterator[None]:
         yield
 
 
-@contextmanager
-def callers_settings_kept(environment: Mapping[str, str]) -> Iterator[None]:
-    """Set variables for the block, and keep `ray.init` from the caller's environment, SIGTERM handler and output."""
-    before, handler = dict(os.environ), signal.getsignal(signal.SIGTERM)
-    os.environ.update(environment)
-    try:
-        # Ray would print its notices of dead workers on standard output, in the middle of a result.
-        with (
-            replaced(utils, set_sigterm_handler=lambda _: None),
-            replaced(worker, listen_error_messages=lambda *_: None),
-        ):
-            yield
-    finally:
-        for name in os.environ.keys() - before.keys():
-            del os.environ[name]
-        os.environ.update(before)
-        if handler is not None and threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, handler)
+def _forget_token() -> None:
+    if loader := internal("_raylet:AuthenticationTokenLoader"):
+        loader.instance().reset_cache()
 
 
-@contextmanager
-def replaced(owner: object, **attributes: object) -> Iterator[None]:
-    with ExitStack() as stack:
-        for name, value in attributes.items():
-            stack.callback(setattr, owner, name, getattr(owner, name))
-            setattr(owner, name, value)
-        yield
+def _python_for(component: str, *_: object, **__: object) -> list[str]:
+    is_agent = component == "dashboard_agent"
+    return [sys.executable, "-u", *["-P", str(Path(__file__).with_name("quiet_agent.py"))] * is_agent]
 
 
 @contextmanager
 def _cleanup_process(folder: Path) -> Iterator[None]:
     command = [sys.executable, "-P", str(Path(__file__).with_name("cleanup.py")), str(folder)]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True) as cleanup:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, **DETACHED) as cleanup:
         yield
         cleanup.kill()  # after an exception, which may have cut a start or a stop short, it does its work
 
 
 def _stop() -> None:
     """Disconnect, then kill. A graceful stop takes over a second, and this Ray has nothing to save."""
-    node = worker._global_node
-    if node is None:
+    node = internal("_private.worker:_global_node")
+    if not (hasattr(node, "all_processes") and hasattr(node, "kill_all_processes")):
+        ray.shutdown()
         return
     processes = []
-    for started in node.all_processes.get(ray_constants.PROCESS_TYPE_RAYLET, ()):
+    for started in node.all_processes.get("raylet", ()):
         with suppress(psutil.NoSuchProcess):
             processes += psutil.Process(started.process.pid).children(recursive=True)
     with replaced(node, kill_all_processes=lambda **_: None):

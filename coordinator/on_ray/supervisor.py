@@ -12,7 +12,8 @@ from ray.exceptions import GetTimeoutError, RayError, RayTaskError
 
 from coordinator.messages import RunSetup, Step
 from coordinator.on_ray.cluster import HeadWatch
-from coordinator.on_ray.pool import Actor, ActorPool, node_cores
+from coordinator.on_ray.pool import Actor, ActorPool
+from coordinator.on_ray.reservation import Reservation, node_cores
 from coordinator.ring import slice_seconds
 from instances.problem.problem import Problem
 
@@ -22,6 +23,8 @@ _HANG_SECONDS_PER_OPERATION = 1e-4
 # Enough to start processes and compile the kernels on a slow machine.
 _SET_UP_SECONDS, _SET_UP_SECONDS_PER_ISLAND = 180.0, 5.0
 _ANSWER_SECONDS = 2.0
+# How often a run that shares cores looks for more, and how long one that has lost them all waits.
+_LOOK_SECONDS, _REGAIN_SECONDS = 3.0, 20.0
 # A run gives up at this many faults in a row, which are faults without so much search between them.
 MOST_FAULTS_IN_A_ROW, _CALM_SECONDS = 5, 10.0
 
@@ -30,9 +33,15 @@ class SupervisedRing:
     """The `Ring` inside a coordinator actor. `current_setup` says where the run stands, each time that it starts."""
 
     def __init__(
-        self, pool: ActorPool, problem: Problem, current_setup: Callable[[], RunSetup], on_fault: Callable[[str], None]
+        self,
+        pool: ActorPool,
+        reservation: Reservation,
+        problem: Problem,
+        current_setup: Callable[[], RunSetup],
+        on_fault: Callable[[str], None],
     ) -> None:
         self._pool, self._problem, self._current_setup, self._on_fault = pool, problem, current_setup, on_fault
+        self._reservation, self._cores, self._looked_at = reservation, 0, 0.0
         self._count = len(current_setup().plan.model.islands)
         self._timeout = slice_seconds(self._count) + HANG_SECONDS + _HANG_SECONDS_PER_OPERATION * len(problem.job_of)
         self.actors: list[Actor] = []
@@ -44,8 +53,9 @@ class SupervisedRing:
         self._faults_in_a_row, self._began = 0, time.monotonic()
 
     def begin(self) -> None:
-        self.actors = [self._pool.coordinator()]
-        self.actors += self._pool.islands(self._count)
+        granted = self._reservation.ask_for(self._count)
+        self.actors, self._cores = [self._pool.coordinator()], sum(granted.values())
+        self.actors += self._pool.islands(self._count, granted)
         self._persist(self._start)
 
     def step(self) -> Step:
@@ -80,7 +90,20 @@ class SupervisedRing:
         self._call, self._began = coordinator.handle.steps.remote(), time.monotonic()
         self._head = HeadWatch()
 
+    def _spread_over_new_cores(self) -> None:
+        """The islands go on there from their last saved state."""
+        self._looked_at, granted = time.monotonic(), self._reservation.granted()
+        if sum(granted.values()) > self._cores:
+            self._cores, islands = sum(granted.values()), self.actors[1:]
+            if granted.keys() - {actor.node_id for actor in islands} or len(granted) > 1:
+                if self._call is not None:
+                    ray.get(self._call, timeout=2 * self._timeout)
+                self._pool.release(islands, reusable=True)
+                self._call, self.actors[1:] = None, self._pool.islands(self._count, granted)
+
     def _fetch(self) -> None:
+        if self._pool.is_shared and self._cores < self._count and time.monotonic() > self._looked_at + _LOOK_SECONDS:
+            self._spread_over_new_cores()
         if self._call is None:
             self._start()
         self._head.check()
@@ -97,8 +120,11 @@ class SupervisedRing:
         if not lost or not all(map(self._was_sent_to_a_dead_node, lost)):
             self._count_fault(error, lost)
         self._pool.release([self.actors[index] for index in lost], reusable=False)
+        staying = [actor for index, actor in enumerate(self.actors) if index and index not in lost]
+        granted = self._reservation.ask_for(1, _REGAIN_SECONDS)
+        self._cores, new = sum(granted.values()), self._pool.islands(self._count - len(staying), granted, staying)
         for index in lost:
-            self.actors[index] = self._pool.islands(1)[0] if index else self._pool.coordinator()
+            self.actors[index] = new.pop() if index else self._pool.coordinator()
 
     def _was_sent_to_a_dead_node(self, index: int) -> bool:
         """Ray lists a node for some seconds after it dies. Losing a replacement there is no new fault."""
@@ -135,9 +161,13 @@ class SupervisedRing:
 
 @contextmanager
 def supervised_ring(
-    pool: ActorPool, problem: Problem, current_setup: Callable[[], RunSetup], on_fault: Callable[[str], None]
+    pool: ActorPool,
+    reservation: Reservation,
+    problem: Problem,
+    current_setup: Callable[[], RunSetup],
+    on_fault: Callable[[str], None],
 ) -> Iterator[SupervisedRing]:
-    ring = SupervisedRing(pool, problem, current_setup, on_fault)
+    ring = SupervisedRing(pool, reservation, problem, current_setup, on_fault)
     try:
         ring.begin()
         yield ring

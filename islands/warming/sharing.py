@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
+from islands.processes import DETACHED
 from islands.warming.groups import Group
 from operators.support.cache_folder import cache_folder
 
@@ -55,6 +56,7 @@ def compiling_meanwhile(groups: Sequence[Group], processes: int) -> Iterator[Non
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL,
                     env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+                    **DETACHED,
                 )
                 stack.enter_context(helper)
                 stack.callback(helper.kill)

@@ -7,10 +7,10 @@ import warnings
 import typer
 
 from instances.errors import InputError
+from instances.version import VERSION
 from islandshop.cli import experimenting, inspecting, listings, serving, solving, tools
 from islandshop.cli.signals import stop_signals
 from islandshop.cli.terminal import say
-from islandshop.result_data import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(solving.solve)

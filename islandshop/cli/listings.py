@@ -38,7 +38,7 @@ def instances(prefix: Annotated[str, typer.Argument(help="List only names that s
 
 def _describe(island: IslandSettings) -> str:
     if island.local_search == "tabu":
-        return "tabu search on every individual, sized by the shop and the budget (the default)"
+        return "tabu search or annealing, chosen and sized by the shop, the objective and the budget (the default)"
     return (
         f"{island.size} individuals, {' + '.join(island.initial)} start, "
         f"crossover {island.crossover}, {island.selection} selection"

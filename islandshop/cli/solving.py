@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from coordinator.backends import Backend
 from coordinator.presets import DEFAULT_MODEL, load_model
 from islandshop import api
 from islandshop.cli.files import (
@@ -29,7 +30,7 @@ from islandshop.cli.terminal import say
 from islandshop.options import SolveOptions
 from islandshop.outputs.rendering import RESULT_SUFFIXES
 from islandshop.result import Result
-from islandshop.solving.search import Backend, Interrupted, SearchFailed
+from islandshop.solving.search import Interrupted, SearchFailed
 
 Generations = Annotated[int | None, typer.Option(min=0, help="Stop after this many generations.")]
 TimeLimit = Annotated[
@@ -37,7 +38,7 @@ TimeLimit = Annotated[
 ]
 Stall = Annotated[int | None, typer.Option(min=1, help="Stop after this many generations without improvement.")]
 BackendOption = Annotated[Backend, typer.Option(help="Work on Ray, or in this process.")]
-Address = Annotated[str | None, typer.Option(metavar="HOST:PORT|auto", help="A running Ray cluster to join.")]
+Address = Annotated[str | None, typer.Option(metavar="HOST:PORT|ray://...|auto", help="A running Ray cluster to join.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
 
 

@@ -1,22 +1,52 @@
 """Prints a result for a person."""
 
+from collections import defaultdict
 from functools import partial
 
+from instances.errors import counted
 from instances.model.times import show
 from islandshop.cli.terminal import write, write_table
 from islandshop.outputs.analysis import facts, moment
 from islandshop.result import Result
 
-_MOST_OPERATIONS_PRINTED = 400
+# With the summary, this fits on a screen.
+_MOST_OPERATIONS_PRINTED, _MOST_ROWS = 40, 12
 
 
 def print_result(result: Result) -> None:
     if len(result.schedule) <= _MOST_OPERATIONS_PRINTED:
         _print_tables(result)
     else:
-        write(f"The schedule has {len(result.schedule):,} operations; --out or --json gives them all.")
+        _print_short_view(result)
     lines = [f"{name:<13}{value if isinstance(value, str) else show(value)}" for name, value in facts(result)]
     write("\n".join(["", *lines, f"{'Checked':<13}no rule is broken"]))
+
+
+def _print_short_view(result: Result) -> None:
+    when, work = partial(moment, result.shop), defaultdict(list)
+    for entry in sorted(result.schedule, key=lambda entry: (entry.start, entry.end)):
+        work[entry.machine].append(entry)
+    busiest = sorted(work.items(), key=lambda item: -sum(entry.end - entry.start for entry in item[1]))[:_MOST_ROWS]
+    machines = [
+        (
+            name,
+            len(own),
+            when(own[0].start),
+            when(max(entry.end for entry in own)),
+            ", ".join(str(entry.job) for entry in own[:3]),
+        )
+        for name, own in busiest
+    ]
+    write_table(("machine", "operations", "from", "to", "first jobs"), machines, "<>>><")
+    if len(work) > len(busiest):
+        write(f"and {counted(len(work) - len(busiest), 'machine')} with less work")
+    if late := sorted((job for job in result.jobs if (job.lateness or 0) > 0), key=lambda job: -(job.lateness or 0)):
+        jobs = [
+            (job.job, when(job.completion), when(job.due or 0), show(job.lateness or 0)) for job in late[:_MOST_ROWS]
+        ]
+        write("")
+        write_table(("latest jobs", "completion", "due", "lateness"), jobs, "<>>>")
+    write(f"\nThe schedule has {len(result.schedule):,} operations. For all of them, use --out plan.xlsx or --json.")
 
 
 def _print_tables(result: Result) -> None:

@@ -10,8 +10,8 @@ import ray.cloudpickle
 from ray.exceptions import OwnerDiedError, RayActorError, RayTaskError
 
 from coordinator.model import sized_for
-from coordinator.on_ray.connection import actor_pool
-from coordinator.on_ray.pool import node_cores
+from coordinator.on_ray.pool import ActorPool
+from coordinator.on_ray.reservation import node_cores
 from coordinator.plan import threads_for
 from islandshop.experiments import task
 from islandshop.experiments.plan import Cell
@@ -19,19 +19,23 @@ from islandshop.experiments.plan import Cell
 ray.cloudpickle.register_pickle_by_value(task)
 
 Row = dict[str, object]
+_LOOK_SECONDS = 5
 
 
-def rows_from_ray(wanted: Iterable[tuple[str, Cell, int]], address: str | None) -> Iterator[tuple[str, Row]]:
+def rows_from_ray(wanted: Iterable[tuple[str, Cell, int]], pool: ActorPool) -> Iterator[tuple[str, Row]]:
     """Each run's key and row, as it ends. Ray runs a task again if its process or node dies."""
-    with ExitStack() as afterwards, actor_pool(address) as pool:
+    _wait_for_a_core(pool)
+    with ExitStack() as afterwards:
         cores, owner = node_cores().values(), pool.beside_driver(task.TaskOwner)
-        afterwards.callback(_end_tasks_of, owner)
+        afterwards.callback(pool.end, owner)
         shops: dict[int, Any] = {}
         pending: dict[Any, str] = {}
 
         def collect() -> tuple[str, Row]:
-            (call,), _ = ray.wait(list(pending))
-            return pending.pop(call), _answer(call)
+            while not (ended := ray.wait(list(pending), timeout=_LOOK_SECONDS)[0]):
+                if not node_cores():
+                    _wait_for_a_core(pool)
+            return pending.pop(ended[0]), _answer(ended[0])
 
         for key, cell, seed in wanted:
             shop = cell.shop
@@ -41,7 +45,9 @@ def rows_from_ray(wanted: Iterable[tuple[str, Cell, int]], address: str | None) 
             held = min(threads_for(model, cell.limits), max(cores))
             settings = pickle.dumps((model, cell.options() | {"seed": seed}))
             pending[_answer(owner.submit.remote(held, [shops[id(shop)], settings]))] = key
-            if len(pending) >= 2 * sum(cores):  # one at work and one waiting, so that no core idles
+            while len(pending) >= 2 * max(
+                1, sum(node_cores().values() if pool.is_shared else cores)
+            ):  # so that no core idles
                 yield collect()
         while pending:
             yield collect()
@@ -56,7 +62,7 @@ def _answer(call: Any) -> Any:
         raise RuntimeError("the process that hands out the runs died; start again to make the missing ones") from error
 
 
-def _end_tasks_of(owner: Any) -> None:
-    """Only on a Ray that outlives the experiment. Otherwise they have ended with the connection."""
-    if ray.is_initialized():
-        ray.kill(owner)
+def _wait_for_a_core(pool: ActorPool) -> None:
+    """With a message and a limit, which waiting tasks would not have."""
+    with pool.reservation() as reservation:
+        reservation.ask_for(1)

@@ -6,12 +6,12 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from coordinator.backends import Backend, check_backend, pool_for
+from instances.version import VERSION
 from islandshop.experiments.experiment import Experiment
 from islandshop.experiments.one_run import run_once
 from islandshop.experiments.plan import Cell, PlanSource, load_plan
 from islandshop.experiments.store import open_store
-from islandshop.result_data import VERSION
-from islandshop.solving.search import Backend, check_backend
 
 
 def run_experiment(
@@ -58,10 +58,11 @@ def run_experiment(
 def _rows(
     wanted: Sequence[tuple[str, Cell, int]], backend: Backend, address: str | None
 ) -> Generator[tuple[str, dict[str, object]], None, None]:
-    if backend == "ray" and wanted:
-        from islandshop.experiments.on_ray import rows_from_ray
+    with pool_for(backend if wanted else "inline", address) as pool:
+        if pool:
+            from islandshop.experiments.on_ray import rows_from_ray
 
-        yield from rows_from_ray(wanted, address)
-    else:
-        for key, cell, seed in wanted:
-            yield key, run_once(cell.shop, cell.model, cell.options() | {"seed": seed})
+            yield from rows_from_ray(wanted, pool)
+        else:
+            for key, cell, seed in wanted:
+                yield key, run_once(cell.shop, cell.model, cell.options() | {"seed": seed})

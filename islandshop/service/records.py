@@ -82,7 +82,7 @@ class RunSummary(RunSettings):
     ended: datetime | None
     ahead: int | None = Field(description="For a queued run, how many others wait before it.")
     stop_requested: bool
-    message: str | None = Field(description="Why the run failed, or why the service stopped it.")
+    message: str | None = Field(description="Why the run waits for a cluster, failed, or was stopped by the service.")
     has_result: bool
     progress: Progress | None = Field(description="The latest.")
 

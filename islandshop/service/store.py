@@ -79,7 +79,7 @@ class Store:
     def start(self, run_id: str) -> bool:
         """False if the run was cancelled or deleted meanwhile."""
         change = "UPDATE runs SET status = 'running', started = coalesce(started, ?)"
-        return bool(self._rows(f"{change} WHERE id = ? AND ended IS NULL RETURNING id", _now(), run_id))
+        return self._changes(f"{change} WHERE id = ? AND ended IS NULL", _now(), run_id)
 
     def finish(
         self, run_id: str, status: RunStatus, result: Result | None, progress: Progress | None, message: str | None
@@ -88,7 +88,7 @@ class Store:
         with self._transaction():
             change = "UPDATE runs SET status = ?, ended = ?, progress = ?, message = ?"
             values = status, _now(), progress and progress.model_dump_json(), message
-            if self._rows(f"{change} WHERE id = ? AND ended IS NULL RETURNING id", *values, run_id) and packed:
+            if self._changes(f"{change} WHERE id = ? AND ended IS NULL", *values, run_id) and packed:
                 self._rows("INSERT INTO documents VALUES (?, 'result', ?)", run_id, packed)
 
     def request_stop(self, run_id: str) -> None:
@@ -101,7 +101,7 @@ class Store:
 
     def delete(self, run_id: str) -> bool:
         """False if the run is running."""
-        return bool(self._rows("DELETE FROM runs WHERE id = ? AND status != 'running' RETURNING id", run_id))
+        return self._changes("DELETE FROM runs WHERE id = ? AND status != 'running'", run_id)
 
     def _summaries(self, clauses: str, *values: object) -> list[RunSummary]:
         summaries = []
@@ -113,6 +113,11 @@ class Store:
     def _rows(self, statement: str, *values: object) -> list[Any]:
         with self._lock:
             return self._database.execute(statement, values).fetchall()
+
+    def _changes(self, statement: str, *values: object) -> bool:
+        """Whether it changed a row. Asking the statement itself for its rows would need SQLite 3.35."""
+        with self._lock:
+            return self._database.execute(statement, values).rowcount > 0
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:

@@ -4,8 +4,9 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
+from coordinator.backends import Backend, pool_for
 from coordinator.checkpoint import Checkpoint, CheckpointFolder
 from coordinator.cores import available_cores
 from coordinator.history import RunHistory
@@ -13,18 +14,17 @@ from coordinator.messages import RunSetup
 from coordinator.model import sized_for
 from instances.errors import InputError
 from instances.model.rules import format_version
+from instances.version import VERSION
 from islands.messages import NO_LIMIT
 from islands.warming.groups import groups_for
 from islands.warming.sharing import compiling_meanwhile
 from islandshop.result import Result
-from islandshop.result_data import VERSION, Progress
+from islandshop.result_data import Progress
 from islandshop.solving.run import Run
 
 if TYPE_CHECKING:
     from coordinator.on_ray.supervisor import SupervisedRing
     from coordinator.ring import Ring
-
-Backend = Literal["ray", "inline"]
 
 
 class Interrupted(KeyboardInterrupt):
@@ -46,13 +46,6 @@ class SearchFailed(RuntimeError):
 
     def __reduce__(self) -> tuple[type, tuple[str, Result]]:
         return type(self), (str(self), self.result)
-
-
-def check_backend(backend: str, address: str | None) -> None:
-    if backend not in ("ray", "inline"):
-        raise InputError(f"backend: {backend!r} is neither 'ray' nor 'inline'")
-    if backend == "inline" and address is not None:
-        raise InputError("address: the inline backend does not use Ray; leave out one of the two")
 
 
 class Search:
@@ -90,23 +83,24 @@ class Search:
 
     @contextmanager
     def _ring(self, backend: Backend, address: str | None) -> Iterator["Ring | SupervisedRing"]:
-        problem = self._run.problem
-        if backend == "inline":
-            from coordinator.inline import inline_ring
+        problem, model = self._run.problem, self._run.plan.model
+        helpers = available_cores() if backend == "ray" and not address else 0
+        with compiling_meanwhile(groups_for(problem, model.islands), helpers), pool_for(backend, address) as pool:
+            if pool is None:
+                from coordinator.inline import inline_ring
 
-            self._prepare(available_cores())
-            with inline_ring(problem, self._run_setup()) as ring:
-                yield ring
-            return
-        groups = groups_for(problem, self._run.plan.model.islands)
-        with compiling_meanwhile(groups, 0 if address else available_cores()):
-            from coordinator.on_ray.connection import actor_pool
-            from coordinator.on_ray.pool import node_cores
+                self._prepare(available_cores())
+                with inline_ring(problem, self._run_setup()) as ring:
+                    yield ring
+                return
+            from coordinator.on_ray.reservation import node_cores
             from coordinator.on_ray.supervisor import supervised_ring
 
-            with actor_pool(address) as pool:
+            with pool.reservation() as cores:
+                if model.fill_cores and not node_cores():
+                    cores.ask_for(1)
                 self._prepare(sum(node_cores().values()))
-                with supervised_ring(pool, problem, self._run_setup, self._note_fault) as supervised:
+                with supervised_ring(pool, cores, problem, self._run_setup, self._note_fault) as supervised:
                     yield supervised
 
     def _prepare(self, cores: int) -> None:

@@ -9,6 +9,9 @@ from typing import Any
 
 from numba.core import codegen, compiler
 
+# Kernels have no closures, comprehensions, array expressions or with blocks.
+_NEEDLESS_PASSES = {"inline_closure_likes", "inline_inlinables", "nopython_rewrites", "with_lifting"}
+
 
 class _Kernel(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
@@ -45,6 +48,13 @@ def _options_for(library: type) -> dict[str, Any]:
             self.state.library = library(self.state.targetctx.codegen(), "kernel")
             if library is _Kernel:
                 self.state.library.enable_object_caching()
+
+        def define_pipelines(self) -> Any:
+            pipelines = super().define_pipelines()
+            for pipeline in pipelines:
+                pipeline.passes[:] = [each for each in pipeline.passes if each[0].name() not in _NEEDLESS_PASSES]
+                pipeline.finalize()
+            return pipelines
 
     overridden = [name for name in {*vars(_Kernel), *vars(_Part)} if not name.startswith("__")]
     is_known = all(hasattr(codegen.JITCodeLibrary, name) for name in overridden)

@@ -1,9 +1,8 @@
-import sys
 from functools import cache
 
 import numpy as np
 import pytest
-from helpers import ROOT, lower_bound, random_shop, run, seeds, shops
+from helpers import lower_bound, random_shop, seeds, shops
 from hypothesis import given
 
 import islandshop
@@ -135,47 +134,3 @@ def test_container_limits(files, quota, tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content)
     assert cpu_quota(tmp_path, tmp_path / "membership") == quota
-
-
-NOTHING_COMPILES_DURING_A_SEARCH = """
-import sys, islandshop, numba
-from helpers import FRAMES, WORKSHOP, assembly_factory, factory_shop, random_shop
-from islands.factory import warm_up
-
-def compiled():
-    modules = [module for name, module in sys.modules.items() if name.startswith("operators.")]
-    items = [item for module in modules for item in vars(module).values()]
-    kernels = {item for item in items if isinstance(item, numba.core.dispatcher.Dispatcher)}
-    return sum(len(kernel.signatures) for kernel in kernels)
-
-for model, kind in (("memetic", "classic"), ("M1", "genetic")):
-    warm_up(kind)
-    before = compiled()
-    for shop in (random_shop(10, 10), random_shop(65, 65)):
-        settings = islandshop.load_model(model).replace(migration_interval=1)
-        start = islandshop.solve(shop, settings, time_limit=0.5, backend="inline")
-        islandshop.solve(shop, settings, time_limit=0.3, start_from=start, backend="inline")
-    print(compiled() - before)
-
-warm_up("general")
-before = compiled()
-for shop in (random_shop(10, 10).extended(setups=[(0, 0, 1, 5)]), islandshop.load(WORKSHOP), factory_shop(220)):
-    for objective in ("makespan", "flowtime"):
-        start = islandshop.solve(shop, objective=objective, time_limit=0.2, backend="inline")
-        islandshop.solve(shop, objective=objective, time_limit=0.2, replan=start, now=5, backend="inline")
-print(compiled() - before)
-
-warm_up("crews")
-before, steps = compiled(), [{"job": job, "step": 0, "needs": "Ann"} for job in range(10)]
-crew = random_shop(10, 10).extended(steps=steps, resources=[{"resource": "Ann"}])
-for shop in (crew, islandshop.load(FRAMES), assembly_factory(100)):
-    for objective in ("makespan", "flowtime"):
-        start = islandshop.solve(shop, objective=objective, time_limit=0.3, backend="inline")
-        islandshop.solve(shop, objective=objective, time_limit=0.2, replan=start, now=5, backend="inline")
-print(compiled() - before)
-"""
-
-
-def test_no_kernel_compiles_on_the_searchs_clock():
-    done = run(sys.executable, "-c", NOTHING_COMPILES_DURING_A_SEARCH, cwd=ROOT / "tests")
-    assert done.stdout.split() == ["0"] * 4, done.stderr

@@ -2,13 +2,14 @@
 
 import json
 import logging
+import re
 import shutil
 import threading
 from collections.abc import Callable
 from pathlib import Path
 
 from coordinator.checkpoint import NewerFormatError
-from coordinator.on_ray.pool import node_cores
+from coordinator.waiting import while_waiting
 from instances.errors import InputError
 from islandshop import api
 from islandshop.outputs.chart_data import chart_data
@@ -27,8 +28,15 @@ class Attempt:
     """One try at a stored run, from its start or its checkpoint."""
 
     def __init__(
-        self, run: RunSummary, store: Store, checkpoints: Path, most_seconds: float, tell: Callable[[Message], None]
+        self,
+        run: RunSummary,
+        store: Store,
+        checkpoints: Path,
+        most_seconds: float,
+        tell: Callable[[Message], None],
+        count_cores: Callable[[], int],
     ) -> None:
+        self._count_cores = count_cores
         self._run, self._store, self._most_seconds, self._tell = run, store, most_seconds, tell
         self._folder = checkpoints / run.id
         self._latest: Progress | None = None
@@ -38,20 +46,21 @@ class Attempt:
         """An exception from here is the fault of Ray or the disk, and leaves the run to the next engine."""
         status: RunStatus
         result, message = None, None
+        while_waiting.set(self._wait)
         try:
             status, result = "done", self._search()
         except Interrupted as interruption:
             status, result = "cancelled", interruption.result
             if not self.stop.is_set():
                 message = f"The run was stopped at this service's limit of {self._most_seconds:g} s."
-        except KeyboardInterrupt:  # no schedule had kept the pins
-            status, message = "cancelled", "The run was stopped before it had found a schedule that keeps every pin."
+        except KeyboardInterrupt:  # it was waiting, or no schedule had kept the pins
+            status, message = "cancelled", "The run was stopped before it had found a schedule that keeps every rule."
         except InputError as error:  # likewise
-            status, message = "failed", str(error)
+            status, message = "failed", str(error).replace(str(self._folder), "its checkpoint")
         except Exception as error:
-            node_cores()  # raises, or never returns, if Ray is gone
+            self._count_cores()  # raises, or never returns, if Ray is gone
             _log.exception("Run %s failed", self._run.id)
-            status, message = "failed", str(error) or type(error).__name__
+            status, message = "failed", without_paths(str(error)) or type(error).__name__
             result = error.result if isinstance(error, SearchFailed) else None
         progress = self._latest or (_last_progress(result) if result else None)
         self._store.finish(self._run.id, status, result, progress, message)
@@ -85,8 +94,19 @@ class Attempt:
         if (self.stop.is_set() or overdue) and progress.fraction != 1:
             raise KeyboardInterrupt
 
+    def _wait(self, reason: str) -> None:
+        self._tell(Live(self._run.id, notice=reason))
+        if self.stop.is_set():
+            raise KeyboardInterrupt
+
     def _show(self, result: Result) -> None:
         self._tell(Live(self._run.id, chart=json.dumps(chart_data(result)).encode()))
+
+
+def without_paths(message: str) -> str:
+    """The log has them."""
+    quoted, bare = r"""(['"])(?:/|[A-Za-z]:\\|\\\\).*?\1""", r"(?<![\w:/.])(?:/|[A-Za-z]:\\)[^\s'\"]*[/\\][^\s'\":,)]*"
+    return re.sub(f"{quoted}|{bare}", "(a path on the server)", message)
 
 
 def _last_progress(result: Result) -> Progress:

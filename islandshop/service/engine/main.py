@@ -11,14 +11,16 @@ import shutil
 import sys
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
 import filelock
 
+from coordinator.backends import pool_for
+from coordinator.cores import available_cores
 from coordinator.model import sized_for
-from coordinator.on_ray.cluster import HeadWatch
-from coordinator.on_ray.pool import node_cores
+from islands.processes import end_with_the_parent
 from islandshop import api
 from islandshop.service.engine.attempt import Attempt
 from islandshop.service.engine.messages import Ended, Heartbeat, Live, Message
@@ -33,7 +35,10 @@ _SMALL_SHOP = Shop.from_jobs([[(0, 1)]])
 class Engine:
     """Starts queued runs as cores come free."""
 
-    def __init__(self, store: Store, checkpoints: Path, most_seconds: float, pipe: BinaryIO) -> None:
+    def __init__(
+        self, store: Store, checkpoints: Path, most_seconds: float, pipe: BinaryIO, count_cores: Callable[[], int]
+    ) -> None:
+        self._count_cores = count_cores
         self._store, self._checkpoints, self._most_seconds = store, checkpoints, most_seconds
         self._pipe, self._pipe_lock = pipe, threading.Lock()
         self._running: dict[str, tuple[Attempt, int]] = {}
@@ -46,9 +51,9 @@ class Engine:
                 shutil.rmtree(folder, ignore_errors=True)
         while True:
             changed.clear()
-            cores = sum(node_cores().values())
+            cores = self._count_cores()
             self._tell(Heartbeat(cores, self._busy_cores()))
-            self._follow_the_store(cores, changed)
+            self._follow_the_store(max(cores, 1), changed)  # one run may wait for a cluster's first worker
             changed.wait(timeout=1)
 
     def _follow_the_store(self, cores: int, changed: threading.Event) -> None:
@@ -63,7 +68,9 @@ class Engine:
                 if self._busy_cores() + needed > cores:
                     return
                 if self._store.start(run_id):
-                    attempt = Attempt(run, self._store, self._checkpoints, self._most_seconds, self._tell)
+                    attempt = Attempt(
+                        run, self._store, self._checkpoints, self._most_seconds, self._tell, self._count_cores
+                    )
                     self._running[run_id] = attempt, needed
                     self._tell(Live(run_id))
                     threading.Thread(target=self._carry, args=(run_id, attempt, changed), daemon=True).start()
@@ -84,14 +91,16 @@ class Engine:
             self._pipe.flush()
 
 
-def _follow_the_parent(changed: threading.Event) -> None:
-    while os.read(sys.stdin.fileno(), 4096):
-        changed.set()
-    os._exit(0)
+def _cluster_cores() -> int:
+    from coordinator.on_ray.reservation import node_cores
+
+    return sum(node_cores().values())
 
 
 def _watch_the_head() -> None:
     """Calls to a Ray without its head hang, and the API's process would take much longer to lose patience."""
+    from coordinator.on_ray.cluster import HeadWatch
+
     head = HeadWatch(lost_after=2)
     while True:
         time.sleep(0.5)
@@ -110,13 +119,17 @@ def main(data: Path, most_seconds: float, address: str | None) -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that nothing that Ray prints gets among the messages
     threading.excepthook = lambda failure: _give_up(failure.exc_value)
     changed = threading.Event()
-    threading.Thread(target=_follow_the_parent, args=(changed,), daemon=True).start()
+    end_with_the_parent(on_byte=changed.set)
     # The engine of a killed service may take a moment to notice.
-    with filelock.FileLock(data / "engine.lock"), open_store(data) as store, api.warm_ray(address):
-        threading.Thread(target=_watch_the_head, daemon=True).start()
+    with filelock.FileLock(data / "engine.lock"), open_store(data) as store, pool_for("ray", address) as pool:
+        if pool:
+            threading.Thread(target=_watch_the_head, daemon=True).start()
         try:
-            api.solve(_SMALL_SHOP, generations=0)  # starts the actors, and compiles if need be
-            Engine(store, data / "checkpoints", most_seconds, pipe).work(changed)
+            if not (pool and pool.is_shared):  # a cluster's nodes are taken only for runs
+                api.solve(_SMALL_SHOP, generations=0)  # starts the actors, and compiles if need be
+            Engine(store, data / "checkpoints", most_seconds, pipe, _cluster_cores if pool else available_cores).work(
+                changed
+            )
         except Exception as error:
             _give_up(error)
 

@@ -18,6 +18,8 @@ class Live(NamedTuple):
     run_id: str
     progress: Progress | None = None
     chart: bytes | None = None
+    notice: str | None = None
+    """Why it waits or shares cores."""
 
 
 class Ended(NamedTuple):

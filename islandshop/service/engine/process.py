@@ -1,7 +1,6 @@
 """Keeps an engine alive for the API's process, and holds the latest that it has told."""
 
 import logging
-import os
 import pickle
 import subprocess
 import sys
@@ -14,6 +13,7 @@ from pathlib import Path
 from typing import IO, Literal
 
 from coordinator.checkpoint import checkpoint_folder
+from islands.processes import DETACHED
 from islandshop.result import Result
 from islandshop.result_data import Progress
 from islandshop.service.engine.messages import Ended, Heartbeat, Live, Message
@@ -37,7 +37,7 @@ class EngineProcess:
         arguments = str(data.absolute()), str(most_seconds), address or ""
         self._command = [sys.executable, "-P", "-m", "islandshop.service.engine.main", *arguments]
         self._engine: subprocess.Popen[bytes] | None = None
-        self._heard_at, self._closing = 0.0, threading.Event()
+        self._heard_at, self._closing, self._to_tell = 0.0, threading.Event(), threading.Event()
         self._crashes: Counter[str] = Counter()
         self.status: Literal["ok", "starting", "recovering"] = "starting"
         self.heartbeat = Heartbeat(cores=0, busy_cores=0)
@@ -50,10 +50,12 @@ class EngineProcess:
     def running(self) -> Iterator[None]:
         thread = threading.Thread(target=self._restart_for_ever, daemon=True)
         thread.start()
+        threading.Thread(target=self._tell_of_changes, daemon=True).start()
         try:
             yield
         finally:
             self._closing.set()
+            self._to_tell.set()
             thread.join()
 
     def progress(self, run_id: str) -> Progress | None:
@@ -64,9 +66,18 @@ class EngineProcess:
 
     def store_changed(self) -> None:
         self.changes += 1
-        if (engine := self._engine) and engine.stdin:
-            with suppress(OSError, ValueError):  # the next engine reads the store anyway
-                engine.stdin.write(b".")
+        self._to_tell.set()
+
+    def notice(self, run_id: str) -> str | None:
+        return self._live.get(run_id, Live(run_id)).notice
+
+    def _tell_of_changes(self) -> None:
+        """In a thread of its own, since a hung engine must not hold up a request."""
+        while self._to_tell.wait() and not self._closing.is_set():
+            self._to_tell.clear()
+            if (engine := self._engine) and engine.stdin:
+                with suppress(OSError, ValueError):  # the next engine reads the store anyway
+                    engine.stdin.write(b".")
 
     def _restart_for_ever(self) -> None:
         pause = 0.5
@@ -83,12 +94,9 @@ class EngineProcess:
             self._closing.wait(pause)
 
     def _run_an_engine(self) -> None:
-        # In a session of its own, so that Ctrl-C reaches this process alone.
         pipe = subprocess.PIPE
-        with subprocess.Popen(self._command, bufsize=0, stdin=pipe, stdout=pipe, start_new_session=True) as engine:
-            assert engine.stdin
+        with subprocess.Popen(self._command, bufsize=0, stdin=pipe, stdout=pipe, **DETACHED) as engine:
             assert engine.stdout
-            os.set_blocking(engine.stdin.fileno(), False)  # a hung engine must not hold up a request
             self._engine, self._heard_at = engine, time.monotonic()
             listener = threading.Thread(target=self._listen, args=(engine.stdout,), daemon=True)
             listener.start()
@@ -116,8 +124,12 @@ class EngineProcess:
             self._crashes.pop(message.run_id, None)
         else:
             run_id = message.run_id
+            notice = None if (self.notice(run_id) or "").startswith("Waiting") else self.notice(run_id)
             self._live[run_id] = Live(
-                run_id, message.progress or self.progress(run_id), message.chart or self.chart(run_id)
+                run_id,
+                message.progress or self.progress(run_id),
+                message.chart or self.chart(run_id),
+                message.notice or notice,
             )
         self.changes += 1
 

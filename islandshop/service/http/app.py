@@ -1,5 +1,6 @@
 """Puts the routes, the page and the guard together."""
 
+import mimetypes
 import sqlite3
 from collections.abc import Collection
 from pathlib import Path
@@ -12,7 +13,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.requests import ClientDisconnect
 
 from instances.errors import InputError, printable
-from islandshop.result_data import VERSION
+from instances.version import VERSION
 from islandshop.service.http import download_routes, event_routes, run_routes, service_routes
 from islandshop.service.http.bodies import body_schemas
 from islandshop.service.http.context import Service, refusals
@@ -25,6 +26,14 @@ _PAGE_PATHS = ("/", "/runs", "/runs/{id}", "/compare/{first}/{second}")
 
 
 def create_app(service: Service, token: str | None, hosts: Collection[str] | None) -> FastAPI:
+    # Windows takes these from its registry, where .js is often plain text, which browsers refuse to run.
+    for suffix, media in {
+        ".js": "text/javascript",
+        ".css": "text/css",
+        ".svg": "image/svg+xml",
+        ".html": "text/html",
+    }.items():
+        mimetypes.add_type(media, suffix)
     app = FastAPI(
         title="Islandshop",
         version=VERSION,

@@ -35,7 +35,8 @@ class Service:
         return await anyio.to_thread.run_sync(work, *arguments, limiter=self._rendering)
 
     def with_progress(self, run: RunSummary) -> RunSummary:
-        return run if run.is_over else run.model_copy(update={"progress": self.engine.progress(run.id)})
+        live = {"progress": self.engine.progress(run.id), "message": self.engine.notice(run.id)}
+        return run if run.is_over else run.model_copy(update=live)
 
     def run(self, run_id: str) -> RunSummary:
         if run := self.store.summary(run_id):

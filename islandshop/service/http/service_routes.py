@@ -9,7 +9,7 @@ from coordinator.model import Model
 from coordinator.presets import PRESETS
 from instances.benchmarks.catalog import benchmarks
 from instances.formats.template import template_bytes
-from islandshop.result_data import VERSION
+from instances.version import VERSION
 from islandshop.service.http.context import TheService, refusals
 from islandshop.service.records import Health, Instance
 

@@ -68,7 +68,8 @@ def test_the_best_tenth_is_copied_over_the_successors_worst():
     run_setup = RunSetup(plan=Plan(model=model, seed=3, limits=Limits(generations=1000)))
     with (
         actor_pool(None) as pool,
-        supervised_ring(pool, compile_problem(SHOP), lambda: run_setup, pytest.fail) as remote,
+        pool.reservation() as reservation,
+        supervised_ring(pool, reservation, compile_problem(SHOP), lambda: run_setup, pytest.fail) as remote,
     ):
         while not remote.step().status.stop_reason:  # its own coordinator then leaves the islands alone
             pass

@@ -89,3 +89,10 @@ def test_an_unreadable_time_names_its_place(read, tmp_path):
     (tmp_path / "plan.csv").write_text("job,operation,start\nA,0,soon")
     with pytest.raises(InputError, match="line 2, column 3: 'soon' is not a number"):
         islandshop.check(read("job,machine,time\nA,Saw,1"), tmp_path / "plan.csv")
+
+
+def test_a_long_schedule_is_printed_in_short():
+    lines = islandshop_command("solve", "ta41", "--generations", 0, "--backend", "inline").stdout.splitlines()
+    assert len(lines) < 30
+    assert any("600 operations" in line and "--out" in line for line in lines)
+    assert any(line.startswith("Makespan") for line in lines)
