@@ -11,9 +11,7 @@ WORKDIR /work
 RUN echo '{}' > ~/ray_bootstrap_config.yaml
 ENV RAY_USAGE_STATS_ENABLED=0
 
-# Compiles the kernels, so that no container has to.
-RUN islandshop solve ta01 --generations 1 --backend inline \
-    && islandshop solve ta01 --objective flowtime --generations 0 --time-limit 1 --backend inline \
-    && islandshop solve ta01 --model M1 --generations 1 --backend inline
+# Compiles the kernels for this machine's kind of processor. On another kind, each container compiles them again.
+RUN python -m islands.warming
 
 CMD ["islandshop", "--help"]

@@ -4,13 +4,21 @@ BIN := .venv/bin
 # Modules are compiled at their first import, as most never get one. Each of Ray's many processes needs that cache.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint benchmark-tools
+.PHONY: demo test test-oldest-ray lint benchmark-tools
 
 demo: .venv/has-islandshop
 	$(BIN)/islandshop solve ta01 --model M3
 
 test: .venv/has-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The tests of Ray, on the oldest that is supported. RAY_TESTS chooses some.
+RAY_TESTS ?= tests/coordinator/on_ray
+test-oldest-ray: .venv/has-dev .venv/oldest-ray
+	PYTHONPATH=$(CURDIR)/.venv/oldest-ray $(BIN)/pytest --numprocesses 2 --dist loadfile $(RAY_TESTS)
+
+.venv/oldest-ray: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile --no-deps --target $@ ray==2.52.0
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -56,6 +56,8 @@ class Cluster:
             "HOME": str(folder),
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
             **{"http_proxy": proxy_url, "https_proxy": proxy_url, "no_proxy": "127.0.0.1,localhost,::1"},
+            "GRPC_ENABLE_FORK_SUPPORT": "0",  # else the processes that Ray Client's server forks may die at once
+            "ISLANDSHOP_WAIT_SECONDS": "60",
             "RAY_TMPDIR": str(folder),
             "RAY_USAGE_STATS_ENABLED": "0",
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
@@ -108,11 +110,10 @@ class Cluster:
         return Service(node, f"http://127.0.0.1:{port}", self.folder / "data", log, self._token)
 
     def evaluated(self, expression):
-        """By a driver of its own."""
+        """By a driver of its own. None if that fails, as it may on an older Ray while a dead node is still listed."""
         script = f"import json, ray; ray.init('{self.address}', logging_level=40); print(json.dumps({expression}))"
         done = self.run(sys.executable, "-c", script)
-        assert done.returncode == 0, done.stderr
-        return json.loads(done.stdout.splitlines()[-1])
+        return None if done.returncode else json.loads(done.stdout.splitlines()[-1])
 
     def healthy(self, service):
         return self.run(*map(self._filled, SERVICES[service]["healthcheck"]["test"][1:])).returncode == 0

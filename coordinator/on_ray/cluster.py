@@ -75,7 +75,8 @@ def joined(address: str) -> Iterator[None]:
     except AuthenticationError as error:
         raise ConnectionError(f"the Ray cluster at {address} did not accept this process's token. {error}") from None
     except (ConnectionError, RuntimeError, ImportError, ValueError) as error:
-        raise ConnectionError(f"cannot join the Ray cluster at {address}: {error.__cause__ or error}") from None
+        cause = str(error.__cause__ or error) or "most likely it did not accept this process's token"  # older Rays
+        raise ConnectionError(f"cannot join the Ray cluster at {address}: {cause}") from None
     try:
         yield
     finally:

@@ -36,6 +36,7 @@ def callers_settings_kept(environment: Mapping[str, str]) -> Iterator[None]:
     """Set variables for the block, and keep `ray.init` from the caller's environment, SIGTERM handler and output."""
     before, handler = dict(os.environ), signal.getsignal(signal.SIGTERM)
     os.environ.update(environment)
+    os.environ.setdefault("RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO", "0")  # or older Rays print a tip about GPUs
     try:
         # Ray would print its notices of dead workers on standard output, in the middle of a result.
         with (

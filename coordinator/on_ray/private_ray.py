@@ -3,11 +3,12 @@
 import logging
 import os
 import site
+import socket
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -71,6 +72,7 @@ def private_ray() -> Iterator[None]:
             # Ray reads these two when it is imported, which the caller may have done already.
             replaced(internal("_private.ray_constants"), ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False),
             replaced(internal("_private.node:Node"), **dict.fromkeys(_UNUSED_SERVICES, lambda *_, **__: None)),
+            replaced(internal("_private.node:Node"), _get_unused_port=_unused_port),
             # With ray[default] installed, the node's agent would serve all of the dashboard's modules.
             replaced(utils, get_dashboard_dependency_error=ImportError, detect_fate_sharing_support=lambda: tied),
             replaced(internal("_private.services"), _build_python_executable_command_memory_profileable=_python_for),
@@ -91,6 +93,16 @@ def private_ray() -> Iterator[None]:
 def _forget_token() -> None:
     if loader := internal("_raylet:AuthenticationTokenLoader"):
         loader.instance().reset_cache()
+
+
+def _unused_port(_node: object, taken: Container[int] | None = None) -> int:
+    """Older Rays try ports on all of the computer's addresses."""
+    with ExitStack() as probes:  # they stay bound, so that each is another
+        while True:
+            probe = probes.enter_context(socket.socket())
+            probe.bind(("127.0.0.1", 0))
+            if (port := int(probe.getsockname()[1])) not in (taken or ()):
+                return port
 
 
 def _python_for(component: str, *_: object, **__: object) -> list[str]:

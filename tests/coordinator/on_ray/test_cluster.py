@@ -1,6 +1,7 @@
 """A head and two workers, started with the commands in docker-compose.yml."""
 
 import json
+import os
 import re
 import select
 import shutil
@@ -69,15 +70,17 @@ def test_a_wrong_token_is_named(cluster):
 
 
 def test_the_schedule_is_the_same_after_killing_an_island_the_coordinator_and_a_node(cluster, undisturbed):
-    head, staying, leaving = cluster.nodes
-    kills = (
-        lambda: actors(staying.pid, "Island")[0].kill(),
-        lambda: actors(head.pid, "Coordinator")[0].kill(),
-        lambda: cluster.kill(leaving),
-    )
     notes = []
     with searching(*RUN, "--address", cluster.address, env=cluster.environment) as command:
         assert [len(actors(node.pid, "Island")) for node in cluster.nodes] == [0, 2, 2]
+        # An older Ray attaches the command to any of this computer's nodes.
+        own = next(node for node in cluster.nodes if actors(node.pid, "Coordinator"))
+        staying, leaving = sorted(cluster.nodes[1:], key=lambda node: node is not own)
+        kills = (
+            lambda: actors(staying.pid, "Island")[0].kill(),
+            lambda: actors(own.pid, "Coordinator")[0].kill(),
+            lambda: cluster.kill(leaving),
+        )
         for kill in kills:
             kill()
             notes.append(next(line for line in command.stderr if line.startswith("Note")))
@@ -93,7 +96,7 @@ def test_a_node_with_another_islandshop_or_none_is_named(cluster, tmp_path):
     shutil.copytree(ROOT / "operators", tmp_path / "operators", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copytree(ROOT / "islands", tmp_path / "islands", ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "operators" / "newer.py").write_text("CHANGED = True\n")
-    cluster.start("worker", PYTHONPATH=str(tmp_path))
+    cluster.start("worker", PYTHONPATH=os.pathsep.join([str(tmp_path), *filter(None, [os.environ.get("PYTHONPATH")])]))
     command = (COMMAND, "solve", "ta01", "--address", "auto")
     assert re.search(r"Error: node \S+ has Islandshop .* but this process has", cluster.run(*command).stderr)
 
