@@ -2,7 +2,7 @@
 
 from coordinator.messages import BestSchedule, Outcome, RingState, RunSetup, Step
 from coordinator.plan import Plan
-from islands.messages import Improvement
+from islands.messages import Diversity, Improvement
 
 
 class RunHistory:
@@ -12,6 +12,7 @@ class RunHistory:
         self.state = state
         self.faults: list[str] = []
         self._histories: list[list[Improvement]] = []
+        self._diversity: list[list[Diversity]] = []
         self._migration_log: list[tuple[int, float]] = []
         self._leader: BestSchedule | None = None
         self._last: Step | None = None
@@ -20,7 +21,7 @@ class RunHistory:
             self._migration_log += outcome.migration_log
             status = outcome.status.model_copy(update={"stop_reason": None})
             found = {"improvements": outcome.histories, "leader": outcome.leader, "places": outcome.places}
-            self.add(Step.model_validate({"status": status, "state": state, **found}))
+            self.add(Step.model_validate({"status": status, "state": state, "diversity": outcome.diversity, **found}))
 
     @property
     def island_bests(self) -> list[int]:
@@ -36,6 +37,10 @@ class RunHistory:
         self._histories = self._histories or [[] for _ in step.improvements]
         for history, improvements in zip(self._histories, step.improvements, strict=True):
             history += [each for each in improvements if not history or each.cost < history[-1].cost]
+        self._diversity = self._diversity or [[] for _ in step.improvements]
+        for known, points in zip(self._diversity, step.diversity, strict=False):
+            last = (known[-1].generation, known[-1].after_migration) if known else (-1, False)
+            known += [each for each in points if (each.generation, each.after_migration) > last]
         if step.leader and (self._leader is None or step.leader.rank() < self._leader.rank()):
             self._leader = step.leader
         del self._migration_log[status.migrations :]
@@ -59,4 +64,5 @@ class RunHistory:
             migration_log=tuple(self._migration_log),
             places=self._last.places,
             faults=tuple(self.faults),
+            diversity=tuple(map(tuple, self._diversity)),
         )

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from coordinator.plan import Plan, StopReason
 from instances.base_model import Frozen, formerly
-from islands.messages import NO_LIMIT, Improvement, IslandState
+from islands.messages import NO_LIMIT, Diversity, Improvement, IslandState
 from islands.stored_array import StoredArray
 
 Place = tuple[int, str]
@@ -61,6 +61,7 @@ class Step(Frozen):
     places: tuple[Place, ...]
     state: RingState | None
     """Every few seconds."""
+    diversity: tuple[tuple[Diversity, ...], ...] = ()
 
 
 class Outcome(Frozen):
@@ -73,3 +74,5 @@ class Outcome(Frozen):
     """The generation and the search time of each migration."""
     places: tuple[Place, ...]
     faults: tuple[str, ...]
+    diversity: tuple[tuple[Diversity, ...], ...] = ()
+    """By island. Earlier releases did not store it."""

@@ -1,24 +1,67 @@
-"""Who receives what at a migration. Populations pass their best round the ring. Windowed islands join their parts."""
+"""Who receives what at a migration. Populations pass on their best. Windowed islands join their parts."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
+from coordinator.model import Model, Topology
 from islands.memetic.effort import has_few_windows
 from islands.messages import NO_LIMIT, Migrants, Part
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
-def immigrants_from(emigrants: Sequence[Migrants | None], migrations: int) -> list[Migrants | None]:
+def immigrants_from(
+    emigrants: Sequence[Migrants | None], migrations: int, model: Model, seed: int
+) -> list[Migrants | None]:
     """By island. `migrations` is the number of earlier ones."""
     windowed = [each for each in emigrants if each and each.window]
     if len(windowed) < len(emigrants):
-        return [emigrants[index - 1] for index in range(len(emigrants))]
+        senders = senders_of(model.topology, len(emigrants), seed, migrations)
+        return [
+            _merged([emigrants[sender] for sender in own], island.size)
+            for own, island in zip(senders, model.islands, strict=True)
+        ]
     joined = _joined(windowed)
     parts = _parts(joined.genes.shape[1], windowed[0].window or 1, len(windowed), migrations)
     return [joined.model_copy(update={"part": parts[index % len(parts)]}) for index in range(len(windowed))]
+
+
+def senders_of(topology: Topology, count: int, seed: int, migrations: int) -> list[list[int]]:
+    """By receiver."""
+    islands, pairs = range(count), list[tuple[int, int]]()
+    if topology == "random":  # a ring in a new order each time
+        order = (
+            np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(count, migrations, 0)))
+            .permutation(count)
+            .tolist()
+        )
+        pairs = [(order[index - 1], order[index]) for index in islands]
+    elif topology in ("ring", "two-way-ring"):
+        pairs = [((index - 1) % count, index) for index in islands]
+    elif topology == "star":
+        pairs = [(0, index) for index in islands[1:]]
+    elif topology == "full":
+        pairs = list(combinations(islands, 2))
+    elif not isinstance(topology, str):
+        pairs = list(topology)
+    if topology in ("two-way-ring", "star", "full"):
+        pairs += [(receiver, sender) for sender, receiver in pairs]
+    senders: list[list[int]] = [[] for _ in islands]
+    for sender, receiver in sorted(set(pairs)):
+        senders[receiver].append(sender)
+    return senders
+
+
+def _merged(arriving: Sequence[Migrants | None], size: int | None) -> Migrants | None:
+    """Of several senders, the best that fill half the island; else many would wipe it out."""
+    groups = [each for each in arriving if each and not each.part]
+    if len(arriving) == 1 or len(groups) < 2:
+        return arriving[0] if len(arriving) == 1 else next(iter(groups), None)
+    genes, costs = np.concatenate([each.genes for each in groups]), np.concatenate([each.costs for each in groups])
+    best = np.argsort(costs, kind="stable")[: max(1, (size or 2 * len(groups)) // 2)]
+    return Migrants(genes=genes[best], costs=costs[best])
 
 
 def _joined(emigrants: Sequence[Migrants]) -> Migrants:

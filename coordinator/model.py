@@ -1,16 +1,23 @@
 """A model: the islands of a ring and how they exchange individuals."""
 
+from collections.abc import Callable
 from itertools import cycle, islice
 from numbers import Integral
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, NonNegativeInt, Tag
 
 from instances.base_model import Settings
 from instances.errors import InputError
-from islands.settings import IslandSettings, Probability
+from islands.own_functions import Own
+from islands.settings import IslandSettings, Probability, own_operators, with_operators
 
 MOST_ISLANDS = 4096
+Topology = Annotated[
+    Annotated[Literal["ring", "two-way-ring", "star", "full", "random"], Tag("str")]
+    | Annotated[tuple[tuple[NonNegativeInt, NonNegativeInt], ...], Field(max_length=100_000), Tag("object")],
+    Discriminator(lambda value: "str" if isinstance(value, str) else "object"),
+]
 
 
 class Model(Settings):
@@ -24,7 +31,9 @@ class Model(Settings):
     """Repeat the islands around the ring until every core has one."""
     migration_interval: int = Field(default=50, ge=1)
     migration_share: Probability = 0.1
-    """The part of each island that is copied to its successor; 0 turns migration off."""
+    """The part of each island that is copied to each of its neighbours; 0 turns migration off."""
+    topology: Topology = Field(default="ring", exclude_if=lambda value: value == "ring")
+    """Who sends to whom: a name, or pairs of a sender and a receiver, which count from 0."""
     islands: tuple[IslandSettings, ...] = Field(max_length=MOST_ISLANDS)
     """In the order of the ring."""
 
@@ -32,6 +41,9 @@ class Model(Settings):
         # As a constraint on the field, this would be reported beside every fault in a lone island.
         if not self.islands:
             raise ValueError("islands is empty; a model needs at least one")
+        for pair in () if isinstance(self.topology, str) else self.topology:
+            if pair[0] == pair[1] or max(pair) >= len(self.islands):
+                raise ValueError(f"topology: {pair} is not two different islands from 0 to {len(self.islands) - 1}")
 
     @property
     def has_local_search(self) -> bool:
@@ -59,3 +71,16 @@ def with_islands(model: Model, count: int) -> Model:
     if not isinstance(count, Integral) or not 1 <= count <= MOST_ISLANDS:
         raise InputError(f"islands: must be a whole number from 1 to {MOST_ISLANDS} (got {count!r})")
     return model.replace(islands=list(islice(cycle(model.islands), count)), fill_cores=False)
+
+
+def operators_of(model: Model) -> list[Own]:
+    """The user's own."""
+    return [operator for island in model.islands for operator in own_operators(island)]
+
+
+def changing_operators(model: Model, change: Callable[[Own], Own]) -> Model:
+    return (
+        model.replace(islands=[with_operators(island, change) for island in model.islands])
+        if operators_of(model)
+        else model
+    )

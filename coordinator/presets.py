@@ -3,10 +3,11 @@
 import os
 from pathlib import Path
 
-from coordinator.model import Model
+from coordinator.model import Model, changing_operators
 from instances.base_model import plain_errors
 from instances.errors import InputError, in_file, suggestion
 from instances.formats.toml_file import read_toml
+from islands.own_functions import imported
 from islands.settings import GeneticIsland, MemeticIsland
 
 DEFAULT_MODEL = "memetic"
@@ -64,10 +65,11 @@ def preset(name: str) -> Model:
 
 
 def load_model(source: str | os.PathLike[str]) -> Model:
-    """A preset by its name, or the model in a TOML file."""
+    """A preset by its name, or the model in a TOML file. Operators that the file names are imported."""
     path = Path(source)
     is_preset = str(source).lower() in map(str.lower, PRESETS)
     if is_preset or not (path.suffix or os.path.isfile(path)):  # noqa: PTH113 (Path.is_file raises on long names)
         return preset(str(source))
     with in_file(path), plain_errors():
-        return Model.model_validate({"name": path.stem} | read_toml(path))
+        model = Model.model_validate({"name": path.stem} | read_toml(path))
+        return changing_operators(model, lambda own: imported(own, [path.parent]))

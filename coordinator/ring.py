@@ -89,12 +89,15 @@ class Ring:
         seconds, state = self._elapsed(), self._save() if must_save else None
         if stop_reason is None and self._pacing.go_on(reports, self._record()) and self._migrates:
             # All emigrants were chosen before any arrive: they travel with the next requests.
-            self._immigrants = immigrants_from([report.emigrants for report in reports], self._migrations)
+            self._immigrants = immigrants_from(
+                [report.emigrants for report in reports], self._migrations, self._plan.model, self._plan.seed
+            )
             self._migrations += 1
         generation = max(report.generation for report in reports)
         return Step(
             status=Status(generation=generation, seconds=seconds, migrations=self._migrations, stop_reason=stop_reason),
             improvements=tuple(report.improvements for report in reports),
+            diversity=tuple(report.diversity for report in reports),
             leader=min(leaders, key=BestSchedule.rank, default=None),
             places=self._islands.places,
             state=state,

@@ -42,13 +42,15 @@ class Island(CheckedActor):
         if self._fault:
             return
         # numba imports scipy if it can, which costs each island half a second and serves no kernel.
-        sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
+        hides_scipy = sys.modules.setdefault("scipy", None) is None  # type: ignore[arg-type]
         gc.disable()
         from islands.factory import new_island
         from islands.warming import calls  # noqa: F401
 
         gc.freeze()  # the imports leave many objects and no garbage
         gc.enable()
+        if hides_scipy:  # a user's operator may want it
+            del sys.modules["scipy"]
         self._new_island = new_island
 
     def begin(self, attempt: int, problem: Problem, setup: IslandSetup) -> None:

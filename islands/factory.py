@@ -3,13 +3,17 @@
 from instances.problem.problem import Problem
 from islands.memetic.effort import wants_windows
 from islands.messages import IslandSetup
-from islands.settings import GeneticIsland
+from islands.settings import GeneticIsland, own_operators
 from islands.subpopulation import Subpopulation
 
 
 def new_island(problem: Problem, setup: IslandSetup) -> Subpopulation:
     island: Subpopulation
-    if isinstance(setup.settings, GeneticIsland):
+    if isinstance(setup.settings, GeneticIsland) and own_operators(setup.settings):
+        from islands.own_genetic import OwnGeneticSubpopulation
+
+        island = OwnGeneticSubpopulation(problem, setup, setup.settings)
+    elif isinstance(setup.settings, GeneticIsland):
         from islands.genetic import GeneticSubpopulation
 
         island = GeneticSubpopulation(problem, setup, setup.settings)

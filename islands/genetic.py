@@ -32,7 +32,7 @@ class GeneticSubpopulation(Subpopulation):
         self._draws = self.rng.copy()
         self._scratch = new_scratch(shop)
         self._rules = Breeding(
-            crossover=settings.crossover,
+            crossover=settings.crossover if isinstance(settings.crossover, int) else 0,
             crossover_rate=settings.crossover_rate,
             mutation_rate=settings.mutation_rate,
             improving_mutation=settings.improving_mutation,
@@ -52,7 +52,7 @@ class GeneticSubpopulation(Subpopulation):
         if self.populated:
             self.breed(request.until_generation - self.generation)
         else:
-            self._create()
+            self.create()
         if not self._begun:
             self.rng[:] = self._draws
             best = self.population.makespans[: self.created].argmin()
@@ -80,12 +80,13 @@ class GeneticSubpopulation(Subpopulation):
         )
         self.generation, self._begun = self.generation + made // size, made % size
 
-    def _create(self) -> None:
+    def create(self) -> None:
+        """The next individual of the first population, or a part of it."""
         genes, size = self.population.genes[self.created], len(self.shop.duration)
         if self.created == 0 and self.start is not None:
             genes[:] = self.start
         else:
-            method = METHODS[self.settings.initial[self.created % len(self.settings.initial)]]
+            method = METHODS[str(self.settings.initial[self.created % len(self.settings.initial)])]
             stop = size if method == RANDOM else min(size, self._begun + 1 + _STEPS_PER_CALL // self.shop.num_jobs)
             fill(self.shop, method, genes, self._begun, stop, self._draws, self._scratch)
             self._begun = stop % size

@@ -50,6 +50,10 @@ class IslandState(Frozen):
     rule: tuple[Annotated[float, Field(allow_inf_nan=False)], ...] | None = None
     part: Part | None = None
     """These two are a windowed island's: its dispatching rule, and the part of the schedule that it works on."""
+    own_rng: (
+        tuple[Annotated[str, Field(pattern="^[0-9a-f]{1,32}$")], bool, Annotated[int, Field(ge=0, lt=2**32)]] | None
+    ) = None
+    """The state of the generator that a user's operators draw from."""
 
 
 class IslandSetup(Frozen):
@@ -89,6 +93,16 @@ class Improvement(Frozen):
     cost: int = Field(validation_alias=formerly("cost", "makespan"))
 
 
+class Diversity(Frozen):
+    """How unlike an island's members are."""
+
+    generation: int
+    seconds: float
+    value: float
+    """The share of operations that two members have in different places of the machines' orders, on average."""
+    after_migration: bool
+
+
 class Report(Frozen):
     """An island's answer to an `AdvanceRequest`."""
 
@@ -99,3 +113,4 @@ class Report(Frozen):
     best_timetable: StoredArray | None
     """The `timetable` of the island's best schedule, if that is new and at least equals the record."""
     emigrants: Migrants | None
+    diversity: tuple[Diversity, ...] = ()

@@ -7,11 +7,22 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from instances.problem.problem import Array, Problem
-from islands.messages import AdvanceRequest, Improvement, IslandSetup, IslandState, Migrants, Report
+from islands.messages import (
+    NO_LIMIT,
+    AdvanceRequest,
+    Diversity,
+    Improvement,
+    IslandSetup,
+    IslandState,
+    Migrants,
+    Report,
+)
 from operators.genetic.decoding import start_times
 from operators.support.classic_arrays import classic_arrays
 from operators.support.kernel import NEVER
 from operators.support.rng import new_stream
+
+_SAMPLE, _MEASURING_GROWTH = 10, 1.02
 
 
 class Subpopulation(ABC):
@@ -27,7 +38,7 @@ class Subpopulation(ABC):
         self.best_cost = NEVER
         self.best_genes = np.empty(0, np.uint32)
         self._improvements: list[Improvement] = []
-        self._search_began = 0.0
+        self._search_began, self._measured_at = 0.0, -1
 
     @property
     @abstractmethod
@@ -48,7 +59,7 @@ class Subpopulation(ABC):
 
     @abstractmethod
     def admit(self, immigrants: Migrants) -> None:
-        """Take in individuals from the predecessor in the ring."""
+        """Take in individuals from other islands."""
 
     @abstractmethod
     def state(self) -> IslandState:
@@ -59,13 +70,19 @@ class Subpopulation(ABC):
 
     def advance(self, request: AdvanceRequest) -> Report:
         self._search_began = time.perf_counter() - request.elapsed
+        diversity: list[Diversity] = []
         if request.immigrants is not None:
             self.receive(request.immigrants)
+            diversity += self._diversity(after_migration=True) if self._measured_at == self.generation else ()
         while not self._has_finished(request):
             self.work(request)
             if self.best_cost < NEVER and self.elapsed() >= request.elapsed + request.seconds:
                 break
         improvements, self._improvements = tuple(self._improvements), []
+        # Where islands meet, or else after each slice. In a long run, ever more seldom.
+        is_due = self.generation > self._measured_at * _MEASURING_GROWTH
+        if is_due and (request.until_generation == NO_LIMIT or self._has_finished(request)):
+            diversity += self._diversity(after_migration=False)
         leads = improvements and self.best_cost <= request.record
         return Report(
             generation=self.generation,
@@ -73,6 +90,7 @@ class Subpopulation(ABC):
             improvements=improvements,
             best_timetable=timetable(self.problem, self.best_genes) if leads else None,
             emigrants=self._emigrants(request.emigrant_share),
+            diversity=tuple(diversity),
         )
 
     def receive(self, immigrants: Migrants) -> None:
@@ -90,6 +108,25 @@ class Subpopulation(ABC):
         if self._improvements and self._improvements[-1].generation == self.generation:
             self._improvements.pop()
         self._improvements.append(Improvement(generation=self.generation, seconds=self.elapsed(), cost=self.best_cost))
+
+    def _diversity(self, after_migration: bool) -> list[Diversity]:
+        """From a sample that is spread over the ranks. None for an island of one."""
+        if not self.populated or len(genes := self.members().genes) < 2:
+            return []
+        self._measured_at, sample = self.generation, genes[:: -(-len(genes) // _SAMPLE)]
+        machines = self.problem.machine_of[sample].astype(
+            np.min_scalar_type(self.problem.num_machines)
+        )  # sorts fastest
+        orders = np.take_along_axis(sample, machines.argsort(kind="stable"), axis=1)
+        value = np.count_nonzero(orders[:, np.newaxis] != orders) / (orders.size * (len(orders) - 1))
+        return [
+            Diversity(
+                generation=self.generation,
+                seconds=self.elapsed(),
+                value=round(value, 4),
+                after_migration=after_migration,
+            )
+        ]
 
     def _has_finished(self, request: AdvanceRequest) -> bool:
         at_barrier = self.between_generations and self.generation >= request.until_generation

@@ -10,7 +10,7 @@ from pathlib import Path
 from coordinator.backends import Backend, check_backend, pool_for
 from coordinator.checkpoint import Checkpoint, checkpoint_folder
 from coordinator.history import RunHistory
-from coordinator.model import Model
+from coordinator.model import Model, changing_operators, with_islands
 from coordinator.plan import Limits, Plan
 from coordinator.presets import DEFAULT_MODEL, load_model
 from instances.base_model import plain_errors
@@ -24,6 +24,7 @@ from instances.loading import load_shop
 from instances.model.schedule import Schedule, ScheduledOperation
 from instances.replanning import replanned
 from instances.version import VERSION
+from islands.own_functions import OperatorError, imported
 from islandshop.options import SolveOptions
 from islandshop.result import Result
 from islandshop.result_data import Progress
@@ -123,7 +124,7 @@ def solve(
             stall=stall,
             islands=islands,
         )
-    model = model if isinstance(model, Model) else load_model(model)
+    model = changing_operators(model, imported) if isinstance(model, Model) else load_model(model)
     shop = with_past(_as_shop(shop), replan, now)
     start = None
     if start_from is not None:
@@ -137,6 +138,7 @@ def solve(
 def resume(
     checkpoint: Source,
     *,
+    model: Model | Source | None = None,
     generations: int | None = None,
     time_limit: float | None = None,
     stall: int | None = None,
@@ -148,6 +150,7 @@ def resume(
     """Continue the run that `solve` saved in this folder.
 
     `generations`, `time_limit` and `stall` replace its budget if any is given, and count from the run's start.
+    Operators of your own are imported by their names. If that cannot be done, give the run's `model` again.
     """
     check_backend(backend, address)
     with plain_errors():
@@ -158,10 +161,24 @@ def resume(
             _warn([f"Islandshop {saved.islandshop_version} began this run, and {VERSION} may search differently"])
         if saved.outcome and saved.outcome.status.stop_reason and not budget.has_budget:
             return Run(saved.shop, saved.plan).result(saved.outcome, startup_seconds=0)
-        run = Run(saved.shop, _with_budget(saved, budget) if budget.has_budget else saved.plan)
+        plan = _with_budget(saved, budget) if budget.has_budget else saved.plan
+        run = Run(saved.shop, plan.model_copy(update={"model": _with_functions(plan.model, model)}))
         return Search(run, RunHistory(saved.outcome, saved.state), folder, progress, best_so_far).finish(
             backend, address
         )
+
+
+def _with_functions(saved: Model, given: Model | Source | None) -> Model:
+    if given is None:
+        try:
+            return changing_operators(saved, imported)
+        except OperatorError as error:
+            raise InputError(f"{error}. Give the run's model again, as in resume(folder, model=...).") from None
+    model = changing_operators(given, imported) if isinstance(given, Model) else load_model(given)
+    islands = with_islands(model.replace(topology="ring"), len(saved.islands)).islands
+    if [each.model_dump_json() for each in islands] != [each.model_dump_json() for each in saved.islands]:
+        raise InputError("model: its islands, or the names of its operators, are not those of the saved run")
+    return saved.replace(islands=islands)
 
 
 def _with_budget(saved: Checkpoint, budget: Limits) -> Plan:

@@ -13,6 +13,7 @@ from instances.model.outcomes import JobResult, Move, job_results
 from instances.model.schedule import Schedule
 from instances.model.times import Time
 from instances.version import VERSION
+from islands.messages import Diversity
 from islandshop.shop import Shop
 
 
@@ -65,6 +66,8 @@ class IslandResult(Frozen):
     best: Time
     history: tuple[HistoryPoint, ...] = Field(repr=False, min_length=1)
     """A point for each improvement of the island's best."""
+    diversity: tuple[Diversity, ...] = Field(default=(), repr=False, exclude_if=lambda points: not points)
+    """Before and after migrations."""
 
 
 class ResultData(Frozen):

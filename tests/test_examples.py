@@ -7,6 +7,7 @@ EXPECTED = {
     "paper_models.py": "M4: makespan",
     "custom_model.py": "three-islands: makespan",
     "many_seeds.py": "mean",
+    "own_crossover.py": "Friedman's test",
 }
 
 

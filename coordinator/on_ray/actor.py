@@ -53,12 +53,19 @@ class Coordinator(CheckedActor):
     def begin(
         self, islands: Sequence[Any], places: tuple[Place, ...], timeout: float, problem: Problem, run_setup: RunSetup
     ) -> None:
+        self._failure: Exception | None = None
         self._ring = self._new_ring(ActorIslands(islands, places, timeout), problem, run_setup)
 
     def steps(self) -> bytes:
         """Step for a moment. The islands would idle through a trip to the driver after every short epoch."""
+        if self._failure:
+            raise self._failure
         until = time.perf_counter() + _BATCH_SECONDS
         steps = [self._ring.step()]
         while steps[-1].status.stop_reason is None and time.perf_counter() < until:
-            steps.append(self._ring.step())
+            try:
+                steps.append(self._ring.step())
+            except Exception as failure:  # the steps before it may hold the best schedule
+                self._failure = failure
+                break
         return pickle.dumps(steps)

@@ -11,11 +11,14 @@ import ray
 from ray.exceptions import GetTimeoutError, RayError, RayTaskError
 
 from coordinator.messages import RunSetup, Step
+from coordinator.model import operators_of
 from coordinator.on_ray.cluster import HeadWatch
+from coordinator.on_ray.packing import packed
 from coordinator.on_ray.pool import Actor, ActorPool
 from coordinator.on_ray.reservation import Reservation, node_cores
 from coordinator.ring import slice_seconds
 from instances.problem.problem import Problem
+from islands.own_functions import OperatorError
 
 # An island that overruns its slice by this much hangs. Large shops get more, and each timeout doubles it.
 HANG_SECONDS = 10.0
@@ -23,6 +26,8 @@ _HANG_SECONDS_PER_OPERATION = 1e-4
 # Enough to start processes and compile the kernels on a slow machine.
 _SET_UP_SECONDS, _SET_UP_SECONDS_PER_ISLAND = 180.0, 5.0
 _ANSWER_SECONDS = 2.0
+# A generation of a user's operators cannot be paused, and may take any time.
+_SECONDS_FOR_OWN_OPERATORS = 3600.0
 # How often a run that shares cores looks for more, and how long one that has lost them all waits.
 _LOOK_SECONDS, _REGAIN_SECONDS = 3.0, 20.0
 # A run gives up at this many faults in a row, which are faults without so much search between them.
@@ -44,6 +49,9 @@ class SupervisedRing:
         self._reservation, self._cores, self._looked_at = reservation, 0, 0.0
         self._count = len(current_setup().plan.model.islands)
         self._timeout = slice_seconds(self._count) + HANG_SECONDS + _HANG_SECONDS_PER_OPERATION * len(problem.job_of)
+        self._model = packed(current_setup().plan.model)
+        if operators_of(self._model):
+            self._timeout += _SECONDS_FOR_OWN_OPERATORS
         self.actors: list[Actor] = []
         """The coordinator, then the islands."""
         self.between_steps = False
@@ -70,6 +78,11 @@ class SupervisedRing:
             try:
                 return action()
             except RayError as error:
+                cause: BaseException = error
+                while isinstance(cause, RayTaskError):
+                    cause = cause.cause
+                if isinstance(cause, OperatorError):
+                    raise OperatorError(str(cause)) from error
                 self._recover(error)
 
     def _start(self) -> None:
@@ -81,10 +94,11 @@ class SupervisedRing:
             if fault:
                 raise ConnectionError(f"node {node} {fault}")
             actor.place, actor.node_id = (pid, node), node_id
-        coordinator, *islands = self.actors
+        (coordinator, *islands), setup = self.actors, self._current_setup()
+        setup = setup.model_copy(update={"plan": setup.plan.model_copy(update={"model": self._model})})
         placed = [island.handle for island in islands], tuple(island.place for island in islands)
         ray.get(
-            coordinator.handle.begin.remote(*placed, self._timeout, self._problem, self._current_setup()),
+            coordinator.handle.begin.remote(*placed, self._timeout, self._problem, setup),
             timeout=timeout,
         )
         self._call, self._began = coordinator.handle.steps.remote(), time.monotonic()

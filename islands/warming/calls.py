@@ -1,6 +1,7 @@
 """A call of every kernel in each group, on a tiny shop. A kernel's types do not depend on the shop's size or rules."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +33,19 @@ def _breeding(problem: Problem, genes: Array, _rng: Array) -> None:
         problem, IslandSetup(settings=settings, seed=0, index=0, target=-1, budget=Budget()), settings
     )
     island.population.genes[:] = genes
+    island.breed(generations=1)
+
+
+def _brooding(problem: Problem, genes: Array, _rng: Array) -> None:
+    from islands.own_genetic import OwnGeneticSubpopulation
+
+    same: dict[str, Any] = dict.fromkeys(("crossover", "mutation"), lambda _, chromosome, *__: chromosome)
+    settings = GeneticIsland(size=2, initial=(lambda shop, _: shop.job_of,), **same)
+    island = OwnGeneticSubpopulation(
+        problem, IslandSetup(settings=settings, seed=0, index=0, target=-1, budget=Budget()), settings
+    )
+    island.population.genes[:] = genes
+    island.create()
     island.breed(generations=1)
 
 
@@ -111,6 +125,7 @@ _CALLS: dict[Name, Callable[[Problem, Array, Array], None]] = {
     "annealing": _annealing,
     "tabu": _tabu,
     "breeding": _breeding,
+    "brooding": _brooding,
     "dispatching": _dispatching,
     "insertions": _insertions,
     "windows": _windows,

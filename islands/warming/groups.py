@@ -5,11 +5,11 @@ from typing import Literal, NamedTuple, get_args
 
 from instances.problem.problem import Problem
 from islands.memetic.effort import LARGEST_WINDOW, SMALL, is_like_classic, wants_windows
-from islands.settings import GeneticIsland, IslandSettings
+from islands.settings import GeneticIsland, IslandSettings, own_operators
 
 Name = Literal[
-    "annealing", "tabu", "breeding", "dispatching", "insertions", "windows", "creating", "reflecting", "reinserting",
-    "relinking", "old_order",
+    "annealing", "tabu", "breeding", "brooding", "dispatching", "insertions", "windows", "creating", "reflecting",
+    "reinserting", "relinking", "old_order",
 ]  # fmt: skip
 """The slowest to compile first."""
 
@@ -28,7 +28,7 @@ def groups_for(problem: Problem, islands: Iterable[IslandSettings]) -> list[Grou
 def _groups_of(problem: Problem, settings: IslandSettings) -> list[Group]:
     size = len(problem.job_of)
     if isinstance(settings, GeneticIsland):
-        return [Group("breeding"), Group("creating")]
+        return [Group("breeding"), Group("creating"), *[Group("brooding")] * bool(own_operators(settings))]
     if problem.is_classic:
         return [
             Group("tabu"),

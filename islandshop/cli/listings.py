@@ -40,6 +40,6 @@ def _describe(island: IslandSettings) -> str:
     if island.local_search == "tabu":
         return "tabu search or annealing, chosen and sized by the shop, the objective and the budget (the default)"
     return (
-        f"{island.size} individuals, {' + '.join(island.initial)} start, "
+        f"{island.size} individuals, {' + '.join(map(str, island.initial))} start, "
         f"crossover {island.crossover}, {island.selection} selection"
     )

@@ -72,6 +72,9 @@ def solve(
 
 def resume(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder given to `solve --checkpoint`.")],
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE.toml", help="The run's model, if its operators are not found.")
+    ] = None,
     generations: Generations = None,
     time_limit: TimeLimit = None,
     stall: Stall = None,
@@ -85,6 +88,7 @@ def resume(
     search = partial(
         api.resume,
         folder,
+        model=model,
         generations=generations,
         time_limit=time_limit,
         stall=stall,

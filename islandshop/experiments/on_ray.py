@@ -9,7 +9,8 @@ import ray
 import ray.cloudpickle
 from ray.exceptions import OwnerDiedError, RayActorError, RayTaskError
 
-from coordinator.model import sized_for
+from coordinator.model import Model, sized_for
+from coordinator.on_ray.packing import packed
 from coordinator.on_ray.pool import ActorPool
 from coordinator.on_ray.reservation import node_cores
 from coordinator.plan import threads_for
@@ -29,6 +30,7 @@ def rows_from_ray(wanted: Iterable[tuple[str, Cell, int]], pool: ActorPool) -> I
         cores, owner = node_cores().values(), pool.beside_driver(task.TaskOwner)
         afterwards.callback(pool.end, owner)
         shops: dict[int, Any] = {}
+        sent: dict[int, Model] = {}
         pending: dict[Any, str] = {}
 
         def collect() -> tuple[str, Row]:
@@ -42,8 +44,10 @@ def rows_from_ray(wanted: Iterable[tuple[str, Cell, int]], pool: ActorPool) -> I
             if id(shop) not in shops:
                 shops[id(shop)] = ray.put(pickle.dumps(shop))
             model = sized_for(cell.model, min(cores))  # so that a run is the same on every node
+            if id(cell) not in sent:
+                sent[id(cell)] = packed(model)
             held = min(threads_for(model, cell.limits), max(cores))
-            settings = pickle.dumps((model, cell.options() | {"seed": seed}))
+            settings = pickle.dumps((sent[id(cell)], cell.options() | {"seed": seed}))
             pending[_answer(owner.submit.remote(held, [shops[id(shop)], settings]))] = key
             while len(pending) >= 2 * max(
                 1, sum(node_cores().values() if pool.is_shared else cores)

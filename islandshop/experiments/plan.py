@@ -12,7 +12,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, NonNegativeInt, field_validator
 
-from coordinator.model import Model, with_islands
+from coordinator.model import Model, changing_operators, operators_of, with_islands
 from coordinator.plan import Limits
 from coordinator.presets import PRESETS, load_model
 from instances.base_model import Frozen, plain_errors
@@ -21,6 +21,7 @@ from instances.formats.options import Reading, ReadOptions
 from instances.formats.toml_file import read_toml
 from instances.loading import load_shop
 from instances.model.shop import ShopData
+from islands.own_functions import digest_of, imported, name_of
 from islandshop.options import Choices, SolveOptions
 from islandshop.solving.planning import objective_for, problem_for
 
@@ -69,6 +70,8 @@ class Cell(NamedTuple):
             shop |= self.shop.model_dump(mode="json", include={"rules", "job_names", "machine_names"})
         model = self.model.model_dump(mode="json", exclude={"name", "generations", "time_limit"}, exclude_defaults=True)
         model["kinds"] = [island.local_search for island in self.model.islands]
+        if own := operators_of(self.model):  # or an edited function would get the runs of the old one
+            model["code"] = [digest_of(imported(operator)) for operator in own]
         limits = self.limits.model_dump(mode="json", exclude_defaults=True)
         if choices := self.choices.model_dump(mode="json", exclude_defaults=True):
             limits |= choices
@@ -115,6 +118,7 @@ def _expand(document: Mapping[str, Any], folder: Path, title: str) -> Experiment
     bases = [fields.model_for(_model(entry, folder, index)) for index, entry in enumerate(fields.models)]
     changes = [dict(zip(fields.sweep, values, strict=True)) for values in product(*fields.sweep.values())]
     models = [_variant(model, change) for model in bases for change in changes]
+    models = [changing_operators(model, lambda own: imported(own, [folder])) for model in models]
     shop_names, model_names = [shop.name for shop in shops], [model.name for model in models]
     for field, names in (("instances", shop_names), ("models", model_names), ("seeds", fields.seeds)):
         name, times = Counter(names).most_common(1)[0]
@@ -175,4 +179,4 @@ def _variant(model: Model, changes: Mapping[str, Any]) -> Model:
 
 
 def _label(value: object) -> str:
-    return "+".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    return "+".join(map(name_of, value)) if isinstance(value, list | tuple) else name_of(value)

@@ -51,5 +51,8 @@ def chart_data(result: ResultData) -> dict[str, object]:
         "loads": [(load.busy, load.utilisation) for load in timeline.loads()],
         "seconds": result.search_seconds,
         "histories": [[(point.seconds, point.best) for point in island.history] for island in result.islands],
+        "diversity": [
+            [(point.seconds, round(100 * point.value, 2)) for point in island.diversity] for island in result.islands
+        ],
         "migrations": [migration.seconds for migration in result.migration_log],
     }

@@ -94,7 +94,7 @@ class Run:
 
     def _islands(self, outcome: Outcome) -> tuple[IslandResult, ...]:
         islands = []
-        for (pid, node), improvements in zip(outcome.places, outcome.histories, strict=True):
+        for index, ((pid, node), improvements) in enumerate(zip(outcome.places, outcome.histories, strict=True)):
             # An island that never kept the pins has no value of its own.
             improvements = tuple(step for step in improvements if self.keeps_pins(step.cost)) or (
                 improvements[-1].model_copy(update={"cost": outcome.leader.cost}),
@@ -105,7 +105,15 @@ class Run:
             )
             # A step that only saves moves is no better by the objective.
             history = history[:1] + tuple(point for last, point in pairwise(history) if point.best < last.best)
-            islands.append(IslandResult(pid=pid, node=node, best=history[-1].best, history=history))
+            islands.append(
+                IslandResult(
+                    pid=pid,
+                    node=node,
+                    best=history[-1].best,
+                    history=history,
+                    diversity=outcome.diversity[index] if outcome.diversity else (),
+                )
+            )
         return tuple(islands)
 
     def _time(self, ticks: int) -> Time:

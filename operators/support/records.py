@@ -68,10 +68,13 @@ def _from_python(kind: Record, named_tuple: Any, context: Any) -> Any:
     """The record lives on the stack of the call from Python, and the named tuple keeps its arrays alive."""
     builder = context.builder
     address = cgutils.alloca_once(builder, context.context.get_value_type(kind).pointee)
+    # numba's way to use an array without counting references, also where the caller counts those of others.
+    signature = ir.FunctionType(ir.IntType(32), [context.pyapi.pyobj, cgutils.voidptr_t])
+    borrow = cgutils.get_or_insert_function(builder.module, signature, "numba_adapt_ndarray")
     for index, field in enumerate(kind.types.values()):
         value, slot = context.pyapi.tuple_getitem(named_tuple, index), cgutils.gep_inbounds(builder, address, 0, index)
         if isinstance(field, types.Array):  # whose type was checked when the kernel was chosen
-            context.pyapi.numba_array_adaptor(value, builder.bitcast(slot, cgutils.voidptr_t))
+            builder.call(borrow, [value, builder.bitcast(slot, cgutils.voidptr_t)])
         else:
             builder.store(context.unbox(field, value).value, slot)
     return NativeValue(address, is_error=context.pyapi.c_api_error())

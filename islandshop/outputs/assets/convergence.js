@@ -6,7 +6,7 @@ const MIGRATION_COLOUR = "#8793a1";
 function drawConvergence(canvas, { histories, migrations, seconds, lowerBound, ends = [] }) {
   if (!canvas.clientWidth) return;
   const height = 260, context = clearedContext(canvas, height);
-  const highest = histories.reduce((most, history) => Math.max(most, history[0][1]), lowerBound);
+  const highest = histories.flat().reduce((most, [, value]) => Math.max(most, value), lowerBound);
   const margin = (highest - lowerBound) * 0.06 || Math.max(highest * 0.01, 1);
   const [low, high, end] = [lowerBound - margin, highest + margin, seconds || 1];
   const ticks = axisTicks(low, high, 6);

@@ -25,5 +25,9 @@ fillTable("critical", plan.critical, (operation) => [
 ]);
 fillJobsAndMoves(byId("outcomes"), gantt);
 
-new ResizeObserver(() => drawConvergence(byId("convergence"), plan)).observe(document.body);
+byId("diversity-section").hidden = plan.diversity.every((points) => !points.length);
+new ResizeObserver(() => {
+  drawConvergence(byId("convergence"), plan);
+  drawConvergence(byId("diversity"), { ...plan, histories: plan.diversity, lowerBound: 0 });
+}).observe(document.body);
 fillLegend(byId("legend"), plan);

@@ -4,7 +4,7 @@ from contextlib import nullcontext
 from itertools import islice
 from pathlib import PurePosixPath
 
-from coordinator.model import Model
+from coordinator.model import Model, operators_of
 from coordinator.presets import preset
 from instances.base_model import plain_errors
 from instances.benchmarks.catalog import benchmarks, find_benchmark
@@ -43,6 +43,10 @@ def submitted(
     else:
         asked = body
     model = asked.model_for(_model(asked.model))
+    for own in operators_of(model):
+        raise InputError(
+            f"model: {quote(own)} is an operator of your own, and the service runs no code that it is sent"
+        )
     limits = asked.limits_for(model)
     earlier = _earlier_result(asked.replan_run, store)
     shop = _shop(asked, reading or _reading(body, most), most, earlier)
