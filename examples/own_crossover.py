@@ -16,14 +16,17 @@ from islandshop import genetic
 
 @numba.njit
 def keeping(kept, placing, ordering):
-    others, count = np.empty(len(ordering) + 1, np.int64), 0
+    """Without branches, and with unsigned indices, which spare numba the check for negative ones."""
+    others, count = np.empty(len(ordering) + 1, np.int64), np.uint64(0)
     for job in ordering:
         others[count] = job
-        count += not kept[job]
-    child, count = np.empty_like(placing), 0
-    for place, job in enumerate(placing):
-        child[place] = job if kept[job] else others[count]
-        count += not kept[job]
+        count += np.uint64(not kept[np.uint64(job)])
+    child, count = np.empty_like(placing), np.uint64(0)
+    for place in range(len(placing)):
+        job, other = placing[place], others[count]
+        is_kept = np.int64(kept[np.uint64(job)])
+        child[place] = other + is_kept * (job - other)
+        count += np.uint64(1 - is_kept)
     return child
 
 

@@ -32,17 +32,20 @@ def _compiled(function: Function) -> Function:
 @_compiled
 def makespan(shop: ShopView, chromosome: Array) -> int:
     """When the last operation ends, if each starts as soon as its job and its machine are free."""
-    following, free, longest = shop.job_offsets[:-1].copy(), np.zeros(shop.num_jobs + shop.num_machines, np.int64), 0
+    following, ends = shop.job_offsets[:-1].copy(), shop.job_offsets[1:]
+    machine_of, duration = shop.machine_of, shop.duration
+    job_free, machine_free = np.zeros(shop.num_jobs, np.int64), np.zeros(shop.num_machines, np.int64)
     if len(chromosome) != len(shop.duration):
         raise ValueError(_INVALID)
-    for job in chromosome:
-        if not 0 <= job < shop.num_jobs or following[job] == shop.job_offsets[job + 1]:
+    for position in range(len(chromosome)):
+        job = np.uint64(chromosome[position])  # unsigned indices are faster, and a negative one becomes huge
+        if job >= np.uint64(len(following)) or following[job] == ends[job]:
             raise ValueError(_INVALID)
-        machine = shop.num_jobs + shop.machine_of[following[job]]
-        free[job] = free[machine] = max(free[job], free[machine]) + shop.duration[following[job]]
-        longest = max(longest, free[job])
+        operation = np.uint64(following[job])
+        machine = np.uint64(machine_of[operation])
+        job_free[job] = machine_free[machine] = max(job_free[job], machine_free[machine]) + duration[operation]
         following[job] += 1
-    return longest
+    return int(job_free.max())
 
 
 @_compiled
