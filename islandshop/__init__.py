@@ -1,4 +1,4 @@
-"""A job-shop scheduler: an island-model genetic algorithm on Ray. Only the names listed here are public."""
+"""A job-shop scheduler: an island-model genetic algorithm on Ray. Only these names and `genetic` are public."""
 
 from islandshop import _shadowing  # noqa: F401
 

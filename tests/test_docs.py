@@ -101,6 +101,14 @@ def test_the_researchers_first_page(tmp_path, monkeypatch, capsys):
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()][1:] == ["M3", "frequent"]
 
 
+def test_the_page_on_own_operators(capsys):
+    ((_, code),) = blocks("operators.md", "python")
+    exec(code.replace("generations=60", 'generations=60, backend="inline"'), {})
+    makespan, diversity = map(float, capsys.readouterr().out.split())
+    assert makespan >= 1231
+    assert 0 <= diversity < 1
+
+
 def test_the_map_names_files_that_exist():
     named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/development.md").read_text("utf-8"))
     files = [path.as_posix() for folder in ROOT.glob("[a-z]*") for path in folder.rglob("*.py")]
