@@ -111,9 +111,9 @@ class Cluster:
 
     def evaluated(self, expression):
         """By a driver of its own. None if that fails, as it may on an older Ray while a dead node is still listed."""
-        script = f"import json, ray; ray.init('{self.address}', logging_level=40); print(json.dumps({expression}))"
-        done = self.run(sys.executable, "-c", script)
-        return None if done.returncode else json.loads(done.stdout.splitlines()[-1])
+        script = f"import json, ray; ray.init('{self.address}', logging_level=40); value = json.dumps({expression})"
+        done = self.run(sys.executable, "-c", script + "; print(f'<value>{value}</value>')")  # Ray prints news too
+        return None if done.returncode else json.loads(done.stdout.partition("<value>")[2].partition("</value>")[0])
 
     def healthy(self, service):
         return self.run(*map(self._filled, SERVICES[service]["healthcheck"]["test"][1:])).returncode == 0

@@ -76,7 +76,8 @@ def test_a_migration_joins_the_best_of_each_part_and_moves_the_seams():
         return Migrants(genes=np.full((1, 900), mark), costs=np.array([cost]), window=300, part=part)
 
     emigrants = [sent(1, (0, 400), 7), sent(2, (400, 900), 9), sent(3, (0, 400), 5)]
-    first, between, second = (immigrants_from(emigrants, migrations) for migrations in range(3))
+    model = Model(islands=[MemeticIsland()] * 3)
+    first, between, second = (immigrants_from(emigrants, migrations, model, 1) for migrations in range(3))
     assert first[0].genes[0].tolist() == [3] * 400 + [2] * 500
     parts = [each.part for each in first]
     assert parts == list(pairwise([0, parts[1][0], parts[2][0], 900]))
