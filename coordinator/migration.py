@@ -56,9 +56,11 @@ def senders_of(topology: Topology, count: int, seed: int, migrations: int) -> li
 
 def _merged(arriving: Sequence[Migrants | None], size: int | None) -> Migrants | None:
     """Of several senders, the best that fill half the island; else many would wipe it out."""
+    if len(arriving) == 1:
+        return arriving[0]
     groups = [each for each in arriving if each and not each.part]
-    if len(arriving) == 1 or len(groups) < 2:
-        return arriving[0] if len(arriving) == 1 else next(iter(groups), None)
+    if len(groups) < 2:
+        return next(iter(groups), None)
     genes, costs = np.concatenate([each.genes for each in groups]), np.concatenate([each.costs for each in groups])
     best = np.argsort(costs, kind="stable")[: max(1, (size or 2 * len(groups)) // 2)]
     return Migrants(genes=genes[best], costs=costs[best])

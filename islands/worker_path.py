@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 # Each package, and a file that tells it from a user's module of that name. Ray may ship each to a folder of its own.
-_PACKAGES = {
+PACKAGES = {
     "instances": "base_model.py",
     "operators": "genetic",
     "islands": "worker_path.py",
@@ -25,7 +25,7 @@ def fingerprint() -> str:
     from instances.version import VERSION
 
     digest = hashlib.sha256()
-    for package in _PACKAGES:
+    for package in PACKAGES:
         spec = importlib.util.find_spec(package)
         for path in sorted(Path(spec.origin).parent.rglob("*.py")) if spec and spec.origin else ():
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
@@ -46,6 +46,6 @@ def installation_fault(expected: str) -> str | None:
 
 
 def _shadows(folder: Path) -> bool:
-    found = (name for name in _PACKAGES if (folder / name).exists() or (folder / f"{name}.py").exists())
-    is_ours = any((folder / name / mark).exists() for name, mark in _PACKAGES.items())
+    found = (name for name in PACKAGES if (folder / name).exists() or (folder / f"{name}.py").exists())
+    is_ours = any((folder / name / mark).exists() for name, mark in PACKAGES.items())
     return not is_ours and any(found)

@@ -13,8 +13,9 @@ from ray import cloudpickle
 
 from coordinator.model import Model, changing_operators
 from islands.own_functions import OperatorError, Own, Packed, name_of
+from islands.worker_path import PACKAGES
 
-_OURS = ("instances", "operators", "islands", "coordinator", "islandshop")
+_SENT_BY_NAME = (*PACKAGES, "islandshop", "ray")
 _lock = threading.Lock()
 
 
@@ -42,7 +43,7 @@ def _pack(function: Own) -> Packed:
 
 
 def _is_users(name: str, module: object) -> bool:
-    if not isinstance(module, ModuleType) or name.partition(".")[0] in (*_OURS, "ray") or module.__name__ != name:
+    if not isinstance(module, ModuleType) or name.partition(".")[0] in _SENT_BY_NAME or module.__name__ != name:
         return False
     file = vars(module).get("__file__")
     return isinstance(file, str) and file.endswith(".py") and not file.startswith(_installed_places())
