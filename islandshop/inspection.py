@@ -9,9 +9,9 @@ from instances.formats.tables.corrections import corrections_bytes
 from instances.model.loads import loads
 from instances.model.rules import SECONDS_IN
 from instances.model.shop import ShopData, size_of
+from instances.model.time_words import moment
 from instances.problem.bounds import bounds
 from instances.problem.compiling import compile_problem
-from islandshop.outputs.analysis import moment
 
 _MOST_COLUMNS = 100
 _LONGEST_EXAMPLE = 40

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, overload
 
 from instances.base_model import plain_errors
 from instances.checking.checker import violations
@@ -13,7 +13,11 @@ from instances.formats.options import Reading, ReadOptions
 from instances.formats.unpacking import read_bytes
 from instances.model.objective import objective_value
 from instances.model.outcomes import job_results, moves
+from islandshop.outputs.explaining.bottlenecks import Bottlenecks, bottlenecks_of
+from islandshop.outputs.explaining.explanation import Explanation, explanation_of
+from islandshop.outputs.explaining.tracing import Tracer
 from islandshop.outputs.rendering import RESULT_SUFFIXES, render
+from islandshop.outputs.timeline import Timeline
 from islandshop.result_data import ResultData
 
 if TYPE_CHECKING:
@@ -27,6 +31,17 @@ class Result(ResultData):
         """Write the result as .json, .csv, .xlsx, .png, .svg or .html. A file that is there is replaced whole."""
         check_output(Path(path), RESULT_SUFFIXES)
         replace_file(Path(path), render(self, Path(path).suffix))
+
+    @overload
+    def explain(self, job: int | str) -> Explanation: ...
+
+    @overload
+    def explain(self, job: None = None) -> Bottlenecks: ...
+
+    def explain(self, job: int | str | None = None) -> Explanation | Bottlenecks:
+        """Where the job of this name spent its time; without one, the shop's bottlenecks. Print either for words."""
+        tracer = Tracer(timeline := Timeline(self))
+        return bottlenecks_of(timeline, tracer) if job is None else explanation_of(self, tracer, job)
 
     def plot(self) -> "Figure":
         """The Gantt chart as a matplotlib figure."""

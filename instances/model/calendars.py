@@ -12,25 +12,26 @@ from instances.model.rules import MOST_WEEKS_TO_OVERTIME
 from instances.model.shop import ShopData
 
 Interval = tuple[int, int]
+_NEVER = 2**63
 
 
-def _merged(intervals: Iterable[Interval]) -> list[Interval]:
-    merged: list[Interval] = []
+def merged(intervals: Iterable[Interval]) -> list[Interval]:
+    joined: list[Interval] = []
     for start, end in sorted(intervals):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
         elif start < end:
-            merged.append((start, end))
-    return merged
+            joined.append((start, end))
+    return joined
 
 
 class Pauses:
     """A clock that stands still through some intervals."""
 
     def __init__(self, intervals: Iterable[Interval]) -> None:
-        merged = _merged(intervals)
-        self.starts = [start for start, _ in merged]
-        self.lost = [0, *accumulate(end - start for start, end in merged)]
+        spans = merged(intervals)
+        self.starts = [start for start, _ in spans]
+        self.lost = [0, *accumulate(end - start for start, end in spans)]
         self.readings = [start - lost for start, lost in zip(self.starts, self.lost, strict=False)]
         """What the clock shows through each pause."""
 
@@ -89,15 +90,24 @@ class OpeningHours:
         readings = [*self.nights.readings, self.nights.readings[0] + self.open_in_week]
         return max(later - earlier for earlier, later in pairwise(readings))
 
-    def breaks(self, until: int) -> Iterator[Interval]:
-        time = 0
+    def breaks(self, until: int, since: int = 0) -> Iterator[Interval]:
+        time = since
         while self.has_breaks and time < until:
-            if (opens := self.finish(time, 1) - 1) > time:
+            if (opens := self.finish(time, 1) - 1 if self.opens_weekly else until) > time:
                 yield time, min(opens, until)
-            # The first moment from there on at which the machine's clock has fallen behind.
-            lag, later = opens - self.open_before(opens), range(opens, until + 1)
-            time = opens + bisect_right(later, lag, key=lambda moment: moment - self.open_before(moment)) - 1
-            time = max(time, opens)
+            time = self._closes_after(opens) if opens < until else until
+
+    def _closes_after(self, time: int) -> int:
+        """For a time at which it is open: the next night or downtime. Neither may ever come."""
+        on_shift, stops = self._on_shift(time), self.downtime.starts
+        following = bisect_right(stops, on_shift)
+        lengths = [stops[following] - on_shift if following < len(stops) else _NEVER]
+        if nights := self.nights.starts:
+            regular = max(time, self.regular_from)
+            into_week = (regular - self.regular_from) % self.week
+            following = bisect_left(nights, into_week)
+            lengths.append(regular - time - into_week + (*nights, nights[0] + self.week)[following])
+        return time + min(lengths)
 
     def _on_shift(self, time: int) -> int:
         if not self.nights.starts or time <= self.regular_from:
@@ -114,8 +124,9 @@ class _Times(NamedTuple):
     overtime: tuple[Interval, ...]
 
 
-def _gaps(intervals: Iterable[Interval], until: int) -> list[Interval]:
-    edges = [0, *(edge for interval in _merged(intervals) for edge in interval), until]
+def gaps(intervals: Iterable[Interval], until: int) -> list[Interval]:
+    """What they leave of the time from 0 on."""
+    edges = [0, *(edge for interval in merged(intervals) for edge in interval), until]
     return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
 
 
@@ -131,11 +142,11 @@ def _hours_from(week: int, holders: frozenset[_Times]) -> OpeningHours:
             for start, end in shifts
             for lap in (0, week)
         ]
-        nights += _gaps(in_one_week, week)
+        nights += gaps(in_one_week, week)
         early = [
             (start + monday, end + monday) for monday in range(0, regular_from, week) for start, end in in_one_week
         ]
-        closed += _gaps([*early, *((max(0, start), end) for start, end in overtime)], regular_from)
+        closed += gaps([*early, *((max(0, start), end) for start, end in overtime)], regular_from)
     on_shift = OpeningHours(week, Pauses(nights), Pauses(()), regular_from).open_before
     downtime = Pauses((on_shift(max(0, start)), on_shift(max(0, end))) for start, end in closed)
     return OpeningHours(week, Pauses(nights), downtime, regular_from)

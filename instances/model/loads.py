@@ -28,11 +28,7 @@ def loads(shop: ShopData, until: int) -> list[Load]:
     work: dict[int, Exact] = {}
     for (machine, choices), ticks in shares.items():
         work[machine] = work.get(machine, 0) + Fraction(ticks, choices)
-    grouped = {machine for _, machines in shop.work_centres for machine in machines}
-    centres = [
-        *shop.work_centres,
-        *((str(shop.machine_names[each]), (each,)) for each in sorted(work.keys() - grouped)),
-    ]
+    centres = [centre for centre in shop.centres() if centre in shop.work_centres or centre[1][0] in work]
     return [
         Load(
             name,

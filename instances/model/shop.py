@@ -87,7 +87,20 @@ class ShopData(Frozen):
 
     def describe(self, operation: int) -> str:
         job = bisect_right(self.job_offsets, operation) - 1
-        return f"job {quote(self.job_names[job])} operation {operation - self.job_offsets[job]}"
+        what = "step" if self.step_names else "operation"
+        return f"job {quote(self.job_names[job])} {what} {self.step_name(operation)[:60]}"
+
+    def step_name(self, operation: int) -> str:
+        """Its position in its job, if the file has no name for it."""
+        if self.step_names:
+            return self.step_names[operation]
+        return str(operation - self.job_offsets[bisect_right(self.job_offsets, operation) - 1])
+
+    def centres(self) -> list[tuple[str, tuple[int, ...]]]:
+        """The work centres, and then each machine that is in none."""
+        grouped = {machine for _, machines in self.work_centres for machine in machines}
+        alone = ((str(name), (index,)) for index, name in enumerate(self.machine_names) if index not in grouped)
+        return [*self.work_centres, *alone]
 
     def job_indexes(self) -> dict[str, int]:
         return {str(name): index for index, name in enumerate(self.job_names)}

@@ -26,6 +26,7 @@ from islandshop.shop import Shop, public_shop
 ShopArgument = Annotated[
     str, typer.Argument(metavar="SHOP", help="A shop's file or folder, or a benchmark's name such as ta01.")
 ]
+SavedResult = Annotated[Path, typer.Argument(help="A result saved with --out FILE.json.")]
 Outputs = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help=f"Write {', '.join(RESULT_SUFFIXES)}. May be repeated."),

@@ -4,9 +4,10 @@ from collections import defaultdict
 from functools import partial
 
 from instances.errors import counted
+from instances.model.time_words import moment
 from instances.model.times import show
 from islandshop.cli.terminal import write, write_table
-from islandshop.outputs.analysis import facts, moment
+from islandshop.outputs.analysis import facts
 from islandshop.result import Result
 
 # With the summary, this fits on a screen.

@@ -17,6 +17,7 @@ from islandshop.cli.files import (
     Now,
     Outputs,
     Replan,
+    SavedResult,
     ShopArgument,
     ShopFlags,
     check_outputs,
@@ -70,9 +71,7 @@ def convert(
     say(f"Wrote {target}")
 
 
-def report(
-    result: Annotated[Path, typer.Argument(help="A result saved with --out FILE.json.")], out: Outputs = None
-) -> None:
+def report(result: SavedResult, out: Outputs = None) -> None:
     """Write a saved result as any output, or print it."""
     check_outputs(out or [], RESULT_SUFFIXES, inputs=[result])
     saved = load_result(result)

@@ -1,10 +1,9 @@
 """What the outputs say about a schedule beyond its times."""
 
-from datetime import datetime
-
 from instances.errors import counted
 from instances.model.objective import TERMS, objective_value, terms_of, title_of
-from instances.model.shop import ShopData, size_of
+from instances.model.shop import size_of
+from instances.model.time_words import moment
 from instances.model.times import Time, from_ticks, show
 from islandshop.result_data import ResultData, has_useful_bound, percent_above
 
@@ -41,15 +40,6 @@ _STOPPED = {
     "interrupted": "when it was interrupted",
     "failed": "by a fault",
 }
-
-
-def date_text(date: datetime) -> str:
-    return date.isoformat(" ", "seconds" if date.second else "minutes")
-
-
-def moment(shop: ShopData, time: Time) -> str:
-    """A point in time for people to read: its date, if the shop has a start."""
-    return date_text(date) if (date := shop.rules.date_at(time)) else show(time)
 
 
 def late_jobs(result: ResultData) -> list[int]:

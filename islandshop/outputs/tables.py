@@ -9,8 +9,9 @@ from instances.formats.tables.rule_rows import date_or_time
 from instances.formats.tables.vocabulary import meanings_of
 from instances.model.schedule import ScheduledOperation
 from instances.model.shop import ShopData
+from instances.model.time_words import date_text
 from instances.model.times import Time, digits
-from islandshop.outputs.analysis import date_text, facts
+from islandshop.outputs.analysis import facts
 from islandshop.outputs.timeline import Timeline
 from islandshop.result_data import ResultData
 

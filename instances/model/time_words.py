@@ -1,0 +1,39 @@
+"""Times in a planner's words: dates for moments, and hours for lengths. A shop without a unit keeps its numbers."""
+
+from datetime import datetime
+
+from instances.errors import counted
+from instances.model.rules import SECONDS_IN
+from instances.model.shop import ShopData
+from instances.model.times import Time, from_ticks, show
+
+
+def date_text(date: datetime) -> str:
+    return date.isoformat(" ", "seconds" if date.second else "minutes")
+
+
+def moment(shop: ShopData, time: Time) -> str:
+    """A point in time: its date, if the shop has a start."""
+    return date_text(date) if (date := shop.rules.date_at(time)) else show(time)
+
+
+def moment_of(shop: ShopData, ticks: int) -> str:
+    return moment(shop, from_ticks(ticks, shop.scale))
+
+
+def hours_text(shop: ShopData, length: Time) -> str:
+    """Never in days, since a day of work is not 24 hours."""
+    if not shop.rules.unit:
+        return show(length)
+    seconds = length * SECONDS_IN[shop.rules.unit]
+    if 0 < seconds < 59.5:
+        return f"{seconds:.2g} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours:,} h {minutes} min" if hours and minutes else f"{minutes} min" if minutes else f"{hours:,} h"
+
+
+def days_text(shop: ShopData, length: Time) -> str:
+    """A length on the calendar, such as a delay."""
+    if not shop.rules.unit or (hours := round(length * SECONDS_IN[shop.rules.unit] / 3600)) < 24:
+        return hours_text(shop, length)
+    return counted(hours // 24, "day") + f" {hours % 24} h" * bool(hours % 24)

@@ -1,0 +1,96 @@
+"""Adds up the stretches of a job's time by their cause, and puts that into words."""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+from pydantic import Field
+
+from instances.base_model import Frozen
+from instances.model.outcomes import JobResult
+from instances.model.shop import ShopData
+from instances.model.time_words import days_text, hours_text
+from instances.model.times import Time, from_ticks
+from islandshop.outputs.explaining.tracing import Kind, Reason, Stretch
+
+_MOST_NAMED, _MOST_WAITS_TOLD = 3, 4
+# These are told last, as no other order of work would change them.
+_GIVEN = (Reason("closed"), Reason("work"), Reason("past"))
+
+
+class Cause(Frozen):
+    """All of a job's time that has one cause."""
+
+    kind: Kind
+    duration: Time
+    text: str
+    is_wait: bool = Field(description="False for work, nights and the past.")
+
+
+def causes_of(shop: ShopData, stretches: Iterable[Stretch]) -> list[Cause]:
+    """The waits by their length; then closed time, work and the past."""
+    lengths, others = Counter[Reason](), defaultdict[Reason, Counter[int]](Counter)
+    for start, end, reason, _ in stretches:
+        lengths[group := _group_of(reason)] += end - start
+        if reason.other is not None:
+            others[group][bisect_right(shop.job_offsets, reason.other) - 1] += end - start
+    causes = []
+    for group in sorted(lengths, key=lambda group: (_GIVEN.index(group) if group in _GIVEN else -1, -lengths[group])):
+        duration, jobs = from_ticks(lengths[group], shop.scale), [job for job, _ in others[group].most_common()]
+        text = f"{hours_text(shop, duration)} {_in_words(shop, group, orders_text([shop.job_names[j] for j in jobs]))}"
+        causes.append(Cause(kind=group.kind, duration=duration, text=text, is_wait=group not in _GIVEN))
+    return causes
+
+
+def _group_of(reason: Reason) -> Reason:
+    """What is left of a reason in a sum."""
+    kind, machine, resource, _, detail = reason
+    if kind in ("queue", "resource"):
+        return Reason(kind, machine, resource)
+    if detail == "downtime" or (kind == "closed" and resource):
+        return Reason(kind, machine, resource, None, detail)
+    return Reason(kind, detail=detail)
+
+
+def summary_of(shop: ShopData, job: JobResult, causes: Sequence[Cause]) -> str:
+    waits, texts = sum(cause.is_wait for cause in causes), [cause.text for cause in causes]
+    if waits > _MOST_WAITS_TOLD + 1:
+        rest = sum(round(cause.duration * shop.scale) for cause in causes[_MOST_WAITS_TOLD:waits])
+        texts[_MOST_WAITS_TOLD:waits] = [f"{hours_text(shop, from_ticks(rest, shop.scale))} of other waits"]
+    return f"{outcome_text(shop, job.lateness)}: {', '.join(texts) or 'it takes no time'}."
+
+
+def outcome_text(shop: ShopData, lateness: Time | None) -> str:
+    if lateness is None:
+        return "No due date"
+    return f"{days_text(shop, abs(lateness))} {'late' if lateness > 0 else 'early'}" if lateness else "Just in time"
+
+
+def orders_text(names: Sequence[object]) -> str:
+    """Such as `orders 1041 and 1007`."""
+    texts = list(map(str, names[: _MOST_NAMED + 1]))
+    if len(names) > len(texts):
+        texts[-1] = f"{len(names) - _MOST_NAMED:,} more"
+    if len(texts) > 1:
+        return f"orders {', '.join(texts[:-1])} and {texts[-1]}"
+    return f"order {texts[0]}" if texts else ""
+
+
+def _in_words(shop: ShopData, group: Reason, orders: str) -> str:
+    kind, machine, resource, _, detail = group
+    name = resource if machine is None else str(shop.machine_names[machine])
+    if kind == "closed":
+        if detail == "one_go":
+            return "waiting for an opening that is long enough"
+        return f"of downtime for {name}" if detail else f"while {name} is off" if name else "closed"
+    name = f"machine {name}" if name and machine is not None and name.isdigit() else name
+    return {
+        "work": "of work",
+        "queue": (f"queueing for {name}" if name else "of slack") + f" behind {orders}" * bool(orders),
+        "setup": "of setups",
+        "wait": "of waits and transport",
+        "resource": f"waiting for {name}" + f" (busy with {orders})" * bool(orders),
+        "component": f"waiting for {orders}",
+        "pin": "held by a pin",
+        "past": "already past",
+    }[kind]
