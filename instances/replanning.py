@@ -1,39 +1,48 @@
 """Ties a shop to an earlier schedule and the present time."""
 
 from collections import Counter
+from collections.abc import Collection
 from fractions import Fraction
 from itertools import pairwise
+from typing import Literal
 
 from instances.checking.checker import misdated
+from instances.checking.placed import name_of, span_of
 from instances.errors import Faults, counted, listed, quote
 from instances.model.links import predecessors
 from instances.model.replan import Fixed, fixed_operations, sequences
 from instances.model.schedule import Schedule
 from instances.model.shop import ShopData
 from instances.model.shop_builder import ShopBuilder
-from instances.model.times import Exact, Time, exact, from_ticks, show
+from instances.model.times import Exact, Time, exact, from_ticks
 from instances.model.work import Work
+from instances.step_matching import EarlierPlan, matched
 
 _PLACE = "the earlier schedule"
 
 
-def replanned(shop: ShopData, earlier: Schedule, now: Exact) -> ShopData:
-    """Operations are matched by their job's name and their position. The shop's notes gain what did not match."""
-    builder, faults, job_index = ShopBuilder(shop), Faults(), shop.job_indexes()
-    builder.now, builder.earlier, builder.served, seen, gone = now, [], {}, set(), {}
+Truth = Literal["shop", "plan"]
+"""Which tells what has been done: the shop, whose steps are all still to do, or the earlier plan."""
+
+
+def replanned(
+    shop: ShopData, earlier: EarlierPlan, now: Exact, truth: Truth | None = None, unreported: Collection[str] = ()
+) -> ShopData:
+    """The shop's notes gain what did not match. For the `unreported` jobs, the plan is always the truth."""
+    builder, faults, operations = ShopBuilder(shop), Faults(), matched(shop, earlier)
+    builder.now, builder.earlier, builder.served, builder.overdue, seen, gone = now, [], {}, (), set(), {}
     has_needs = {each.operation for each in shop.rules.needs}
     machines = set(shop.machine_indexes())
-    for entry in earlier:
-        name, job = f"job {quote(entry.job)} operation {entry.operation}", job_index.get(str(entry.job))
+    for entry, operation in zip(earlier.schedule, operations, strict=True):
         start, end = _exact(entry.start, shop), _exact(entry.end, shop)
-        if job is None or not 0 <= entry.operation < shop.job_offsets[job + 1] - shop.job_offsets[job]:
+        if operation is None:
             gone[entry.job] = True
-        elif (operation := shop.job_offsets[job] + entry.operation) in seen:
-            faults.add(_PLACE, f"{name} is listed twice")
+        elif operation in seen:
+            faults.add(_PLACE, f"{name_of(entry)} is listed twice")
         elif cause := misdated(shop, entry):
             faults.add(_PLACE, f"{cause}; keep the start and the unit of the earlier plan")
         elif not 0 <= start <= end:
-            faults.add(_PLACE, f"{name} runs from {show(entry.start)} to {show(entry.end)}; time counts up from 0")
+            faults.add(_PLACE, f"{name_of(entry)} runs from {span_of(entry)}; time counts up from 0")
         else:
             seen.add(operation)
             builder.earlier.append((operation, str(entry.machine), start, end))
@@ -48,12 +57,55 @@ def replanned(shop: ShopData, earlier: Schedule, now: Exact) -> ShopData:
     builder.earlier.sort()
     shop = builder.finished()
     work = Work(shop)
+    if truth == "shop" or (truth is None and _lacks_finished_steps(earlier.schedule, operations, now)):
+        shop, notes = _with_overdue(shop, work, unreported), [_note_on_progress(operations.count(None))]
+        notes += _notes_on_overdue(shop)
+    else:
+        notes = [f"Work of the earlier schedule that the shop no longer has is left out: job {listed(gone)}."] * bool(
+            gone
+        )
     _refuse_impossible_present(shop, work)
     fixed = fixed_operations(shop)
     _refuse_impossible_past(shop, fixed)
-    notes = [f"Work of the earlier schedule that the shop no longer has is left out: job {listed(gone)}."] * bool(gone)
     notes += [*_notes_on_facts(shop, fixed, work), *_notes_on_pins(shop, fixed)]
     return shop.model_copy(update={"notes": (*shop.notes, *notes)})
+
+
+def _lacks_finished_steps(earlier: Schedule, operations: list[int | None], now: Exact) -> bool:
+    """Whether some job is still there without first steps that were to have begun. Then the shop records progress."""
+    first_kept: dict[str, int] = {}
+    for entry in (entry for entry, operation in zip(earlier, operations, strict=True) if operation is not None):
+        first_kept[str(entry.job)] = min(entry.operation, first_kept.get(str(entry.job), entry.operation))
+    return any(0 <= entry.operation < first_kept.get(str(entry.job), 0) and entry.start < now for entry in earlier)
+
+
+def _with_overdue(shop: ShopData, work: Work, unreported: Collection[str]) -> ShopData:
+    """A step counts as running only where nothing speaks against the plan. The rest of a begun one is planned anew."""
+    replanning, earlier, index_of = shop.rules.replanning, predecessors(shop), shop.machine_indexes()
+    assert replanning
+    served, job_of, overdue, behind = dict(replanning.served), shop.job_of(), set[int](), set[str]()
+    for operation, machine, start, end in sorted(replanning.started().values(), key=lambda each: each[2:]):
+        if str(shop.job_names[job_of[operation]]) in unreported:
+            continue
+        ends = work.end(operation, index_of[machine], served.get(operation, ()), (start, end))
+        if end <= replanning.now or earlier[operation] or machine in behind or ends is None or ends < end:
+            overdue.add(operation)
+            behind.add(machine)
+    replanning = replanning.model_copy(update={"overdue": tuple(sorted(overdue))})
+    return shop.model_copy(update={"rules": shop.rules.model_copy(update={"replanning": replanning})})
+
+
+def _note_on_progress(gone: int) -> str:
+    return (
+        f"The shop is taken to list what is still to do. It no longer has {counted(gone, 'step')} of the earlier plan."
+    )
+
+
+def _notes_on_overdue(shop: ShopData) -> list[str]:
+    if not (overdue := shop.rules.replanning.overdue if shop.rules.replanning else ()):
+        return []
+    such_as = shop.describe(overdue[0])
+    return [f"Planned again from now: {counted(len(overdue), 'step')} that should have begun, such as {such_as}."]
 
 
 def _exact(time: Time, shop: ShopData) -> Exact:

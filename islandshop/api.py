@@ -21,8 +21,9 @@ from instances.formats.options import DateOrder, ReadOptions
 from instances.formats.schedules import read_schedule
 from instances.formats.tables.added_tables import split_options
 from instances.loading import load_shop
-from instances.model.schedule import Schedule, ScheduledOperation
+from instances.model.schedule import ScheduledOperation
 from instances.replanning import replanned
+from instances.step_matching import EarlierPlan
 from instances.version import VERSION
 from islands.own_functions import OperatorError, imported
 from islandshop.options import SolveOptions
@@ -62,8 +63,8 @@ def check(
 ) -> list[str]:
     """One sentence for each rule that a schedule breaks; none if it is feasible. `replan` is as in `solve`."""
     shop = with_past(_as_shop(shop), replan, now)
-    entries, disagreements = _as_schedule(schedule, shop)
-    return [*violations(shop, entries), *disagreements]
+    plan, disagreements = _as_plan(schedule, shop)
+    return [*violations(shop, plan.schedule), *disagreements]
 
 
 def solve(
@@ -128,7 +129,7 @@ def solve(
     shop = with_past(_as_shop(shop), replan, now)
     start = None
     if start_from is not None:
-        start, disagreements = _as_schedule(start_from, shop)
+        (start, _), disagreements = _as_plan(start_from, shop)
         _warn(disagreements)
     run = Run(shop, *make_plan(shop, model, options, start))
     with nullcontext() if checkpoint is None else checkpoint_folder(Path(checkpoint), new_run=True) as folder:
@@ -202,7 +203,7 @@ def with_past(shop: Shop, replan: GivenSchedule | None, now: Moment | None, orde
         return shop
     if replan is None or now is None:
         raise InputError("replan and now go together: the earlier schedule, and the present time")
-    earlier, disagreements = _as_schedule(replan, shop, order)
+    earlier, disagreements = _as_plan(replan, shop, order)
     tied = replanned(shop, earlier, present_time(now, shop, order))
     _warn([*disagreements, *tied.notes[len(shop.notes) :]])
     return public_shop(tied)
@@ -214,15 +215,15 @@ def _as_shop(shop: Shop | Source) -> Shop:
     return shop if isinstance(shop, Shop) else load(shop)
 
 
-def _as_schedule(given: GivenSchedule, shop: Shop, order: DateOrder | None = None) -> tuple[Schedule, list[str]]:
+def _as_plan(given: GivenSchedule, shop: Shop, order: DateOrder | None = None) -> tuple[EarlierPlan, list[str]]:
     if isinstance(given, Result):
-        return given.schedule, []
+        return EarlierPlan(given.schedule, given.shop.step_names), []
     if isinstance(given, str | os.PathLike):
         file = read_schedule(Path(given), shop, ReadOptions(date_order=order))
         _warn(file.notes)
-        return file.schedule, file.disagreements
+        return EarlierPlan(file.schedule, file.step_names), file.disagreements
     with plain_errors("schedule"):
-        return tuple(map(ScheduledOperation.model_validate, given)), []
+        return EarlierPlan(tuple(map(ScheduledOperation.model_validate, given))), []
 
 
 def _warn(notes: Iterable[str]) -> None:

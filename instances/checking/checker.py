@@ -11,6 +11,7 @@ from instances.errors import listed, quote
 from instances.model.rules import Planned
 from instances.model.schedule import ScheduledOperation
 from instances.model.shop import ShopData, holder_names
+from instances.model.time_words import moment, moment_of
 from instances.model.times import Exact, show
 
 _MOMENT = Fraction(1, 1000)
@@ -58,10 +59,10 @@ class _Checker:
         self._families = shop.families() if self._setups else []
         replanning = shop.rules.replanning
         self._now, earlier = (replanning.now, replanning.earlier) if replanning else (0, ())
-        self.started = {planned.operation: planned for planned in earlier if planned.start < self._now}
+        self.started = replanning.started() if replanning else {}
         self._was_next: dict[str, int] = {}
         for operation, name, start, end in sorted(earlier, key=lambda planned: planned.start):
-            if end > start >= self._now and operation not in self._away:
+            if end > start and operation not in self._away and operation not in self.started:
                 self._was_next.setdefault(name, operation)
         self._work: dict[str, list[Placed]] = defaultdict(list)
         self._served = dict(replanning.served if replanning else ())
@@ -126,7 +127,8 @@ class _Checker:
         if machine is not None and self._names[machine] != str(entry.machine):
             yield f"{name_of(entry)} is pinned to {quote(self._names[machine])} but is on {quote(entry.machine)}"
         if start is not None and is_off(placed.start - start):
-            yield f"{name_of(entry)} is pinned to start at {self._show(start)} but starts at {show(entry.start)}"
+            pinned, starts = moment_of(self._shop, start), moment(self._shop, entry.start)
+            yield f"{name_of(entry)} is pinned to start at {pinned} but starts at {starts}"
 
     def machine_faults(self) -> Iterator[str]:
         for machine, queue in self._work.items():

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from datetime import datetime
 from fractions import Fraction
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,6 +36,8 @@ class ScheduleFile(NamedTuple):
     notes: list[str]
     disagreements: list[str]
     """Rows of a workbook's work lists that differ from its sheet with the whole schedule."""
+    step_names: tuple[str, ...]
+    """One for each entry, if the file has them beside the positions."""
 
 
 class _Entry(NamedTuple):
@@ -46,6 +49,7 @@ class _Entry(NamedTuple):
     start_at: datetime | None
     end_at: datetime | None
     resources: tuple[str, ...]
+    step_name: str
 
 
 def read_schedule(path: Path, shop: ShopData, options: ReadOptions) -> ScheduleFile:
@@ -67,7 +71,8 @@ def parse_schedule(data: bytes, name: str, shop: ShopData, reading: Reading) -> 
         schedule = _resolve(entries, main, shop, reading)
     except InputError as error:
         raise InputError(_with_own_flags(str(error))) from None
-    return ScheduleFile(schedule, list(map(_with_own_flags, reading.notes)), disagreements)
+    names = tuple(entry.step_name for entry, _ in entries)
+    return ScheduleFile(schedule, list(map(_with_own_flags, reading.notes)), disagreements, names * all(names))
 
 
 def _with_own_flags(message: str) -> str:
@@ -89,7 +94,17 @@ def _tables(data: bytes, name: str, reading: Reading) -> list[Table]:
         raise InputError('expected a list of {"job", "operation", "machine", "start", "end"}, alone or as "schedule"')
     keys = list(dict.fromkeys([*items[0], *["resources"] * any("resources" in item for item in items)]))
     rows = [Row(number, [item.get(key, "") for key in keys]) for number, item in enumerate(items)]
+    saved = document.get("shop") if isinstance(document, dict) else None
+    names = saved.get("step_names") if isinstance(saved, dict) else None
+    if isinstance(names, list) and len(names) == len(rows) and "step" not in keys and _is_in_order(items):
+        keys, rows = [*keys, "step"], [Row(row.number, [*row.cells, str(names[row.number])]) for row in rows]
     return [Table([Row(0, list(keys)), *rows], is_json=True)]
+
+
+def _is_in_order(items: list[dict[str, object]]) -> bool:
+    """As a saved result has them, unless it was edited."""
+    steps = ([item.get("operation") for item in same] for _, same in groupby(items, lambda item: item.get("job")))
+    return all(own == list(range(len(own))) for own in steps)
 
 
 def _headers(tables: list[Table]) -> list[Header]:
@@ -108,9 +123,10 @@ def _headers(tables: list[Table]) -> list[Header]:
 
 def _entries(header: Header, shop: ShopData, reading: Reading) -> list[tuple[_Entry, Row]]:
     used = {role: header.candidates[role][0] for role in _ROLES if role in header.candidates}
-    for column in header.candidates.get("operation", ()):
-        if header.row.text(column).casefold() == "operation":  # our workbooks have the step's name too
-            used["operation"] = column
+    headed = {header.row.text(column).casefold(): column for column in reversed(range(len(header.row.cells)))}
+    if headed.get("operation") in header.candidates.get("operation", ()):
+        used["operation"] = headed["operation"]
+    named = headed.get("step") if "operation" in headed else None  # our own files have the step's name too
     faults, table, served = Faults(), header.table, _resources_column(header, shop)
     if served is not None and used.get("machine") == served:
         del used["machine"]
@@ -131,7 +147,8 @@ def _entries(header: Header, shop: ShopData, reading: Reading) -> list[tuple[_En
                 times.date(row.cell(column := each)) if each is not None and shop.rules.start else None
                 for each in dated
             )
-            entries.append((_Entry(job, step, machine, start, end, start_at, end_at, _served(row, served)), row))
+            name = "" if named is None else row.text(named)
+            entries.append((_Entry(job, step, machine, start, end, start_at, end_at, _served(row, served), name), row))
         except InputError as error:
             faults.add(table.place(row, column), str(error))
     faults.raise_if_any()
@@ -203,6 +220,8 @@ def _positions(entries: list[_Entry], header: Header, shop: ShopData, reading: R
         return positions
     spans = {str(job): range(*shop.job_offsets[index : index + 2]) for index, job in enumerate(shop.job_names)}
     numbers = [int(entry.step) if entry.step.isdecimal() and len(entry.step) < 19 else None for entry in entries]
+    if 0 in numbers and None not in numbers and all(entry.step_name for entry in entries):
+        return numbers  # of a shop that may have had more steps
     by_name = {
         (job, shop.step_names[operation]): operation - span.start
         for job, span in spans.items()

@@ -1,5 +1,6 @@
 """The columns of orders and steps that play no part in the plan, and come out again on work lists."""
 
+from collections.abc import Sequence
 from typing import Self
 
 from pydantic import model_validator
@@ -18,6 +19,11 @@ class Details(Frozen):
 
     def of(self, index: int) -> tuple[Detail, ...]:
         return self.rows[self.row_of[index]]
+
+    def with_rows(self, rows: Sequence[tuple[Detail, ...]]) -> "Details":
+        """For further jobs or operations."""
+        added = range(len(self.rows), len(self.rows) + len(rows))
+        return Details(headings=self.headings, rows=(*self.rows, *rows), row_of=(*self.row_of, *added))
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from instances.errors import Faults, quote
 from instances.model.calendars import Calendars
-from instances.model.shop import ShopData
+from instances.model.shop import ShopData, centres_of
 from instances.model.times import Exact, from_ticks, show
 
 
@@ -28,7 +28,7 @@ def loads(shop: ShopData, until: int) -> list[Load]:
     work: dict[int, Exact] = {}
     for (machine, choices), ticks in shares.items():
         work[machine] = work.get(machine, 0) + Fraction(ticks, choices)
-    centres = [centre for centre in shop.centres() if centre in shop.work_centres or centre[1][0] in work]
+    centres = [centre for centre in centres_of(shop) if centre in shop.work_centres or centre[1][0] in work]
     return [
         Load(
             name,

@@ -35,8 +35,8 @@ def old_order(shop: ShopData) -> list[Planned]:
     """The earlier plan's operations that wait for a machine's time, machine by machine and in their order."""
     if not (replanning := shop.rules.replanning):
         return []
-    away = set(shop.rules.subcontracted)
-    waiting = [each for each in replanning.earlier if each.end > each.start >= replanning.now and each[0] not in away]
+    others = {*shop.rules.subcontracted, *replanning.started()}
+    waiting = [each for each in replanning.earlier if each.end > each.start and each.operation not in others]
     return sorted(waiting, key=lambda each: (each.machine, each.start))
 
 

@@ -108,9 +108,12 @@ class Replanning(Frozen):
     earlier: tuple[Planned, ...]
     served: tuple[tuple[int, tuple[str, ...]], ...] = _written_if_any()
     """Operations of the earlier plan, and who served their needs."""
+    overdue: tuple[int, ...] = _written_if_any()
+    """Operations that were to start before now, and are planned again."""
 
     def started(self) -> dict[int, Planned]:
-        return {planned.operation: planned for planned in self.earlier if planned.start < self.now}
+        overdue = set(self.overdue)
+        return {each.operation: each for each in self.earlier if each.start < self.now and each[0] not in overdue}
 
 
 class Rules(Frozen):

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from instances.base_model import Frozen, plain_errors
-from instances.errors import Faults, InputError, counted, quote
+from instances.errors import Faults, InputError, counted, quote, suggestion
 from instances.model.details import Details
+from instances.model.products import Product
 from instances.model.rules import Alternative, Rules
 from instances.model.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, exact, from_ticks, to_ticks
 
@@ -50,6 +51,7 @@ class ShopData(Frozen):
     """Names that stand for several machines."""
     job_details: Details | None = Field(default=None, repr=False, exclude_if=not_)
     step_details: Details | None = Field(default=None, repr=False, exclude_if=not_)
+    products: tuple[Product, ...] = Field(default=(), repr=False, exclude_if=not_)
     benchmark: bool = Field(default=False, repr=False)
     """Whether `name` is that of a public benchmark, whose best-known makespan reports may show."""
     read_as: str = ""
@@ -88,19 +90,7 @@ class ShopData(Frozen):
     def describe(self, operation: int) -> str:
         job = bisect_right(self.job_offsets, operation) - 1
         what = "step" if self.step_names else "operation"
-        return f"job {quote(self.job_names[job])} {what} {self.step_name(operation)[:60]}"
-
-    def step_name(self, operation: int) -> str:
-        """Its position in its job, if the file has no name for it."""
-        if self.step_names:
-            return self.step_names[operation]
-        return str(operation - self.job_offsets[bisect_right(self.job_offsets, operation) - 1])
-
-    def centres(self) -> list[tuple[str, tuple[int, ...]]]:
-        """The work centres, and then each machine that is in none."""
-        grouped = {machine for _, machines in self.work_centres for machine in machines}
-        alone = ((str(name), (index,)) for index, name in enumerate(self.machine_names) if index not in grouped)
-        return [*self.work_centres, *alone]
+        return f"job {quote(self.job_names[job])} {what} {step_name(self, operation)[:60]}"
 
     def job_indexes(self) -> dict[str, int]:
         return {str(name): index for index, name in enumerate(self.job_names)}
@@ -184,6 +174,28 @@ def holder_names(shop: ShopData) -> list[str]:
     return [*map(str, shop.machine_names), *(resource.name for resource in reversed(shop.rules.resources))]
 
 
+def job_called(shop: ShopData, name: object) -> int:
+    return _called("job", name, shop.job_indexes())
+
+
+def machine_called(shop: ShopData, name: object) -> int:
+    return _called("machine", name, shop.machine_indexes())
+
+
+def step_name(shop: ShopData, operation: int) -> str:
+    """Its position in its job, if the file has no name for it."""
+    if shop.step_names:
+        return shop.step_names[operation]
+    return str(operation - shop.job_offsets[bisect_right(shop.job_offsets, operation) - 1])
+
+
+def centres_of(shop: ShopData) -> list[tuple[str, tuple[int, ...]]]:
+    """The work centres, and then each machine that is in none."""
+    grouped = {machine for _, machines in shop.work_centres for machine in machines}
+    alone = ((str(name), (index,)) for index, name in enumerate(shop.machine_names) if index not in grouped)
+    return [*shop.work_centres, *alone]
+
+
 def shop_from_routes(jobs: Jobs, repeats: bool = False) -> ShopData:
     """Check every value of routes that come from Python or JSON. With `repeats`, a step may offer a machine twice."""
     faults = Faults()
@@ -242,6 +254,12 @@ def refuse_too_many(operations: int) -> None:
 def size_of(shop: ShopData) -> str:
     sizes = {"job": shop.num_jobs, "machine": shop.num_machines, "operation": shop.num_operations}
     return ", ".join(counted(count, noun) for noun, count in sizes.items())
+
+
+def _called(kind: str, name: object, index_of: dict[str, int]) -> int:
+    if str(name) not in index_of:
+        raise InputError(f"the shop has no {kind} {quote(name)}.{suggestion(str(name)[:100], index_of)}")
+    return index_of[str(name)]
 
 
 def _label(value: object) -> Label:

@@ -1,15 +1,17 @@
 """Puts a shop's rules together, table by table."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import chain
+from operator import itemgetter
 
 from instances.base_model import plain_errors
-from instances.errors import InputError, quote
+from instances.errors import InputError, listed, quote
 from instances.model.links import link_order, predecessors
 from instances.model.pools import refuse_unserved_needs
+from instances.model.products import ProductStep, ProductWay
 from instances.model.rules import (
     FOR_GOOD_SECONDS,
     MOST_WEEKS_TO_OVERTIME,
@@ -28,8 +30,8 @@ from instances.model.rules import (
     Transport,
     Wait,
 )
-from instances.model.shop import MOST_OPERATIONS, ShopData
-from instances.model.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, Time
+from instances.model.shop import MOST_OPERATIONS, ShopData, step_name
+from instances.model.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, Time, inexact
 
 
 class ShopBuilder:
@@ -54,6 +56,10 @@ class ShopBuilder:
         earlier = rules.replanning.earlier if rules.replanning else ()
         self.earlier = [(operation, machine, time(start), time(end)) for operation, machine, start, end in earlier]
         self.served = dict(rules.replanning.served if rules.replanning else ())
+        self.overdue = rules.replanning.overdue if rules.replanning else ()
+        self.durations: dict[int, Exact] = {}
+        """Of new operations, on their own machines."""
+        self.new_alternatives: list[tuple[int, int, Exact]] = []
         self.after = dict(rules.after)
         self.after_jobs: list[tuple[int, int]] = []
         """An operation, and a job that must have ended too."""
@@ -83,6 +89,45 @@ class ShopBuilder:
         self.after[operation] = tuple(each for _, each in links if each is not None)
         self.after_jobs += [(operation, job) for job, each in links if each is None]
 
+    def routing_of(self, job: int, ways: Sequence[Sequence[tuple[str, Exact, Exact]]]) -> tuple[ProductStep, ...]:
+        """A job's steps with their rules. `ways` has each option's machine, fixed time and time per piece."""
+        steps = range(*self.shop.job_offsets[job : job + 2])
+        return tuple(
+            ProductStep(
+                name=step_name(self.shop, each),
+                ways=tuple(
+                    ProductWay(machine, inexact(fixed), inexact(per_piece), self.needs.get((each, option), ()))
+                    for option, (machine, fixed, per_piece) in enumerate(own)
+                ),
+                after=tuple(e - steps.start for e in self.after[each] if e in steps) if each in self.after else None,
+                wait=inexact(self.waits.get(each, 0)),
+                family=self.families.get(each, ""),
+                subcontracted=self.subcontracted.get(each, False),
+                no_pause=self.no_pause.get(each, False),
+            )
+            for each, own in zip(steps, ways, strict=True)
+        )
+
+    def add_overtime(self, spans: Iterable[tuple[int, Exact, Exact]]) -> list[str]:
+        """Returns notes. Dated shifts that were read earlier are downtime by now, which the overtime then lifts."""
+        dated, names = self.shop.rules.closed_for_good(self.shop.scale), self.holder_names()
+        lifted, idle, have_shifts = set(), set(), {*(shift[0] for shift in self.shifts), *self.dated_shifts}
+        for holder, start, end in spans:
+            if holder in dated:
+                own = [span for span in self.downtime if span[0] == holder]
+                parts = [(holder, *part) for _, a, b in own for part in ((a, min(b, start)), (max(a, end), b))]
+                others = [span for span in self.downtime if span[0] != holder]
+                self.downtime = others + [part for part in parts if part[1] < part[2]]
+                lifted.add(holder)
+            else:
+                self.overtime.append((holder, start, end))
+                idle |= {holder} - have_shifts
+        notes = {
+            "Overtime changes nothing without shifts": idle,
+            "With dated shifts, overtime lifts downtime too": lifted,
+        }
+        return [f"{note}: {listed(names[each] for each in sorted(own))}." for note, own in notes.items() if own]
+
     def add_named_helpers(self) -> None:
         served = {name for each in self.resources.values() for name in (each.name, *each.skills)}
         for name in (name for name in self.named_helpers if name not in served):
@@ -106,11 +151,21 @@ class ShopBuilder:
 
         earlier = tuple(Planned(index, name, ticks(start), ticks(end)) for index, name, start, end in self.earlier)
         served, pins = tuple(sorted(self.served.items())), sorted(self.pins.items())
-        rules = Rules(
-            alternatives=tuple(
-                Alternative(operation, machine, old * scale // shop.scale)
-                for operation, machine, old in shop.rules.alternatives
+        alternatives = [
+            *(
+                Alternative(index, machine, old * scale // shop.scale)
+                for index, machine, old in shop.rules.alternatives
             ),
+            *(Alternative(index, machine, ticks(time)) for index, machine, time in self.new_alternatives),
+        ]
+        durations = [old * scale // shop.scale for old in shop.ticks]
+        for operation, time in self.durations.items():
+            durations[operation] = ticks(time)
+        replanning = None
+        if self.now is not None:
+            replanning = Replanning(now=ticks(self.now), earlier=earlier, served=served, overdue=self.overdue)
+        rules = Rules(
+            alternatives=tuple(sorted(alternatives, key=itemgetter(0))),
             releases=tuple(ticks(self.releases.get(job, 0)) for job in jobs if self.releases),
             dues=tuple(ticks(self.dues[job]) if job in self.dues else None for job in jobs if self.dues),
             weights=tuple(self.weights.get(job, 1) for job in jobs if self.weights),
@@ -120,7 +175,7 @@ class ShopBuilder:
             shifts=spans(self.shifts),
             start=self.start,
             unit=self.unit,
-            replanning=None if self.now is None else Replanning(now=ticks(self.now), earlier=earlier, served=served),
+            replanning=replanning,
             unread=tuple(self.unread.items()),
             after=self._links(),
             waits=tuple(Wait(operation, ticks(time)) for operation, time in sorted(self.waits.items()) if time),
@@ -136,11 +191,11 @@ class ShopBuilder:
         )
         changes = {
             "machine_names": self.machine_names,
-            "ticks": [old * scale // shop.scale for old in shop.ticks],
+            "ticks": durations,
             "scale": scale,
             "rules": rules,
             # A published makespan holds only for the instance as it was published.
-            "benchmark": shop.benchmark and rules.constraints() == shop.rules.constraints(),
+            "benchmark": shop.benchmark and rules.constraints() == shop.rules.constraints() and not self.durations,
         }
         with plain_errors("the shop"):
             finished = ShopData.model_validate(dict(shop) | changes)
@@ -194,6 +249,7 @@ class ShopBuilder:
         spans = (*self.downtime, *self.shifts, *self.overtime, *((0, each[2], each[3]) for each in self.earlier))
         times = [self.now or 0, *self.releases.values(), *self.dues.values(), *self.setups.values()]
         times += [*self.waits.values(), *self.transport.values(), *(start or 0 for _, start in self.pins.values())]
+        times += [*self.durations.values(), *(time for _, _, time in self.new_alternatives)]
         times += [time for _, start, end in spans for time in (start, end)]
         times += Rules(start=self.start, unit=self.unit).week_and_phase() if self.shifts else ()
         common = math.gcd(shop.scale, *shop.ticks, *(each.ticks for each in shop.rules.alternatives))

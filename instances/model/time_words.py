@@ -1,6 +1,6 @@
 """Times in a planner's words: dates for moments, and hours for lengths. A shop without a unit keeps its numbers."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from instances.errors import counted
 from instances.model.rules import SECONDS_IN
@@ -15,6 +15,14 @@ def date_text(date: datetime) -> str:
 def moment(shop: ShopData, time: Time) -> str:
     """A point in time: its date, if the shop has a start."""
     return date_text(date) if (date := shop.rules.date_at(time)) else show(time)
+
+
+def due_text(shop: ShopData, time: Time) -> str:
+    """A due date at midnight was given as the day before."""
+    date = shop.rules.date_at(time)
+    if date and date.time() == datetime.min.time() and date > datetime.min:
+        return f"by the end of {date.date() - timedelta(1)}"
+    return f"at {moment(shop, time)}"
 
 
 def moment_of(shop: ShopData, ticks: int) -> str:

@@ -62,6 +62,10 @@ def from_ticks(ticks: int, scale: int) -> Time:
     return ticks // scale if ticks % scale == 0 else ticks / scale
 
 
+def inexact(time: Exact) -> Time:
+    return from_ticks(time.numerator, time.denominator)
+
+
 def show(time: Time) -> str:
     """A time for people to read."""
     return str(time) if isinstance(time, int) else f"{time:.10g}"

@@ -9,7 +9,7 @@ from instances.model.calendars import Calendars, OpeningHours
 from instances.model.pools import Pools, Team
 from instances.model.replan import Fixed
 from instances.model.shop import ShopData
-from instances.model.times import from_ticks, show
+from instances.model.time_words import moment_of
 from instances.problem.problem import NO_DEADLINE, Array
 
 _MOST_MODES = 10_000_000
@@ -134,7 +134,7 @@ def _in_time(shop: ShopData, modes: Modes, fixed: dict[int, Fixed]) -> Modes:
             cause = "it must run in one go, but is longer than every opening"
         else:
             why = "it cannot run in one go" if operation in no_pause else "its machine or what it needs is closed"
-            cause = f"it is pinned to start at {show(from_ticks(start, shop.scale))}, "
+            cause = f"it is pinned to start at {moment_of(shop, start)}, "
             cause += f"when {why}" if start >= 0 else "before time 0"
         faults.add(shop.describe(operation), cause)
     faults.raise_if_any()

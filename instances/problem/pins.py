@@ -8,7 +8,7 @@ import numpy as np
 from instances.errors import Faults, quote
 from instances.model.pools import Pools
 from instances.model.shop import ShopData
-from instances.model.times import from_ticks, show
+from instances.model.time_words import moment_of
 from instances.problem.bounds import heads_and_ends
 from instances.problem.problem import NO_DEADLINE, Network, Problem
 
@@ -27,15 +27,13 @@ def refuse_impossible_pins(shop: ShopData, problem: Problem, network: Network) -
         {pin[0] for pin in shop.rules.pins if pin.start is not None},
     )
 
-    def at(ticks: int) -> str:
-        return show(from_ticks(ticks, shop.scale))
-
     on_machine: dict[int, list[_Hold]] = defaultdict(list)
     in_pool: dict[int, list[_Hold]] = defaultdict(list)
     for operation, (head, deadline) in enumerate(zip(heads, deadlines, strict=True)):
         if head > deadline:
             rule = "is pinned to start at" if operation in pinned else "can run in one go only if it starts by"
-            faults.add(shop.describe(operation), f"it {rule} {at(deadline)}, but cannot start before {at(head)}")
+            cause = f"it {rule} {moment_of(shop, deadline)}, but cannot start before {moment_of(shop, head)}"
+            faults.add(shop.describe(operation), f"{cause}, {_why_not_sooner(shop, problem, operation, head)}")
         elif operation in pinned and deadline < NO_DEADLINE:
             modes = range(*problem.mode_offsets[operation : operation + 2])
             if len(machines := set(problem.machine_of[modes].tolist())) == 1 and network.unlimited not in machines:
@@ -58,6 +56,17 @@ def refuse_impossible_pins(shop: ShopData, problem: Problem, network: Network) -
                 cause = f"its pin and that of {shop.describe(running[0][3])} need more of {names} than there is"
                 faults.add(shop.describe(running.pop()[3]), cause)
     faults.raise_if_any()
+
+
+def _why_not_sooner(shop: ShopData, problem: Problem, operation: int, head: int) -> str:
+    if head == (shop.rules.replanning.now if shop.rules.replanning else 0):
+        return "which is the present"
+    if shop.rules.releases and head == shop.rules.releases[problem.job_of[operation]]:
+        return "when its job is released"
+    machines = problem.machine_of[slice(*problem.mode_offsets[operation : operation + 2])]
+    if head == problem.machine_ready[machines].min():
+        return "when the work that has begun on its machine ends"
+    return "as the steps before it take that long"
 
 
 def _holds(network: Network, mode: int) -> dict[int, int]:

@@ -8,7 +8,7 @@ import typer
 
 from instances.errors import InputError
 from instances.version import VERSION
-from islandshop.cli import experimenting, explaining, inspecting, listings, serving, solving, tools
+from islandshop.cli import experimenting, explaining, inspecting, listings, promising, serving, solving, tools
 from islandshop.cli.signals import stop_signals
 from islandshop.cli.terminal import say
 
@@ -16,6 +16,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.command()(solving.solve)
 app.command()(solving.resume)
 app.command()(explaining.explain)
+app.command()(promising.promise)
 app.command()(experimenting.experiment)
 app.command()(serving.serve)
 app.command()(inspecting.inspect)

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from instances.model.time_words import hours_text, moment
+from instances.model.shop import step_name
+from instances.model.time_words import due_text, hours_text, moment
 from islandshop.cli.files import SavedResult
 from islandshop.cli.terminal import write, write_table
 from islandshop.outputs.explaining.bottlenecks import Bottlenecks
@@ -34,13 +35,13 @@ def explain(
 def _print_explanation(result: Result, found: Explanation) -> None:
     shop = result.shop
     first = shop.job_offsets[shop.job_indexes()[str(found.job)]]
-    due = "" if found.due is None else f", and is due {moment(shop, found.due)}"
-    write(f"{found.summary}\n\nJob {found.job} ends {moment(shop, found.completion)}{due}.\n")
+    due = "" if found.due is None else f", and is due {due_text(shop, found.due)}"
+    write(f"{found.summary}\n\nJob {found.job} ends at {moment(shop, found.completion)}{due}.\n")
     rows = [
         (
             moment(shop, part.start),
             hours_text(shop, round(part.end - part.start, 9)),
-            shop.step_name(first + part.operation),
+            step_name(shop, first + part.operation),
             part.kind,
             _waited_for(part),
         )

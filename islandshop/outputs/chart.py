@@ -35,7 +35,7 @@ def gantt_figure(result: ResultData) -> Figure:
     span = float(result.makespan) or 1.0
     # First a bar on its machine for each operation, and then those on its people and tools.
     places = sorted(timeline.row_of.items())
-    places += [(index, row) for row, lane in enumerate(timeline.lanes) if not lane.is_machine for index in lane.work]
+    places += [(index, row) for row, lane in enumerate(timeline.lanes) if lane.machine is None for index in lane.work]
     job_of = shop.job_of()
     bars = [bar(schedule[index].start, schedule[index].end, row) for index, row in places]
     colours = [PALETTE[job_of[index] % len(PALETTE)] for index, _ in places]
@@ -67,7 +67,7 @@ def gantt_figure(result: ResultData) -> Figure:
     axes.set(xlim=(0, span * 1.005), ylim=(len(machines) - 0.45, -0.55))
     axes.set_ylabel("Machine or resource" if shop.rules.resources else "Machine")
     if shop.rules.resources:
-        axes.axhline(sum(lane.is_machine for lane in timeline.lanes) - 0.5, color="#46515e", linewidth=0.8)
+        axes.axhline(sum(lane.machine is not None for lane in timeline.lanes) - 0.5, color="#46515e", linewidth=0.8)
     axes.set_title(title, loc="left", **text)
     axes.set_axisbelow(True)
     axes.grid(axis="x", color="#e6e6e6")

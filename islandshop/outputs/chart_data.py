@@ -4,25 +4,31 @@ from datetime import UTC
 
 from instances.model.objective import title_of
 from instances.model.rules import SECONDS_IN
+from instances.model.shop import ShopData
 from instances.model.times import from_ticks, show
 from islandshop.outputs.analysis import PALETTE, facts, late_jobs
 from islandshop.outputs.timeline import Timeline
-from islandshop.result_data import ResultData
 
 _MOST_BREAKS = 50_000
 
 
-def chart_data(result: ResultData) -> dict[str, object]:
-    shop, rules, timeline = result.shop, result.shop.rules, Timeline(result)
+def chart_data(timeline: Timeline) -> dict[str, object]:
+    result, shop, rules = timeline.result, timeline.result.shop, timeline.result.shop.rules
     first_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False))
     return {
         "facts": [(name, value if isinstance(value, str) else show(value)) for name, value in facts(result)],
         "jobs": list(map(str, shop.job_names)),
         "machines": list(map(str, shop.machine_names)),
         "resources": [resource.name for resource in rules.resources],
-        "lanes": [(lane.name, lane.work, lane.is_machine) for lane in timeline.lanes],
+        "lanes": [(lane.name, lane.work, lane.machine) for lane in timeline.lanes],
         "served": [entry.resources for entry in result.schedule if rules.needs],
         "pinned": [pin.operation for pin in rules.pins],
+        "choices": _choices(shop),
+        "centres": [name for name, _ in shop.work_centres],
+        "products": [product.name for product in shop.products],
+        "details": shop.job_details and shop.job_details.model_dump(),
+        "folds": timeline.folds(_MOST_BREAKS),
+        "unit": rules.unit and SECONDS_IN[rules.unit],
         "jobOffsets": shop.job_offsets,
         "machineOf": timeline.machine_of,
         "steps": shop.step_names,
@@ -56,3 +62,11 @@ def chart_data(result: ResultData) -> dict[str, object]:
         ],
         "migrations": [migration.seconds for migration in result.migration_log],
     }
+
+
+def _choices(shop: ShopData) -> dict[int, list[int]]:
+    """The machines of the operations that have several."""
+    machines: dict[int, list[int]] = {}
+    for operation, machine, _ in shop.rules.alternatives:
+        machines.setdefault(operation, [shop.machine_of[operation]]).append(machine)
+    return machines

@@ -10,13 +10,16 @@ from string import Template
 from instances.model.times import show
 from islandshop.outputs.analysis import facts
 from islandshop.outputs.chart_data import chart_data
+from islandshop.outputs.explaining.packed import packed_explanations
+from islandshop.outputs.timeline import Timeline
 from islandshop.result_data import ResultData
+
+_SCRIPTS = ("canvas", "dates", "folds", "marks", "gantt", "convergence", "panels", "explanation", "orders", "report")
 
 
 def html_bytes(result: ResultData) -> bytes:
-    script = "\n".join(
-        map(_asset, ("canvas.js", "dates.js", "marks.js", "gantt.js", "convergence.js", "panels.js", "report.js"))
-    )
+    script, timeline = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS), Timeline(result)
+    data = chart_data(timeline) | {"explanations": packed_explanations(timeline)}
     rows = [*facts(result), *(("Note", note) for note in result.shop.notes)]
     page = Template(_asset("report.html")).substitute(
         title=html.escape(result.shop.name),
@@ -25,7 +28,7 @@ def html_bytes(result: ResultData) -> bytes:
             for name, value in rows
         ),
         # With every "<" escaped, no name can end the element that holds the data.
-        data=json.dumps(chart_data(result), separators=(",", ":")).replace("<", "\\u003c"),
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         style=_asset("report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

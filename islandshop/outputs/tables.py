@@ -7,6 +7,7 @@ from instances.formats.cells.delimited import delimited_bytes
 from instances.formats.cells.machine_lists import list_cell
 from instances.formats.tables.rule_rows import date_or_time
 from instances.formats.tables.vocabulary import meanings_of
+from instances.model.details import Detail
 from instances.model.schedule import ScheduledOperation
 from instances.model.shop import ShopData
 from instances.model.time_words import date_text
@@ -45,7 +46,7 @@ def xlsx_bytes(result: ResultData) -> bytes:
         *("Start", "End", *["Start at", "End at"] * both),
         *("Duration", *["Setup before"] * has_setups, *["Resources"] * bool(shop.rules.needs), "Critical"),
     )
-    header, details = _with_details(shop, header)
+    header, details = with_details(shop, header)
 
     def row(index: int) -> tuple[object, ...]:
         entry = result.schedule[index]
@@ -73,7 +74,9 @@ def xlsx_bytes(result: ResultData) -> bytes:
     )
 
 
-def _with_details(shop: ShopData, header: tuple[str, ...]) -> tuple[tuple[str, ...], Callable[[int], list[object]]]:
+def with_details(
+    shop: ShopData, header: tuple[str, ...]
+) -> tuple[tuple[str, ...], Callable[[int], list[Detail | None]]]:
     """The order's and the step's own columns, under headings that `check` does not take for ours."""
     job_of, ours = shop.job_of(), {"start_at", "end_at", "start", "end"}
     for details in filter(None, (shop.job_details, shop.step_details)):
@@ -83,7 +86,7 @@ def _with_details(shop: ShopData, header: tuple[str, ...]) -> tuple[tuple[str, .
             )
             header += (f"{heading} in the file" if is_taken else heading,)
 
-    def values(operation: int) -> list[object]:
+    def values(operation: int) -> list[Detail | None]:
         of_job = shop.job_details.of(job_of[operation]) if shop.job_details else ()
         of_step = shop.step_details.of(operation) if shop.step_details else ()
         return [None if value == "" else value for value in (*of_job, *of_step)]

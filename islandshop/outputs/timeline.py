@@ -31,7 +31,8 @@ class Lane(NamedTuple):
     name: str
     work: list[int]
     hours: OpeningHours
-    is_machine: bool
+    machine: int | None
+    """None for a person or a tool."""
 
 
 class Timeline:
@@ -100,13 +101,16 @@ class Timeline:
                 own[lane := min(lane, len(own) - 1)].append(index)
                 free_at[lane] = max(free_at[lane], end)
             names = [f"{name} ({n + 1})" for n in range(len(own))] if len(own) > 1 else [str(name)]
-            lanes += [Lane(*each, hours, number < len(self._on_machine)) for each in zip(names, own, strict=True)]
+            lanes += [
+                Lane(*each, hours, number if number < len(self.hours) else None)
+                for each in zip(names, own, strict=True)
+            ]
         return lanes
 
     @cached_property
     def row_of(self) -> dict[int, int]:
         """By operation, the lane of its machine."""
-        return {index: row for row, lane in enumerate(self.lanes) if lane.is_machine for index in lane.work}
+        return {index: row for row, lane in enumerate(self.lanes) if lane.machine is not None for index in lane.work}
 
     def _resources(self) -> Iterator[tuple[str, OpeningHours, list[int], int]]:
         for index, (name, _, units) in enumerate(self.result.shop.rules.resources):
@@ -115,14 +119,6 @@ class Timeline:
     def hours_of(self, index: int) -> OpeningHours:
         """In which all that an operation holds are open."""
         return self.work.hours(index, self.machine_of[index], self.result.schedule[index].resources or ())
-
-    def working_spans(self, index: int) -> Iterator[Interval]:
-        """An operation without its pauses."""
-        time, end = self.starts[index], self.ends[index]
-        for closes, opens in chain(self.hours_of(index).breaks(end, time), [(end, end)]):
-            if time < closes:
-                yield time, closes
-            time = opens
 
     def setup_span(self, index: int) -> Interval | None:
         """A setup is taken to be done at the last moment."""

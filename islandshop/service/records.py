@@ -1,14 +1,15 @@
 """What the API answers with."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from coordinator.model import Model
 from coordinator.plan import Limits
 from instances.base_model import Frozen
 from instances.formats.tables.vocabulary import ROLES
+from instances.model.rules import Unit
 from instances.model.shop import Label, ShopData
 from instances.model.times import Time
 from islandshop.inspection import Inspection
@@ -16,6 +17,7 @@ from islandshop.options import Choices
 from islandshop.result import Result
 from islandshop.result_data import Progress
 from islandshop.service.limits import ServiceLimits
+from islandshop.what_if.changes import Change, Name, Promise
 
 RunStatus = Literal["queued", "running", "done", "failed", "cancelled"]
 
@@ -33,11 +35,12 @@ class ShopSummary(Frozen):
     operations: int
     read_as: str
     notes: tuple[str, ...]
+    unit: Unit | None = None
 
     @classmethod
     def of(cls, shop: ShopData) -> "ShopSummary":
         sizes = {"jobs": shop.num_jobs, "machines": shop.num_machines, "operations": shop.num_operations}
-        return cls(name=shop.name, read_as=shop.read_as, notes=shop.notes, **sizes)
+        return cls(name=shop.name, read_as=shop.read_as, notes=shop.notes, unit=shop.rules.unit, **sizes)
 
 
 class PreviewedOperation(Frozen):
@@ -67,10 +70,29 @@ class RunSettings(Choices):
     model: Model
     seed: int
     limits: Limits
+    name: str | None = None
+    parent: str | None = Field(default=None, description="The run that it replans, which may have been deleted.")
+    draft: bool = Field(default=False, description="Whether it is a what-if that has not been kept.")
+    changes: tuple[Change, ...] = Field(default=(), description="All that were made to its shop, its parents' too.")
+    promise: Promise | None = Field(default=None, description="How it places its last order.")
+    reading: dict[str, Any] = Field(default={}, description="The reading options, which the next export gets too.")
+    tables: tuple[str, ...] = Field(default=(), description="The kinds of table that were given beside its shop.")
+
+
+class Renaming(Frozen):
+    name: Name | None = None
+    draft: StrictBool | None = Field(default=None, description="False keeps a what-if.")
 
 
 class Accepted(Frozen):
     id: str
+
+
+class AcceptedPromise(Frozen):
+    """Two runs. The comparison of each has the order's date, and what it costs the others."""
+
+    safe: str = Field(description="It makes no other order late, or later than it is.")
+    rush: str
 
 
 class RunSummary(RunSettings):

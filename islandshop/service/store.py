@@ -5,7 +5,7 @@ import json
 import secrets
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -45,16 +45,16 @@ class Store:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database, self._lock = database, threading.RLock()
 
-    def add(self, settings: RunSettings, shop: ShopData, most_queued: int) -> str | None:
-        """The new run's id, or None if the queue is full."""
-        run_id, packed = secrets.token_hex(8), _packed(shop)
+    def add(self, runs: Sequence[tuple[ShopData, RunSettings]], most_queued: int) -> list[str] | None:
+        """The new runs' ids, or None if the queue has no room for all."""
+        rows = [(secrets.token_hex(8), settings.model_dump_json(), _packed(shop)) for shop, settings in runs]
         with self._transaction():
-            if self.counts().get("queued", 0) >= most_queued:
+            if self.counts().get("queued", 0) + len(rows) > most_queued:
                 return None
-            row = run_id, _now(), settings.model_dump_json()
-            self._rows("INSERT INTO runs (id, created, settings) VALUES (?, ?, ?)", *row)
-            self._rows("INSERT INTO documents VALUES (?, 'shop', ?)", run_id, packed)
-        return run_id
+            for run_id, settings, shop in rows:
+                self._rows("INSERT INTO runs (id, created, settings) VALUES (?, ?, ?)", run_id, _now(), settings)
+                self._rows("INSERT INTO documents VALUES (?, 'shop', ?)", run_id, shop)
+        return [run_id for run_id, _, _ in rows]
 
     def summary(self, run_id: str) -> RunSummary | None:
         return next(iter(self._summaries("WHERE id = ?", run_id)), None)
@@ -98,6 +98,12 @@ class Store:
             self._rows(
                 "UPDATE runs SET status = 'cancelled', ended = ? WHERE id = ? AND status = 'queued'", _now(), run_id
             )
+
+    def change_settings(self, run_id: str, changes: dict[str, object]) -> None:
+        with self._transaction():
+            for (settings,) in self._rows("SELECT settings FROM runs WHERE id = ?", run_id):
+                changed = json.dumps(json.loads(settings) | changes)
+                self._rows("UPDATE runs SET settings = ? WHERE id = ?", changed, run_id)
 
     def delete(self, run_id: str) -> bool:
         """False if the run is running."""

@@ -15,7 +15,8 @@ from instances.model.shop import ShopData
 from instances.model.times import MOST_TICKS, exact
 from instances.problem.bounds import bounds
 from instances.problem.compiling import compile_problem
-from instances.problem.problem import Problem
+from instances.problem.pinned_places import with_pins_kept
+from instances.problem.problem import Array, Problem
 from instances.problem.scales import scales_of
 from instances.problem.schedules import Place, genes_like
 from islandshop.options import SolveOptions
@@ -57,10 +58,8 @@ def make_plan(shop: ShopData, model: Model, options: SolveOptions, start: Schedu
     target = -1 if options.target is None else math.floor(exact(options.target) * problem.cost_scale)
     if start is not None:
         genes = genes_like(shop, problem, _places_in(shop, start))
-    elif replanning := shop.rules.replanning:
-        served = dict(replanning.served)
-        places = {index: Place(name, time, served.get(index, ())) for index, name, time, _ in replanning.earlier}
-        genes = genes_like(shop, problem, places)
+    elif shop.rules.replanning:
+        genes = old_plan(shop, problem)
     with plain_errors():
         plan = Plan(
             model=options.model_for(model),
@@ -74,6 +73,14 @@ def make_plan(shop: ShopData, model: Model, options: SolveOptions, start: Schedu
             start=genes,
         )
     return plan, problem
+
+
+def old_plan(shop: ShopData, problem: Problem) -> Array:
+    """The earlier plan as a chromosome, changed as far as new pins demand."""
+    assert shop.rules.replanning
+    served, earlier = dict(shop.rules.replanning.served), shop.rules.replanning.earlier
+    places = {index: Place(name, start, served.get(index, ())) for index, name, start, _ in earlier}
+    return genes_like(shop, problem, with_pins_kept(shop, problem, places) if shop.rules.pins else places)
 
 
 def _places_in(shop: ShopData, schedule: Schedule) -> dict[int, Place]:

@@ -27,14 +27,8 @@ def read_downtime(header: Header, reading: Reading, builder: ShopBuilder) -> Non
 
 
 def read_overtime(header: Header, reading: Reading, builder: ShopBuilder) -> None:
-    spans, names = _dated_spans("overtime", header, reading, builder), builder.holder_names()
-    if (
-        always_open := {span[0] for span in spans}
-        - {shift[0] for shift in builder.shifts}
-        - builder.dated_shifts.keys()
-    ):
-        reading.note(f"Overtime changes nothing without shifts: {listed(names[each] for each in sorted(always_open))}.")
-    builder.overtime += spans
+    for note in builder.add_overtime(_dated_spans("overtime", header, reading, builder)):
+        reading.note(note)
 
 
 def _dated_spans(what: str, header: Header, reading: Reading, builder: ShopBuilder) -> list[tuple[int, Exact, Exact]]:

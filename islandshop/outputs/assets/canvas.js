@@ -24,3 +24,5 @@ function axisTicks(low, high, most) {
 function formatTime(time) {
   return String(Number.isInteger(time) ? time : Number(time.toPrecision(10)));
 }
+
+const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

@@ -4,7 +4,7 @@ class Gantt {
   static AXIS = 24;
 
   constructor(container, plan, onView = () => {}) {
-    Object.assign(this, { container, onView, from: 0, span: 0, whole: 0, hovered: -1, rowsBy: "machine" });
+    Object.assign(this, { container, onView, from: 0, span: 0, whole: 0, hovered: -1, rowsBy: "machine", folding: true, twins: [] });
     this.canvas = document.createElement("canvas");
     this.canvas.setAttribute("role", "img");
     this.canvas.setAttribute("aria-label", "Gantt chart");
@@ -19,10 +19,10 @@ class Gantt {
     this.show(plan);
   }
 
-  // A zoomed view stays where it is. `whole` lets two charts share one axis.
-  show(plan, whole = plan.makespan || 1) {
-    this.span = this.span < this.whole ? Math.min(this.span, whole) : whole;
-    Object.assign(this, { plan, whole, from: Math.min(this.from, whole - this.span), critical: new Set(plan.critical) });
+  // A zoomed view stays where it is. Charts that are shown with the same `plans` share one axis.
+  show(plan, plans = [plan]) {
+    Object.assign(this, { plan, plans, critical: new Set(plan.critical), lit: null });
+    this.setAxis();
     this.jobOf = new Int32Array(plan.start.length);
     plan.jobs.forEach((_, job) => this.jobOf.fill(job, plan.jobOffsets[job], plan.jobOffsets[job + 1]));
     this.lastOf = plan.jobs.map((_, job) => plan.jobOffsets[job]);
@@ -30,6 +30,42 @@ class Gantt {
     this.marks = new Marks(this);
     this.keys.replaceChildren(...this.marks.keys());
     this.groupBy(this.rowsBy);
+  }
+
+  // `from`, `span` and `whole` are places on the axis, which are times only as long as nothing is folded.
+  setAxis() {
+    const [isZoomed, first, last] = [this.span < this.whole, ...(this.folds ? this.timesInView() : [])];
+    this.folds = this.folding ? Folds.common(this.plans) : new Folds();
+    this.whole = this.folds.place(Math.max(...this.plans.map((plan) => plan.makespan))) || 1;
+    this.look(isZoomed ? first : 0, isZoomed ? last : Infinity);
+  }
+
+  look(first, last) {
+    this.span = Math.min(Math.max(this.folds.place(last) - this.folds.place(first), this.whole / 1e6), this.whole);
+    this.from = this.folds.place(first);
+    this.pan(0);
+  }
+
+  timesInView() {
+    return [this.from, this.from + this.span].map((place) => this.folds.time(place));
+  }
+
+  fold(on) {
+    this.folding = on;
+    this.setAxis();
+  }
+
+  // Lights a job up, with the operations that it waited for. The parts are those of its explanation.
+  light(job, parts = []) {
+    const { plan } = this, jobs = new Map(plan.jobs.map((name, index) => [name, index]));
+    const others = parts.filter((part) => part.other_job !== null).map((part) => plan.jobOffsets[jobs.get(String(part.other_job))] + part.other_operation);
+    this.lit = job === null ? null : { job, parts, others: new Set(others) };
+    const end = plan.end[this.lastOf[job]], start = parts.find((part) => part.kind !== "past")?.start ?? 0;
+    if (this.lit) {
+      const row = this.rows.findIndex((work) => work.includes(this.lastOf[job])), margin = Math.max(end - start, plan.makespan / 500) * 0.08;
+      this.look(Math.min(start, end) - margin, end + margin);
+      this.container.scrollTop = row * this.rowHeight - this.container.clientHeight / 2;
+    } else this.look(0, Infinity);
   }
 
   groupBy(kind) {
@@ -63,7 +99,7 @@ class Gantt {
 
   pan(share) {
     this.from = Math.max(0, Math.min(this.from + share * this.span, this.whole - this.span));
-    this.redraw();
+    for (const chart of [this, ...this.twins]) Object.assign(chart, { from: this.from, span: this.span }).redraw();
   }
 
   redraw() {
@@ -74,11 +110,16 @@ class Gantt {
   }
 
   x(time) {
-    return this.left + ((time - this.from) / this.span) * this.width;
+    return this.left + ((this.folds.place(time) - this.from) / this.span) * this.width;
+  }
+
+  timeAt(x) {
+    return this.folds.time(this.from + ((x - this.left) / this.width) * this.span);
   }
 
   shows(time) {
-    return time >= this.from && time <= this.from + this.span;
+    const place = this.folds.place(time);
+    return place >= this.from && place <= this.from + this.span;
   }
 
   draw() {
@@ -88,14 +129,7 @@ class Gantt {
     const longest = this.rowNames.reduce((a, b) => (b.length > a.length ? b : a));
     this.left = Math.min(context.measureText(longest).width + 20, whole / 4);
     this.width = Math.max(whole - this.left - 12, 1);
-    context.textAlign = "center";
-    for (const [tick, label] of timeTicks(this.plan, this.from, this.from + this.span, this.width / 100)) {
-      context.fillStyle = GRID;
-      context.fillRect(Math.round(this.x(tick)), Gantt.AXIS - 4, 1, height);
-      context.fillStyle = FAINT_INK;
-      const half = context.measureText(label).width / 2;
-      context.fillText(label, Math.min(this.x(tick), whole - half), 10);
-    }
+    this.drawAxis(context, whole, height);
     context.beginPath();
     context.rect(0, Gantt.AXIS, whole, height);
     context.clip();
@@ -111,7 +145,27 @@ class Gantt {
       this.marks.drawRow(context, row, top, rowHeight);
       for (const operation of this.rows[row]) this.drawLabel(context, operation, top + rowHeight / 2);
     }
-    this.onView(this.from, this.from + this.span);
+    this.dragging?.draw(context);
+    this.onView(...this.timesInView());
+  }
+
+  // Days are labelled first, and a label that has no room is left out.
+  drawAxis(context, whole, height) {
+    const [first, last] = this.timesInView(), taken = [];
+    const ticks = timeTicks(this.plan, first, last, ((this.width / 100) * (last - first)) / Math.max(this.span, (last - first) / 4));
+    ticks.sort((a, b) => Boolean(b[2]) - Boolean(a[2]));
+    if (this.plan.calendar) ticks.splice(ticks.filter((tick) => tick[2]).length, 0, [first, formatMoment(this.plan, first).slice(0, 14), true]);
+    context.textAlign = "left";
+    for (const [tick, label, isDay] of ticks) {
+      const x = this.x(tick), width = context.measureText(label).width;
+      const left = Math.min(this.plan.calendar ? x : x - width / 2, whole - width);
+      if (this.folds.hides(tick, isDay ? DAY / this.plan.calendar[1] : 0) || taken.some(([from, to]) => left < to + 10 && from < left + width + 10)) continue;
+      taken.push([left, left + width]);
+      context.fillStyle = GRID;
+      context.fillRect(Math.round(x), Gantt.AXIS - 4, 1, height);
+      context.fillStyle = FAINT_INK;
+      context.fillText(label, left, 10);
+    }
   }
 
   shortened(context, name) {
@@ -122,9 +176,16 @@ class Gantt {
   // Also sets how strongly the bar is drawn.
   visiblePart(context, operation) {
     const left = Math.max(this.x(this.plan.start[operation]), this.left);
-    const otherJob = this.hovered >= 0 && this.jobOf[operation] !== this.jobOf[this.hovered];
-    context.globalAlpha = otherJob ? 0.4 : this.onlyCritical && !this.critical.has(operation) ? 0.15 : 1;
-    return [left, Math.min(this.x(this.plan.end[operation]), this.left + this.width) - left];
+    const width = Math.min(this.x(this.plan.end[operation]), this.left + this.width) - left;
+    if (width >= 0) context.globalAlpha = this.strengthOf(operation);
+    return [left, width];
+  }
+
+  strengthOf(operation) {
+    const { lit, hovered, jobOf } = this;
+    if (lit) return jobOf[operation] === lit.job || operation === hovered ? 1 : lit.others.has(operation) ? 0.6 : 0.15;
+    if (hovered >= 0 && jobOf[operation] !== jobOf[hovered]) return 0.4;
+    return this.onlyCritical && !this.critical.has(operation) ? 0.15 : 1;
   }
 
   drawBar(context, operation, top, height) {
@@ -132,7 +193,7 @@ class Gantt {
     if (width < 0) return;
     context.fillStyle = palette[this.colourOf[operation] % palette.length];
     context.fillRect(left, top, width > 3 ? width - 1 : Math.max(width, 1), height);
-    if (this.onlyCritical && this.critical.has(operation)) context.strokeRect(left, top, width, height);
+    if (this.lit ? this.jobOf[operation] === this.lit.job : this.onlyCritical && this.critical.has(operation)) context.strokeRect(left, top, width, height);
   }
 
   drawLabel(context, operation, middle) {
@@ -142,8 +203,12 @@ class Gantt {
     context.fillText(name, left + width / 2, middle);
   }
 
+  rowAt(y) {
+    return Math.floor((y - Gantt.AXIS + this.container.scrollTop) / this.rowHeight);
+  }
+
   operationAt(x, y) {
-    const row = this.rows[Math.floor((y - Gantt.AXIS + this.container.scrollTop) / this.rowHeight)];
+    const row = this.rows[this.rowAt(y)];
     let nearest = -1, least = 3; // pixels, so that a hairline can be pointed at too
     for (const operation of (y > Gantt.AXIS && x >= this.left && row) || []) {
       const distance = Math.max(this.x(this.plan.start[operation]) - x, x - this.x(this.plan.end[operation]), 0);
@@ -163,7 +228,7 @@ class Gantt {
       `Job ${plan.jobs[this.jobOf[operation]]}, step ${this.stepName(operation)}`,
       `Machine ${plan.machines[plan.machineOf[operation]]}`,
       ...(plan.served[operation]?.length ? [`With ${plan.served[operation].join(", ")}`] : []),
-      `${formatMoment(plan, start)} to ${formatMoment(plan, end)} (takes ${formatTime(plan.duration[operation])})`,
+      `${formatMoment(plan, start)} to ${formatMoment(plan, end)} (takes ${formatHours(plan, plan.duration[operation])})`,
       ...this.marks.details(operation),
       ...(this.critical.has(operation) ? ["On the critical path"] : []),
     ].join("\n");
@@ -174,19 +239,33 @@ class Gantt {
   listen() {
     const { canvas, container } = this;
     const anchor = (event) => Math.max(0, (event.offsetX - this.left) / this.width);
-    let draggedFrom = null;
+    // A press ends as a click on a bar, drags it if `grab` takes it, or else moves the view.
+    let press = null;
     canvas.onpointerdown = (event) => {
-      draggedFrom = event.clientX;
+      if (event.button) return;
+      press = { x: event.offsetX, y: event.offsetY, operation: this.operationAt(event.offsetX, event.offsetY) };
       canvas.setPointerCapture(event.pointerId);
-      this.hover(this.operationAt(event.offsetX, event.offsetY), event);
+      this.hover(press.operation, event);
     };
-    canvas.onlostpointercapture = () => (draggedFrom = null);
+    canvas.onpointerup = () => {
+      if (this.dragging) this.dragging.drop();
+      else if (press?.operation >= 0 && !press.moved) this.onPick?.(this.jobOf[press.operation]);
+    };
+    const letGo = (canvas.onlostpointercapture = () => {
+      press = this.dragging = null;
+      this.redraw();
+    });
     canvas.onpointerleave = () => this.hover(-1);
     canvas.onpointermove = (event) => {
-      if (draggedFrom === null) return this.hover(this.operationAt(event.offsetX, event.offsetY), event);
+      const { offsetX: x, offsetY: y } = event;
+      if (!press) return this.hover(this.operationAt(x, y), event);
+      if (!press.moved && Math.hypot(x - press.x, y - press.y) < 4) return;
+      if (!press.moved && press.operation >= 0 && !event.shiftKey) this.dragging = this.grab?.(press.operation, press.x);
+      press.moved = true;
       this.hover(-1);
-      this.pan((draggedFrom - event.clientX) / this.width);
-      draggedFrom = event.clientX;
+      if (this.dragging) return this.dragging.move(x, y);
+      this.pan((press.x - x) / this.width);
+      press.x = x;
     };
     canvas.ondblclick = (event) => this.zoom(2, anchor(event));
     canvas.addEventListener("wheel", (event) => {
@@ -196,7 +275,7 @@ class Gantt {
     }, { passive: false });
     const keys = {
       "+": () => this.zoom(1.5), "=": () => this.zoom(1.5), "-": () => this.zoom(1 / 1.5),
-      ArrowLeft: () => this.pan(-0.15), ArrowRight: () => this.pan(0.15),
+      ArrowLeft: () => this.pan(-0.15), ArrowRight: () => this.pan(0.15), Escape: letGo,
     };
     container.onkeydown = (event) => void (event.ctrlKey || event.metaKey || keys[event.key]?.());
     container.onscroll = () => this.redraw();

@@ -21,20 +21,33 @@ class Marks {
     const { gantt, plan } = this, { COLOURS } = Marks;
     if (gantt.rowsBy === "machine") {
       Object.assign(context, { globalAlpha: 1, fillStyle: COLOURS.setup });
-      for (const operation of this.setups.size && plan.lanes[row][2] ? gantt.rows[row] : []) {
+      for (const operation of this.setups.size && plan.lanes[row][2] !== null ? gantt.rows[row] : []) {
         if (this.setups.has(operation)) this.fill(context, this.setups.get(operation), top + height / 4, height / 2);
       }
       Object.assign(context, { globalAlpha: 0.85, fillStyle: COLOURS.break });
       for (const span of plan.breaks[row]) this.fill(context, span, top, height);
     }
     context.globalAlpha = 1;
-    for (const operation of plan.dues.length ? gantt.rows[row] : []) this.drawDue(context, operation, top, height);
+    if (gantt.lit) this.drawWaits(context, row, top, height);
+    for (const operation of plan.dues.length ? gantt.rows[row] : []) {
+      if (!gantt.lit || gantt.lit.job === gantt.jobOf[operation]) this.drawDue(context, operation, top, height);
+    }
     context.fillStyle = COLOURS.now;
     for (const operation of this.pinned.size ? gantt.rows[row] : []) {
       const start = plan.start[operation];
       if (this.pinned.has(operation) && gantt.shows(start)) context.fillRect(gantt.x(start), top + height / 2 - 3, 6, 6);
     }
     if (plan.now !== null && gantt.shows(plan.now)) context.fillRect(gantt.x(plan.now) - 1, top, 2, height);
+  }
+
+  // Each wait of the job that is lit up runs along the row of the operation that waits.
+  drawWaits(context, row, top, height) {
+    const { gantt, plan } = this, first = plan.jobOffsets[gantt.lit.job];
+    const own = new Set(gantt.rows[row].filter((operation) => gantt.jobOf[operation] === gantt.lit.job));
+    for (const part of own.size ? gantt.lit.parts : []) {
+      context.fillStyle = PART_KINDS[part.kind].colour;
+      if (own.has(first + part.operation) && !["work", "past"].includes(part.kind)) this.fill(context, [part.start, part.end], top + height - 6, 4);
+    }
   }
 
   // A due date stands on the row of its job's last operation to end. One that is already past is held at the edge.
@@ -54,7 +67,7 @@ class Marks {
     const lateness = plan.end[this.gantt.lastOf[job]] - due;
     return [
       this.setups.has(operation) && `Setup from ${formatMoment(plan, this.setups.get(operation)[0])}`,
-      due !== null && `Due ${formatMoment(plan, due)}${this.late.has(job) ? `, late by ${formatTime(lateness)}` : ""}`,
+      due !== null && `Due ${formatDue(plan, due)}${this.late.has(job) ? `, ${formatOutcome(plan, lateness)}` : ""}`,
       this.pinned.has(operation) && "Pinned",
       old && `Was on ${old[0]}, ${formatMoment(plan, old[1])} to ${formatMoment(plan, old[2])}`,
     ].filter(Boolean);

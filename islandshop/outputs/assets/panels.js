@@ -6,10 +6,21 @@ function element(tag, ...children) {
   return made;
 }
 
+const styled = (className, tag, ...children) => Object.assign(element(tag, ...children), { className });
+const buttonFor = (text, onclick, more = {}) => Object.assign(element("button", text), { type: "button", onclick, ...more });
+
 function wireGanttControls(panel, ...charts) {
   const each = (action) => () => charts.forEach(action);
   for (const choice of panel.querySelectorAll("[name=rows]")) choice.onchange = each((chart) => chart.groupBy(choice.value));
-  for (const button of panel.querySelectorAll("[data-zoom]")) button.onclick = each((chart) => chart.zoom(Number(button.dataset.zoom)));
+  for (const button of panel.querySelectorAll("[data-zoom]")) button.onclick = () => charts[0].zoom(Number(button.dataset.zoom));
+  for (const chart of charts) chart.twins = charts.filter((other) => other !== chart);
+  const folding = panel.querySelector("[name=fold]");
+  folding.parentNode.hidden = !charts.some(({ plan }) => plan.folds.length);
+  folding.onchange = () => {
+    const view = charts[0].span < charts[0].whole ? charts[0].timesInView() : [0, Infinity];
+    for (const chart of charts) chart.fold(folding.checked);
+    charts[0].look(...view);
+  };
   const critical = panel.querySelector("[name=critical]");
   critical.onchange = each((chart) => chart.highlightCritical(critical.checked));
 }
@@ -35,25 +46,20 @@ function tableRows(items, cellsOf, most = 2000) {
   return rows.map((cells) => element("tr", ...cells.map((cell) => element("td", cell))));
 }
 
-function tableSection(title, headings, rows) {
+function tableOf(title, headings, rows) {
   const table = element("table", element("thead", element("tr", ...headings.map((text) => element("th", text)))), element("tbody", ...rows));
-  const scroll = Object.assign(element("div", table), { className: "scroll", tabIndex: 0, role: "region", ariaLabel: title });
-  return element("section", element("h2", title), scroll);
+  return Object.assign(element("div", table), { className: "scroll", tabIndex: 0, role: "region", ariaLabel: title });
 }
 
-function fillJobsAndMoves(place, gantt) {
-  const { plan, marks } = gantt, when = (time) => formatMoment(plan, time);
-  const completion = (job) => plan.end[gantt.lastOf[job]], lateness = (job) => completion(job) - plan.dues[job];
-  const dated = [...plan.dues.keys()].filter((job) => plan.dues[job] !== null).sort((a, b) => lateness(b) - lateness(a));
-  const jobs = tableRows(dated, (job) => [
-    plan.jobs[job], when(completion(job)), when(plan.dues[job]), marks.late.has(job) ? `late by ${formatTime(lateness(job))}` : "on time",
-  ]);
-  const moves = tableRows(plan.moved, ([operation, machine, start]) => [
+const tableSection = (title, headings, rows) => element("section", element("h2", title), tableOf(title, headings, rows));
+
+// Changes of machine come first, and then the largest slides.
+function movesSection(gantt, most) {
+  const { plan } = gantt, when = (time) => formatMoment(plan, time), machineOf = (operation) => plan.machines[plan.machineOf[operation]];
+  const size = ([operation, machine, start]) => (machine === machineOf(operation) ? 0 : 2 * plan.makespan) + Math.abs(plan.start[operation] - start);
+  const rows = tableRows(plan.moved.toSorted((a, b) => size(b) - size(a)), ([operation, machine, start]) => [
     plan.jobs[gantt.jobOf[operation]], gantt.stepName(operation), `${machine}, ${when(start)}`,
-    `${plan.machines[plan.machineOf[operation]]}, ${when(plan.start[operation])}`, when(plan.end[operation]),
-  ]);
-  place.replaceChildren(
-    ...(jobs.length ? [tableSection("Due dates", ["Job", "Completion", "Due", "Outcome"], jobs)] : []),
-    ...(moves.length ? [tableSection("Moved", ["Job", "Step", "Was", "Is", "Ends"], moves)] : []),
-  );
+    `${machineOf(operation)}, ${when(plan.start[operation])}`, when(plan.end[operation]),
+  ], most);
+  return rows.length ? tableSection("Moved", ["Order", "Step", "Was", "Is", "Ends"], rows) : "";
 }

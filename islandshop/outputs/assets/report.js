@@ -10,11 +10,25 @@ const gantt = new Gantt(byId("gantt"), plan, (from, to) => {
 });
 wireGanttControls(byId("schedule"), gantt);
 
+function unpacked(job) {
+  if (!(job in plan.explanations)) throw new Error("This report has room to explain only the latest orders. `islandshop explain` takes any.");
+  const [summary, causes, release, rows] = plan.explanations[job];
+  const parts = rows.map(([end, operation, kind, machine = null, resource = null, other = null, detail = null], index) => ({
+    start: rows[index - 1]?.[0] ?? release, end, kind, resource, detail,
+    operation: operation - plan.jobOffsets[job],
+    machine: plan.machines[machine] ?? null,
+    other_job: plan.jobs[gantt.jobOf[other]] ?? null,
+    other_operation: other - plan.jobOffsets[gantt.jobOf[other]],
+  }));
+  return { summary, parts, causes: causes.map(([kind, duration, text]) => ({ kind, duration, text })) };
+}
+new Orders(byId("orders"), gantt, { explain: unpacked });
+
 const busiestFirst = [...plan.loads.keys()].sort((a, b) => plan.loads[b][1] - plan.loads[a][1]);
 fillTable("utilisation", busiestFirst, (machine) => {
   const [busy, share] = plan.loads[machine], bar = Object.assign(element("div"), { className: "share" });
   bar.style.width = `${100 * share}%`;
-  return [plan.machines[machine] ?? plan.resources[machine - plan.machines.length], formatTime(busy), `${(100 * share).toFixed(1)}%`, bar];
+  return [plan.machines[machine] ?? plan.resources[machine - plan.machines.length], formatHours(plan, busy), `${(100 * share).toFixed(1)}%`, bar];
 });
 fillTable("critical", plan.critical, (operation) => [
   plan.jobs[gantt.jobOf[operation]],
@@ -23,7 +37,7 @@ fillTable("critical", plan.critical, (operation) => [
   formatMoment(plan, plan.start[operation]),
   formatMoment(plan, plan.end[operation]),
 ]);
-fillJobsAndMoves(byId("outcomes"), gantt);
+byId("moves").append(movesSection(gantt));
 
 byId("diversity-section").hidden = plan.diversity.every((points) => !points.length);
 new ResizeObserver(() => {

@@ -10,6 +10,7 @@ from pydantic import Field
 from instances.base_model import Frozen
 from instances.errors import counted
 from instances.model.calendars import OpeningHours
+from instances.model.shop import centres_of
 from instances.model.time_words import hours_text
 from instances.model.times import Time, from_ticks
 from islandshop.outputs.analysis import late_jobs
@@ -76,7 +77,7 @@ def bottlenecks_of(timeline: Timeline, tracer: Tracer) -> Bottlenecks:
 
 def _waits(timeline: Timeline, tracer: Tracer, jobs: list[int]) -> list[Waiting]:
     shop, by_reason = timeline.result.shop, defaultdict[tuple[str, _WaitKind], Counter[int]](Counter)
-    centre_of = {machine: name for name, machines in reversed(shop.centres()) for machine in machines}
+    centre_of = {machine: name for name, machines in reversed(centres_of(shop)) for machine in machines}
     for job in jobs:
         for start, end, reason, _ in tracer.trace(job):
             name = reason.resource if reason.machine is None else centre_of[reason.machine]
@@ -119,7 +120,7 @@ def _loads(timeline: Timeline, edges: list[int]) -> list[DailyLoad]:
     away = {timeline.machine_of[each] for each in shop.rules.subcontracted}
     loads = [
         load(name, work, [(timeline.hours[each], 1) for each in machines], with_setups=True)
-        for name, machines in shop.centres()
+        for name, machines in centres_of(shop)
         if (work := list(chain(*(timeline.sequences[each] for each in machines)))) or away.isdisjoint(machines)
     ]
     return loads + [

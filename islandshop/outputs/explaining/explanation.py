@@ -5,10 +5,9 @@ from bisect import bisect_right
 from pydantic import Field
 
 from instances.base_model import Frozen
-from instances.errors import InputError, quote, suggestion
 from instances.model.outcomes import JobResult
 from instances.model.schedule import Date
-from instances.model.shop import Label, ShopData
+from instances.model.shop import Label, ShopData, job_called
 from instances.model.times import Time, from_ticks
 from islandshop.outputs.explaining.causes import Cause, causes_of, summary_of
 from islandshop.outputs.explaining.tracing import Detail, Kind, Stretch, Tracer
@@ -41,12 +40,6 @@ class Explanation(JobResult):
 
     def __str__(self) -> str:
         return self.summary
-
-
-def job_called(shop: ShopData, name: object) -> int:
-    if (job := (index_of := shop.job_indexes()).get(str(name))) is None:
-        raise InputError(f"the plan has no job {quote(name)}.{suggestion(str(name)[:100], index_of)}")
-    return job
 
 
 def explanation_of(result: ResultData, tracer: Tracer, name: object) -> Explanation:

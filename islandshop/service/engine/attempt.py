@@ -1,6 +1,5 @@
 """Takes one stored run to its end in the engine, from its checkpoint if it has one."""
 
-import json
 import logging
 import re
 import shutil
@@ -12,14 +11,17 @@ from coordinator.checkpoint import NewerFormatError
 from coordinator.waiting import while_waiting
 from instances.errors import InputError
 from islandshop import api
-from islandshop.outputs.chart_data import chart_data
+from islandshop.options import SolveOptions
 from islandshop.result import Result
 from islandshop.result_data import Progress
 from islandshop.service.engine.messages import Live, Message
+from islandshop.service.open_plans import OpenPlan
 from islandshop.service.records import RunStatus, RunSummary
 from islandshop.service.store import Store
 from islandshop.shop import Shop
 from islandshop.solving.search import Interrupted, SearchFailed
+from islandshop.what_if.comparison import Outline
+from islandshop.what_if.promising import Promising
 
 _log = logging.getLogger(__name__)
 
@@ -62,7 +64,8 @@ class Attempt:
             _log.exception("Run %s failed", self._run.id)
             status, message = "failed", without_paths(str(error)) or type(error).__name__
             result = error.result if isinstance(error, SearchFailed) else None
-        progress = self._latest or (_last_progress(result) if result else None)
+        # A promise's search counts in a measure of its own.
+        progress = _last_progress(result) if result and (self._run.promise or not self._latest) else self._latest
         self._store.finish(self._run.id, status, result, progress, message)
         shutil.rmtree(self._folder, ignore_errors=True)
 
@@ -76,8 +79,12 @@ class Attempt:
             except InputError as error:
                 _log.warning("Run %s starts again: %s", run.id, error)
                 shutil.rmtree(self._folder)
+        shop = Shop.model_validate_json(self._store.document(run.id, "shop") or b"")
+        if run.promise:  # which is short, and needs no checkpoints
+            promising = Promising(shop, run.promise, run.model, SolveOptions(**run.choices(), **dict(run.limits)))
+            return promising.solve("ray", progress=self._progress, best_so_far=self._show)
         return api.solve(
-            Shop.model_validate_json(self._store.document(run.id, "shop") or b""),
+            shop,
             run.model,
             **run.choices(),
             **dict(run.limits),
@@ -100,7 +107,8 @@ class Attempt:
             raise KeyboardInterrupt
 
     def _show(self, result: Result) -> None:
-        self._tell(Live(self._run.id, chart=json.dumps(chart_data(result)).encode()))
+        outline = Outline.of(result) if self._run.parent else None
+        self._tell(Live(self._run.id, chart=OpenPlan(result).chart, outline=outline))
 
 
 def without_paths(message: str) -> str:

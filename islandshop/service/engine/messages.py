@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from islandshop.result_data import Progress
+from islandshop.what_if.comparison import Outline
 
 
 class Heartbeat(NamedTuple):
@@ -20,6 +21,7 @@ class Live(NamedTuple):
     chart: bytes | None = None
     notice: str | None = None
     """Why it waits or shares cores."""
+    outline: Outline | None = None
 
 
 class Ended(NamedTuple):

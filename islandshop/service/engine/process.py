@@ -19,6 +19,7 @@ from islandshop.result_data import Progress
 from islandshop.service.engine.messages import Ended, Heartbeat, Live, Message
 from islandshop.service.store import Store
 from islandshop.solving.run import Run
+from islandshop.what_if.comparison import Outline
 
 _log = logging.getLogger(__name__)
 
@@ -63,6 +64,9 @@ class EngineProcess:
 
     def chart(self, run_id: str) -> bytes | None:
         return self._live.get(run_id, Live(run_id)).chart
+
+    def outline(self, run_id: str) -> Outline | None:
+        return self._live.get(run_id, Live(run_id)).outline
 
     def store_changed(self) -> None:
         self.changes += 1
@@ -130,6 +134,7 @@ class EngineProcess:
                 message.progress or self.progress(run_id),
                 message.chart or self.chart(run_id),
                 message.notice or notice,
+                message.outline or self.outline(run_id),
             )
         self.changes += 1
 

@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect
 
 from instances.errors import InputError, printable
 from instances.version import VERSION
-from islandshop.service.http import download_routes, event_routes, run_routes, service_routes
+from islandshop.service.http import download_routes, event_routes, plan_routes, run_routes, service_routes
 from islandshop.service.http.bodies import body_schemas
 from islandshop.service.http.context import Service, refusals
 from islandshop.service.http.guard import Guard
@@ -22,7 +22,7 @@ from islandshop.service.http.metrics import RequestTimer, new_registry
 
 _PAGE = Path(__file__).parents[1] / "page"
 _CHARTS = Path(__file__).parents[2] / "outputs" / "assets"
-_PAGE_PATHS = ("/", "/runs", "/runs/{id}", "/compare/{first}/{second}")
+_PAGE_PATHS = ("/", "/runs", "/runs/{id}", "/compare/{first}/{second}", "/promise/{safe}/{rush}")
 
 
 def create_app(service: Service, token: str | None, hosts: Collection[str] | None) -> FastAPI:
@@ -44,7 +44,7 @@ def create_app(service: Service, token: str | None, hosts: Collection[str] | Non
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service, app.state.registry = service, new_registry(service)
-    for module in (run_routes, event_routes, download_routes, service_routes):
+    for module in (run_routes, plan_routes, event_routes, download_routes, service_routes):
         app.include_router(module.router)
     for path in _PAGE_PATHS:
         app.add_api_route(path, _page, include_in_schema=False)

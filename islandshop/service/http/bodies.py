@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from coordinator.model import Model
+from coordinator.plan import Limits
 from coordinator.presets import DEFAULT_MODEL
 from instances.base_model import Frozen, plain_errors
 from instances.errors import InputError, printable, quote
@@ -17,7 +18,9 @@ from instances.formats.options import ReadOptions
 from instances.formats.tables.added_tables import FILE_OPTIONS
 from instances.formats.unpacking import MOST_FILES
 from instances.model.schedule import ScheduledOperation
+from instances.replanning import Truth
 from islandshop.options import SolveOptions
+from islandshop.what_if.changes import Change, Moment, Name, Order
 
 
 class Upload(Frozen):
@@ -39,6 +42,7 @@ _BINARY = WithJsonSchema({"type": "string", "format": "binary"})
 File = Annotated[Upload | None, PlainValidator(_uploaded), _BINARY]
 _Files = Annotated[tuple[Upload, ...], PlainValidator(_all_uploaded), _BINARY]
 _REPEATABLE = ("file", "column")
+_MOST_CHANGES = 50
 _NameOrFile = Annotated[str | InstanceOf[Upload], WithJsonSchema({"type": "string"})]
 _NameOrModel = Annotated[
     Annotated[str, Tag("str")] | Annotated[Model, Tag("object")],
@@ -52,6 +56,12 @@ class RunOptions(SolveOptions):
     benchmark: str | None = Field(default=None, description="A benchmark's name.", examples=["ta01"])
     replan_run: str | None = Field(
         default=None, description="The id of a run to replan. Its shop serves if none is given."
+    )
+    name: Name | None = Field(default=None, description="What the plan is called.")
+    draft: bool = Field(default=False, description="Whether it is a what-if, to be kept or dropped.")
+    truth: Truth | None = Field(
+        default=None,
+        description="In a replan, which tells what is done: `shop` if all its steps are still to do, or the `plan`.",
     )
 
 
@@ -78,6 +88,20 @@ class RunJson(RunOptions):
     model: _NameOrModel = Field(default=DEFAULT_MODEL, description="A preset's name, or a model.")
     replan: tuple[ScheduledOperation, ...] | None = Field(default=None, description="An earlier schedule to replan.")
     now: int | float | str | None = Field(default=None, description="The present time of a replan: a number or a date.")
+    changes: tuple[Change, ...] = Field(default=(), max_length=_MOST_CHANGES, description="To make to the shop.")
+
+
+class PromiseJson(Order, Limits):
+    """An order to find a date for. The limits are those of each search."""
+
+    now: Moment | None = Field(default=None, description="The present time. Without it, that of the plan.")
+
+
+def parsed(body: RunForm | RunJson | bytes) -> RunForm | RunJson:
+    if not isinstance(body, bytes):
+        return body
+    with plain_errors("the request"):
+        return RunJson.model_validate_json(body, strict=True)
 
 
 async def read_body(request: Request) -> RunForm | bytes:

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Annotated, Any, TypeVar
 
 import anyio
 from fastapi import Depends, HTTPException, Request
 
 from instances.errors import quote
+from instances.model.shop import ShopData
 from islandshop.service.engine.process import EngineProcess
 from islandshop.service.limits import ServiceLimits
-from islandshop.service.records import Refusal, RunSummary
+from islandshop.service.open_plans import OpenPlan, OpenPlans
+from islandshop.service.records import Refusal, RunSettings, RunSummary
 from islandshop.service.store import Store
 
 Answer = TypeVar("Answer")
@@ -28,6 +31,10 @@ class Service:
     _reading: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))
     _rendering: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(1))
 
+    @cached_property
+    def plans(self) -> OpenPlans:
+        return OpenPlans(self.store)
+
     async def read(self, work: Callable[..., Answer], *arguments: object) -> Answer:
         return await anyio.to_thread.run_sync(work, *arguments, limiter=self._reading)
 
@@ -42,6 +49,18 @@ class Service:
         if run := self.store.summary(run_id):
             return self.with_progress(run)
         raise HTTPException(404, f"there is no run {quote(run_id)}")
+
+    def plan(self, run_id: str) -> OpenPlan:
+        if (run := self.run(run_id)).has_result and (plan := self.plans.get(run_id)):
+            return plan
+        raise HTTPException(409, f"the run has no schedule, as it is {run.status}")
+
+    def queue(self, *runs: tuple[ShopData, RunSettings]) -> list[str]:
+        """All or none."""
+        if (ids := self.store.add(runs, most := self.limits.max_queued)) is None:
+            raise HTTPException(429, f"the queue is full with {most} runs; try again later", {"Retry-After": "10"})
+        self.engine.store_changed()
+        return ids
 
 
 async def _service(request: Request) -> Service:

@@ -1,17 +1,14 @@
 """A run's result as a file, and as the page's charts."""
 
-import json
 import re
 from typing import Annotated
 from urllib.parse import quote
 
-from fastapi import APIRouter, HTTPException, Query, Response
+from fastapi import APIRouter, Query, Response
 
 from instances.errors import InputError
-from islandshop.outputs.chart_data import chart_data
 from islandshop.outputs.rendering import render
-from islandshop.result import Result
-from islandshop.service.http.context import Service, TheService, refusals
+from islandshop.service.http.context import TheService, refusals
 
 router = APIRouter(tags=["runs"], responses=refusals(404, 409, 422, 503))
 
@@ -32,7 +29,7 @@ async def download_result(
 ) -> Response:
     if format not in MEDIA_TYPES:
         raise InputError(f"format: must be one of {', '.join(MEDIA_TYPES)}")
-    result = await service.render(_result, service, id)
+    result = (await service.render(service.plan, id)).result
     name = re.sub(r"[^\w.-]+", "_", result.shop.name)[:80].strip("._-") or "shop"
     plain_name = name.encode("ascii", "replace").decode().replace("?", "_")
     names = f"filename=\"{plain_name}-plan.{format}\"; filename*=UTF-8''{quote(name)}-plan.{format}"
@@ -45,13 +42,7 @@ async def chart(id: str, service: TheService) -> Response:
     """For the page alone; its keys are no part of the API."""
     run = await service.read(service.run, id)
     if run.has_result:
-        content = await service.render(lambda: json.dumps(chart_data(_result(service, id))).encode())
+        content = await service.read(lambda: service.plan(id).chart)
     else:
         content = service.engine.chart(id) or b"null"
     return Response(content, media_type="application/json")
-
-
-def _result(service: Service, run_id: str) -> Result:
-    if document := service.store.document(run_id, "result"):
-        return Result.model_validate_json(document)
-    raise HTTPException(409, f"the run has no schedule, as it is {service.run(run_id).status}")

@@ -8,7 +8,16 @@ from islandshop.result import Result
 from islandshop.service.http.bodies import REQUEST_BODY, read_body
 from islandshop.service.http.context import TheService, refusals
 from islandshop.service.http.submission import inspected, preview, submitted
-from islandshop.service.records import Accepted, InspectedRun, Preview, RunPage, RunStatus, RunSummary, RunWithResult
+from islandshop.service.records import (
+    Accepted,
+    InspectedRun,
+    Preview,
+    Renaming,
+    RunPage,
+    RunStatus,
+    RunSummary,
+    RunWithResult,
+)
 
 router = APIRouter(prefix="/api", tags=["runs"], responses=refusals(422, 503))
 _BAD_BODY = refusals(400, 413, 415)
@@ -17,11 +26,8 @@ _BAD_BODY = refusals(400, 413, 415)
 @router.post("/runs", status_code=202, openapi_extra=REQUEST_BODY, responses=_BAD_BODY | refusals(429))
 async def submit_run(request: Request, response: Response, service: TheService) -> Accepted:
     """The run is on the disk when this answers."""
-    shop, settings = await service.read(submitted, await read_body(request), service.limits, service.store)
-    most = service.limits.max_queued
-    if (run_id := await service.read(service.store.add, settings, shop, most)) is None:
-        raise HTTPException(429, f"the queue is full with {most} runs; try again later", {"Retry-After": "10"})
-    service.engine.store_changed()
+    run = await service.read(submitted, await read_body(request), service)
+    (run_id,) = await service.read(service.queue, run)
     response.headers["Location"] = f"/api/runs/{run_id}"
     return Accepted(id=run_id)
 
@@ -29,13 +35,13 @@ async def submit_run(request: Request, response: Response, service: TheService) 
 @router.post("/preview", openapi_extra=REQUEST_BODY, responses=_BAD_BODY)
 async def preview_run(request: Request, service: TheService) -> Preview:
     """Checks a request as `POST /api/runs` would, and says how its shop was read. Nothing is stored."""
-    return await service.read(preview, await read_body(request), service.limits, service.store)
+    return await service.read(preview, await read_body(request), service)
 
 
 @router.post("/inspect", openapi_extra=REQUEST_BODY, responses=_BAD_BODY)
 async def inspect_run(request: Request, service: TheService) -> InspectedRun:
     """As `POST /api/preview`, with each column's role and the loads. A table that cannot be read gives a `problem`."""
-    return await service.read(inspected, await read_body(request), service.limits, service.store)
+    return await service.read(inspected, await read_body(request), service)
 
 
 @router.get("/runs")
@@ -65,6 +71,14 @@ def get_run(id: str, service: TheService) -> Response:
     return Response(body, media_type="application/json")
 
 
+@router.patch("/runs/{id}", responses=refusals(400, 404, 413))
+def rename_run(id: str, changes: Renaming, service: TheService) -> RunSummary:
+    """Names a run, or keeps a what-if."""
+    service.store.change_settings(id, changes.model_dump(exclude_none=True))
+    service.engine.store_changed()
+    return service.run(id)
+
+
 @router.post("/runs/{id}/stop", status_code=202, responses=refusals(404))
 def stop_run(id: str, service: TheService) -> RunSummary:
     """A running run becomes `cancelled` within a moment, with its best schedule. One that is over stays as it is."""
@@ -78,4 +92,5 @@ def delete_run(id: str, service: TheService) -> None:
     if not service.store.delete(id):
         service.run(id)
         raise HTTPException(409, "the run is running; stop it first")
+    service.plans.forget(id)
     service.engine.store_changed()

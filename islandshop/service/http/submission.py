@@ -3,16 +3,15 @@
 from contextlib import nullcontext
 from itertools import islice
 from pathlib import PurePosixPath
+from typing import Any
 
 from coordinator.model import Model, operators_of
 from coordinator.presets import preset
 from instances.base_model import plain_errors
 from instances.benchmarks.catalog import benchmarks, find_benchmark
 from instances.errors import InputError, in_file, printable, quote, suggestion
-from instances.formats.cells.dates import present_time
 from instances.formats.options import Reading, ReadOptions
 from instances.formats.reading import extend_shop, read_shop
-from instances.formats.schedules import parse_schedule
 from instances.formats.tables.corrections import with_corrections
 from instances.formats.tables.kinds import TABLE_KINDS
 from instances.formats.toml_file import parse_toml
@@ -22,51 +21,49 @@ from instances.model.shop import ShopData
 from instances.model.times import from_ticks
 from instances.problem.bounds import bounds
 from instances.problem.compiling import compile_problem
-from instances.replanning import replanned
 from islandshop.inspection import inspection_of
 from islandshop.result import Result
-from islandshop.service.http.bodies import RunForm, RunJson, Upload
+from islandshop.service.http.bodies import RunForm, RunJson, Upload, parsed
+from islandshop.service.http.context import Service
+from islandshop.service.http.replans import changed_and_tied, parent_of
 from islandshop.service.limits import ServiceLimits
 from islandshop.service.records import InspectedRun, Preview, PreviewedOperation, RunSettings, ShopSummary
-from islandshop.service.store import Store
 from islandshop.solving.planning import objective_for, problem_for
 
 _OPERATIONS_PREVIEWED = 100
+Body = RunForm | RunJson | bytes
 
 
-def submitted(
-    body: RunForm | bytes, most: ServiceLimits, store: Store, reading: Reading | None = None
-) -> tuple[ShopData, RunSettings]:
-    if isinstance(body, bytes):
-        with plain_errors("the request"):
-            asked: RunForm | RunJson = RunJson.model_validate_json(body, strict=True)
-    else:
-        asked = body
+def submitted(body: Body, service: Service, reading: Reading | None = None) -> tuple[ShopData, RunSettings]:
+    asked, most = parsed(body), service.limits
     model = asked.model_for(_model(asked.model))
     for own in operators_of(model):
         raise InputError(
             f"model: {quote(own)} is an operator of your own, and the service runs no code that it is sent"
         )
-    limits = asked.limits_for(model)
-    earlier = _earlier_result(asked.replan_run, store)
-    shop = _shop(asked, reading or _reading(body, most), most, earlier)
+    limits, parent, reading = (
+        asked.limits_for(model),
+        parent_of(asked.replan_run, service),
+        reading or _reading(asked, most),
+    )
+    shop = _shop(asked, reading, most, parent and parent.result)
+    most.check_operations(shop.num_operations)
+    shop, lineage = changed_and_tied(shop, asked, parent, reading)
     most.check_operations(shop.num_operations)
     most.check_search(model, limits, shop.num_operations)
-    shop = _with_past(shop, asked, most, earlier)
     problem_for(shop, model, objective_for(shop, asked))
-    choices = asked.choices()
-    choices["seed"] = asked.drawn_seed()
+    choices: dict[str, Any] = asked.choices() | lineage | {"seed": asked.drawn_seed(), "draft": asked.draft}
     return shop, RunSettings(shop=ShopSummary.of(shop), model=model, limits=limits, **choices)
 
 
-def preview(body: RunForm | bytes, most: ServiceLimits, store: Store) -> Preview:
-    return _preview(*submitted(body, most, store))
+def preview(body: Body, service: Service) -> Preview:
+    return _preview(*submitted(body, service))
 
 
-def inspected(body: RunForm | bytes, most: ServiceLimits, store: Store) -> InspectedRun:
-    reading = _reading(body, most)
+def inspected(body: Body, service: Service) -> InspectedRun:
+    reading = _reading(body, service.limits)
     try:
-        shop, settings = submitted(body, most, store, reading)
+        shop, settings = submitted(body, service, reading)
     except InputError as error:
         if not reading.tables:  # then there is nothing to correct
             raise
@@ -74,7 +71,7 @@ def inspected(body: RunForm | bytes, most: ServiceLimits, store: Store) -> Inspe
     return InspectedRun(**dict(inspection_of(reading, shop)), preview=_preview(shop, settings))
 
 
-def _reading(body: RunForm | bytes, most: ServiceLimits) -> Reading:
+def _reading(body: Body, most: ServiceLimits) -> Reading:
     options = ReadOptions()
     if isinstance(body, RunForm):
         options = ReadOptions(**body.model_dump(include=set(ReadOptions.model_fields)))
@@ -108,14 +105,6 @@ def _model(given: str | Model | Upload) -> Model:
         return Model.model_validate({"name": PurePosixPath(given.name).stem} | parse_toml(given.content))
 
 
-def _earlier_result(run_id: str | None, store: Store) -> Result | None:
-    if run_id is None:
-        return None
-    if not (document := store.document(printable(run_id), "result")):
-        raise InputError(f"replan_run: there is no run {quote(run_id)} with a finished schedule")
-    return Result.model_validate_json(document)
-
-
 def _shop(asked: RunForm | RunJson, reading: Reading, most: ServiceLimits, earlier: Result | None) -> ShopData:
     key, files, tables = "shop", [], {}
     if isinstance(asked, RunForm):
@@ -135,18 +124,3 @@ def _shop(asked: RunForm | RunJson, reading: Reading, most: ServiceLimits, earli
         raise InputError(f"benchmark: there is none called {quote(asked.benchmark)}.{hint}")
     most.check_operations(benchmark.operations)
     return extend_shop(load_benchmark(benchmark), reading, tables, "a named benchmark")
-
-
-def _with_past(shop: ShopData, asked: RunForm | RunJson, most: ServiceLimits, earlier: Result | None) -> ShopData:
-    sources = [source for source in (asked.replan, earlier.schedule if earlier else None) if source is not None]
-    if not sources and asked.now is None:
-        return shop
-    if len(sources) != 1 or asked.now is None:
-        raise InputError("a replan needs `now`, and either `replan` or `replan_run`")
-    order, schedule = asked.date_order if isinstance(asked, RunForm) else None, sources[0]
-    if isinstance(schedule, Upload):
-        reading = Reading(ReadOptions(date_order=order), most_unpacked_bytes=most.most_unpacked_bytes)
-        with in_file(schedule.name):
-            schedule, notes, disagreements = parse_schedule(schedule.content, schedule.name, shop, reading)
-        shop = shop.model_copy(update={"notes": (*shop.notes, *notes, *disagreements[:20])})
-    return replanned(shop, schedule, present_time(asked.now, shop, order))

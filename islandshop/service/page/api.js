@@ -1,17 +1,18 @@
 // Calls the service. The token goes in a header and never in a cookie, which other ports of the host would get too.
 
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(status, message) {
     super(message);
     this.status = status;
   }
 }
 
-export async function call(path, options = {}) {
-  const token = localStorage.getItem("token");
+export async function call(path, { json, ...options } = {}) {
+  const token = localStorage.getItem("token"), headers = token ? { Authorization: `Bearer ${token}` } : {};
+  if (json) [headers["Content-Type"], options.body] = ["application/json", JSON.stringify(json)];
   let response;
   try {
-    response = await fetch(path, { ...options, headers: token ? { Authorization: `Bearer ${token}` } : {} });
+    response = await fetch(path, { ...options, headers });
   } catch (error) {
     if (error.name === "AbortError") throw error;
     throw new Error("The service does not answer. Is it running?");
@@ -26,7 +27,7 @@ export const getJson = async (path, options) => (await call(path, options)).json
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 // EventSource cannot send a header, so this reads the stream itself.
-export async function* runStates(id, signal) {
+async function* runStates(id, signal) {
   const response = await call(`/api/runs/${id}/events`, { signal });
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   try {
@@ -38,6 +39,35 @@ export async function* runStates(id, signal) {
   } finally {
     reader.cancel().catch(() => {});
   }
+}
+
+export async function latestState(id, signal) {
+  for await (const run of runStates(id, signal)) return run;
+  throw new Error("The service is shutting down.");
+}
+
+// Calls `show` with each state until the run is over, through any loss of the connection.
+export async function follow(id, signal, show, onLoss) {
+  for (let isKnown = false; !signal.aborted; await pause(1000)) {
+    try {
+      for await (const run of runStates(id, signal)) {
+        isKnown = true;
+        show(run);
+        if (run.ended !== null) return;
+      }
+    } catch (error) {
+      if (!isKnown || signal.aborted || (error instanceof Refusal && error.status < 500)) throw error;
+    }
+    if (isKnown) onLoss("The connection is lost. The run is safe, and this page keeps trying.");
+  }
+}
+
+export const changeRun = (id, json) => getJson(`/api/runs/${id}`, { method: "PATCH", json });
+
+export async function dropRun(id) {
+  await call(`/api/runs/${id}/stop`, { method: "POST" });
+  for await (const run of runStates(id)) if (run.ended !== null) break;
+  await call(`/api/runs/${id}`, { method: "DELETE" });
 }
 
 export function saveFile(name, blob) {

@@ -1,14 +1,12 @@
 // Two runs side by side, on the same axes.
 
-import { getJson, runStates } from "./api.js";
+import { getJson, latestState } from "./api.js";
 import { link, onResize, runName, showView } from "./view.js";
 
 async function load(id, signal) {
-  for await (const run of runStates(id, signal)) {
-    if (!run.has_result) throw new Error(`Run ${runName(run)} has no finished schedule to compare.`);
-    return { run, chart: await getJson(`/ui/runs/${id}/chart`, { signal }) };
-  }
-  throw new Error("The service is shutting down.");
+  const run = await latestState(id, signal);
+  if (!run.has_result) throw new Error(`Run ${runName(run)} has no finished schedule to compare.`);
+  return { run, chart: await getJson(`/ui/runs/${id}/chart`, { signal }) };
 }
 
 function bestOfAllIslands(histories) {
@@ -43,12 +41,17 @@ export async function compareView(signal, ...ids) {
   };
   fillLegend(parts.legend, curves, names);
   onResize(parts.convergence.parentNode, signal, () => drawConvergence(parts.convergence, curves));
-  const whole = Math.max(...charts.map((chart) => chart.makespan)) || 1;
-  wireGanttControls(parts.schedule, ...charts.map((chart, side) => {
+  sideBySide(parts.schedule, names, charts);
+}
+
+export function sideBySide(section, names, charts) {
+  const gantts = charts.map((chart, side) => {
     const container = element("div");
-    parts.schedule.append(element("h3", names[side]), container);
+    section.append(element("h3", names[side]), container);
     const gantt = new Gantt(container, chart);
-    gantt.show(chart, whole);
+    gantt.show(chart, charts);
     return gantt;
-  }));
+  });
+  wireGanttControls(section, ...gantts);
+  return gantts;
 }

@@ -3,11 +3,15 @@
 import { getJson } from "./api.js";
 import { compareView } from "./compare.js";
 import { newRunView } from "./new_run.js";
+import { promiseView } from "./promise.js";
 import { runListView } from "./run_list.js";
 import { runView } from "./run.js";
-import { counted, go, setText, showView, showingErrorsIn } from "./view.js";
+import { go, setText, showView, showingErrorsIn } from "./view.js";
 
-const VIEWS = [[/^\/$/, newRunView], [/^\/runs$/, runListView], [/^\/runs\/(\w+)$/, runView], [/^\/compare\/(\w+)\/(\w+)$/, compareView]];
+const VIEWS = [
+  [/^\/$/, newRunView], [/^\/runs$/, runListView], [/^\/runs\/(\w+)$/, runView],
+  [/^\/compare\/(\w+)\/(\w+)$/, compareView], [/^\/promise\/(\w+)\/(\w+)$/, promiseView],
+];
 const HEALTH_WORDS = { starting: "Starting Ray…", recovering: "Ray is down; restarting it…" };
 let leaving = new AbortController();
 

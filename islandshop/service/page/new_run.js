@@ -2,23 +2,22 @@
 
 import { call, download, getJson } from "./api.js";
 import { loadDraft, saveDraft } from "./draft.js";
+import { READING_OPTIONS, fieldsNamedIn, labelOf } from "./fields.js";
 import { Tables, copyOf } from "./tables.js";
 import { showUnderstood } from "./understood.js";
-import { counted, go, showView, showingErrorsIn, styled } from "./view.js";
+import { go, showView, showingErrorsIn } from "./view.js";
 
-const READING_OPTIONS = [
-  "per_piece", "per_order", "priority", "format", "sheet", "job_column", "operation_column", "machine_column", "duration_column", "route_column",
-  "machine_sheet", "duration_sheet", "instance", "encoding", "decimal", "ignore_case", "machine_separator", "ignore",
-];
 const RULE_OPTIONS = ["benchmark", "start", "unit", "date_order", "now", "replan_run"];
 
+const asksForStart = (text) => fieldsNamedIn(text).includes("start");
+
 function optionField(name, schema) {
-  const choices = schema.anyOf?.[0].enum, words = name.replace("_", " ");
+  const choices = schema.anyOf?.[0].enum;
   const input = choices
     ? element("select", new Option({ date_order: "from the dates", priority: "only words count" }[name] ?? "guess", ""), ...choices.map((choice) => new Option(choice)))
     : Object.assign(element("input"), schema.type === "boolean" ? { type: "checkbox" } : { placeholder: name === "ignore" ? "nothing" : "guess" });
   Object.assign(input, { name, title: schema.description });
-  return styled("field", "label", words[0].toUpperCase() + words.slice(1), input);
+  return styled("field", "label", labelOf(name), input);
 }
 
 function describeModel(model) {
@@ -53,6 +52,10 @@ class NewRun {
       this.changed();
       parts.choose.focus();
     };
+    parts["show-calendar"].onclick = () => {
+      parts.calendar.hidden = false;
+      form.start.focus();
+    };
     form.oninput = () => this.save();
     form.onchange = async ({ target }) => {
       if (target === parts.file) {
@@ -61,6 +64,7 @@ class NewRun {
         return;
       }
       if (target.name === "benchmark") this.files = [];
+      this.aimIsChosen ||= target.name === "objective";
       this.save();
       if ([...RULE_OPTIONS, ...READING_OPTIONS].includes(target.name)) this.preview();
     };
@@ -72,8 +76,7 @@ class NewRun {
   }
 
   async changed() {
-    await this.save();
-    await this.preview();
+    await Promise.all([this.save(), this.preview()]);
   }
 
   // Options that suited the last file would misread this one.
@@ -84,7 +87,7 @@ class NewRun {
       for (const input of this.inputs) {
         if (input.name === "benchmark" || (isAnother && READING_OPTIONS.includes(input.name))) this.fill(input, "");
       }
-      Object.assign(this, { files, roles: isAnother ? {} : this.roles });
+      Object.assign(this, { files, roles: isAnother ? {} : this.roles, aimIsChosen: this.aimIsChosen && !isAnother });
       await this.changed();
     });
   }
@@ -93,7 +96,7 @@ class NewRun {
     // A run that was started through the API may have a weighted sum.
     if (input.name === "objective" && ![...input.options].some((option) => option.value === value)) input.append(new Option(value));
     if (input.type === "checkbox") input.checked = Boolean(value);
-    else input.value = value;
+    else input.value = input.type === "datetime-local" ? value.replace(" ", "T") : value;
   }
 
   values() {
@@ -105,11 +108,11 @@ class NewRun {
     this.parts.replanning.hidden = !this.form.replan_run.value;
     this.parts.calm.hidden = !(this.form.replan_run.value || this.tables.files.replan);
     this.form.calm.checked &&= !this.parts.calm.hidden;
-    return saveDraft({ files: this.files, roles: this.roles, tables: this.tables.files, values: this.values(), replanned: this.replanned });
+    return saveDraft({ files: this.files, roles: this.roles, tables: this.tables.files, values: this.values(), replanned: this.replanned, aimIsChosen: this.aimIsChosen });
   }
 
-  restore({ file = null, files = file ? [file] : [], roles = {}, tables = {}, values = {}, replanned = "" } = {}) {
-    Object.assign(this, { files, roles, replanned });
+  restore({ file = null, files = file ? [file] : [], roles = {}, tables = {}, values = {}, replanned = "", aimIsChosen = false } = {}) {
+    Object.assign(this, { files, roles, replanned, aimIsChosen });
     this.tables.show(tables);
     this.parts.replanned.textContent = `This replans run ${replanned}.`;
     this.parts.rules.open ||= Boolean(values.replan_run);
@@ -142,11 +145,16 @@ class NewRun {
     [...this.parts.roles.querySelectorAll("select")].find((select) => select.getAttribute("aria-label") === label)?.focus();
   }
 
-  async preview(keepsColumns = false) {
+  preview(keepsColumns = false) {
+    return (this.previewed = this.inspect(keepsColumns));
+  }
+
+  async inspect(keepsColumns) {
     const { parts } = this;
     this.previewing?.abort();
     const previewing = (this.previewing = new AbortController());
     parts.preview.hidden = true;
+    this.lacksStart = false;
     parts.columns.hidden ||= !keepsColumns;
     parts.notes.replaceChildren();
     for (const part of ["start-error", "shop-error", "objective-hint"]) parts[part].textContent = "";
@@ -158,15 +166,33 @@ class NewRun {
       return;
     }
     body.set("generations", 0); // the model's own time may be over the service's limit
+    let messages = [];
     await showingErrorsIn(parts["shop-error"], async () => {
-      const found = await getJson("/api/inspect", { method: "POST", body, signal: previewing.signal });
-      showUnderstood(parts, found, (...correction) => this.correct(...correction));
+      try {
+        const found = await getJson("/api/inspect", { method: "POST", body, signal: previewing.signal });
+        messages = [found.problem ?? "", ...found.notes];
+        this.lacksStart = !body.has("start") && messages.some((text) => asksForStart(text) && text.includes("is a date"));
+        const answered = (text) => this.lacksStart && text !== null && asksForStart(text);
+        const open = { problem: answered(found.problem) ? null : found.problem, notes: found.notes.filter((note) => !answered(note)) };
+        showUnderstood(parts, { ...found, ...open }, (...correction) => this.correct(...correction));
+        if (found.preview) this.proposeAim(found.preview.has_due_dates);
+      } catch (error) {
+        messages = [error.message];
+        throw error;
+      }
     });
     if (previewing.signal.aborted) return;
     parts.busy.textContent = "";
-    const flags = parts["shop-error"].textContent.match(/(?<= --)[a-z-]+/g) ?? [];
-    if (parts.notes.textContent.includes("--per-piece")) flags.push("per-piece");
-    for (const flag of flags) this.form.elements[flag.replaceAll("-", "_")]?.closest("details")?.setAttribute("open", "");
+    const named = messages.flatMap(fieldsNamedIn), urgent = [...fieldsNamedIn(messages[0]), ...named.filter((name) => name === "per_piece")];
+    for (const name of urgent) this.form.elements[name].closest("details")?.setAttribute("open", "");
+    parts.calendar.hidden &&= !(named.includes("start") || named.includes("unit") || body.has("start") || body.has("unit"));
+    parts.question.hidden = !this.lacksStart;
+  }
+
+  proposeAim(hasDueDates) {
+    if (!this.aimIsChosen && !this.form.replan_run.value) this.form.objective.value = hasDueDates ? "tardiness" : "makespan";
+    this.parts["objective-hint"].textContent = hasDueDates ? "This shop has due dates, so it is best to aim for them." : "";
+    this.save();
   }
 
   async start() {
@@ -174,6 +200,11 @@ class NewRun {
     this.starting = true;
     await showingErrorsIn(this.parts["start-error"], async () => {
       if (!this.hasShop) throw new Error("Choose a shop first.");
+      await this.previewed; // it may yet change the aim
+      if (this.lacksStart) {
+        this.form.start.focus();
+        throw new Error("This shop has dates. Say when the plan starts.");
+      }
       const { id } = await getJson("/api/runs", { method: "POST", body: this.body(() => true) });
       if (!this.signal.aborted) go(`/runs/${id}`);
     });

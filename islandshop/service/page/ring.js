@@ -1,6 +1,6 @@
 // The ring of islands, with a table of their settings. Migrants travel along it as dots.
 
-import { describeIsland, styled } from "./view.js";
+import { describeIsland } from "./view.js";
 
 const RADIUS = 92;
 const colourOf = (island) => ISLAND_COLOURS[island % ISLAND_COLOURS.length];

@@ -1,85 +1,128 @@
-// One run: live while it lasts, and with its downloads afterwards.
+// One run: live while it lasts, and then the plan that a planner works from.
 
-import { Refusal, call, download, getJson, pause, runStates } from "./api.js";
+import { call, changeRun, download, dropRun, follow, getJson, latestState, pause } from "./api.js";
+import { showBottlenecks } from "./bottlenecks.js";
+import { ChangesTab } from "./changes.js";
 import { saveDraft } from "./draft.js";
-import { Ring } from "./ring.js";
-import { counted, go, isOver, onResize, runName, setText, setTitle, showStatus, showView, showingErrorsIn } from "./view.js";
+import { withFields } from "./fields.js";
+import { Dragging, pinButtons } from "./pinning.js";
+import { SearchTab } from "./search.js";
+import { Tabs } from "./tabs.js";
+import { figureNodes, go, isOver, link, noteNodes, runName, setText, setTitle, showStatus, showView, showingErrorsIn } from "./view.js";
+import { WhatIf } from "./what_if.js";
+import { WorkListsTab } from "./work_lists.js";
 
-function messageOf(run) {
-  if (run.message) return run.message;
+export function messageOf(run) {
+  if (run.message) return withFields(run.message);
   if (run.status === "queued") return run.ahead ? `Waiting behind ${counted(run.ahead, "other queued run")}.` : "Next in line.";
   if (isOver(run)) return run.has_result ? "" : "The run was stopped before it began, so it has no schedule.";
-  return run.progress ? "" : "Starting the islands. A model's first run also compiles its search, which takes half a minute.";
+  return run.progress ? "" : "Starting. The first plan of its kind also compiles the search, which takes half a minute.";
 }
 
-const OBJECTIVE_WORDS = { makespan: "Makespan", tardiness: "Tardiness", flowtime: "Flow time", late_jobs: "Late weight", setups: "Setup time", moves: "Moves" };
-
-function figuresOf({ makespan, objective_name: name, objective: best, objective_bound: bound, seconds, generation }) {
-  const useful = name === "makespan" || 2 * bound >= best;
+function standingOf({ plan, lastOf }) {
+  const delay = plan.late.reduce((sum, job) => sum + plan.end[lastOf[job]] - plan.dues[job], 0);
   return [
-    [OBJECTIVE_WORDS[name] ?? "Objective", formatTime(best)],
-    ...(name in OBJECTIVE_WORDS ? [] : [["Sum of", name]]),
-    ["Lower bound", formatTime(bound)],
-    ["Above the bound", best === bound ? "optimal" : useful ? `${(100 * (best / bound - 1)).toFixed(1)}%` : "no useful bound"],
-    ...(name === "makespan" ? [] : [["Makespan", formatTime(makespan)]]),
-    ["Search", `${seconds.toFixed(1)} s`],
-    ["Generation", generation.toLocaleString("en")],
+    ...(plan.dues.length ? [["Late orders", `${plan.late.length.toLocaleString("en")} of ${plan.jobs.length.toLocaleString("en")}`]] : []),
+    ...(plan.late.length ? [["Delay in all", formatDays(plan, delay)]] : []),
+    ["Last order ends", formatMoment(plan, plan.makespan)],
+    ...(plan.now === null ? [] : [["Planned from", formatMoment(plan, plan.now)]]),
   ];
-}
-
-function aboutOf({ shop, model, seed, limits }) {
-  const budget = [limits.time_limit && `${limits.time_limit} s`, limits.generations !== null && counted(limits.generations, "generation")];
-  return `Model ${[model.name, `seed ${seed}`, ...budget].filter(Boolean).join(", ")}. Read as: ${shop.read_as}.`;
 }
 
 class RunPage {
   constructor(run, signal) {
-    const parts = showView("run-view", runName(run)), path = `/api/runs/${run.id}`;
-    Object.assign(this, { parts, signal });
-    parts.name.textContent = runName(run);
-    parts.about.textContent = aboutOf(run);
-    parts.notes.append(...run.shop.notes.map((note) => element("li", note)));
+    const parts = showView("run-view", runName(run));
+    Object.assign(this, { run, parts, signal, path: `/api/runs/${run.id}`, search: new SearchTab(parts, run, signal) });
+    this.tabs = new Tabs(parts.tabs, () => this.fillTab());
+    this.whatIf = new WhatIf(parts, run, signal);
+    this.wireButtons();
+    this.showOrigin();
+  }
+
+  wireButtons() {
+    const { parts, path } = this, { id, parent, objective, calm } = this.run;
     const act = (action) => () => showingErrorsIn(parts["action-error"], action);
     parts.stop.onclick = act(() => call(`${path}/stop`, { method: "POST" }));
+    parts.keep.onclick = act(async () => this.show(await changeRun(id, { draft: false })));
+    parts.drop.onclick = act(async () => {
+      await dropRun(id);
+      go(this.parent ? `/runs/${parent}` : "/runs");
+    });
+    parts.rename.onclick = () => this.whatIf.dialog.open({
+      title: "Rename", verb: "Save", fields: [{ name: "name", label: "Name", value: this.run.name ?? this.run.shop.name, required: true }],
+      submit: async (values) => this.show(await changeRun(id, values)),
+    });
     parts.delete.onclick = act(async () => {
-      if (!confirm(`Delete run ${runName(run)} for good?`)) return;
+      if (!confirm(`Delete run ${runName(this.run)} for good?`)) return;
       await call(path, { method: "DELETE" });
       go("/runs");
     });
     parts.replan.onclick = act(async () => {
-      await saveDraft({ values: { replan_run: run.id, objective: run.objective, calm: run.calm }, replanned: runName(run) });
+      await saveDraft({ values: { replan_run: id, objective, calm }, replanned: runName(this.run) });
       go("/");
     });
-    for (const button of parts.downloads.children) button.onclick = act(() => download(`/api/runs/${run.id}/download?format=${button.dataset.format}`));
-    onResize(parts.charts, signal, () => this.drawConvergence());
+    for (const button of parts.downloads.children) button.onclick = act(() => download(`${path}/download?format=${button.dataset.format}`));
+  }
+
+  // Notes that the parent had too have been seen, and stay folded.
+  async showOrigin() {
+    const { parts, run, signal } = this, { notes } = run.shop;
+    this.parent = run.parent && (await latestState(run.parent, signal).catch(() => null));
+    if (run.parent) parts.origin.append("From ", this.parent ? link(`/runs/${run.parent}`, runName(this.parent)) : "a plan that was deleted");
+    if (this.parent) this.changes = new ChangesTab(parts, this.parent, this.path, signal);
+    const fresh = run.parent ? notes.filter((note) => !this.parent?.shop.notes.includes(note)) : [];
+    const seen = notes.filter((note) => !fresh.includes(note));
+    parts.notes.append(...noteNodes(fresh));
+    parts["old-notes"].append(element("summary", `${counted(seen.length, "note")} on the shop`), styled("notes", "ul", ...noteNodes(seen)));
+    parts["old-notes"].hidden = !seen.length;
+    this.knowsOrigin = true;
+    this.offerTabs();
   }
 
   show(run) {
     const { parts } = this, { progress } = run, wasOnStop = document.activeElement === parts.stop;
     this.run = run;
     showStatus(parts.status, run);
+    setText(parts.name, runName(run));
     setTitle(`${parts.status.textContent}: ${runName(run)}`);
     setText(parts.message, messageOf(run));
     parts.message.className = run.status === "failed" ? "error" : "";
     parts.stop.hidden = parts.bar.hidden = isOver(run);
-    parts.delete.hidden = !isOver(run);
-    parts.downloads.hidden = parts.replan.hidden = !run.has_result;
+    parts.delete.hidden = !isOver(run) || run.draft;
+    parts.decision.hidden = !run.draft;
+    parts.keep.hidden = isOver(run) && !run.has_result;
+    parts.downloads.hidden = parts["what-if"].hidden = !run.has_result;
     if (wasOnStop && isOver(run)) (run.has_result ? parts.downloads.firstElementChild : parts.name).focus();
     if (progress?.fraction == null) parts.bar.removeAttribute("value");
     else parts.bar.value = progress.fraction;
-    if (progress) {
-      parts.figures.replaceChildren(...figuresOf(progress).map(([name, value]) => element("div", element("dt", name), element("dd", value))));
-      this.ring ??= new Ring(parts.ring, parts.islands, run.model, progress.island_bests.length);
-      this.ring.show(progress);
-      this.extendHistory(progress);
-    }
+    this.search.show(run, this.chart);
+    this.offerTabs();
     this.loadChart();
+  }
+
+  offerTabs() {
+    const { run, parts } = this;
+    parts.plan.hidden = !(this.chart && this.knowsOrigin);
+    if (parts.plan.hidden) return;
+    const names = ["orders", this.changes && "changes", ...(this.chartIsFinal ? ["bottlenecks", "work-lists"] : []), "search"];
+    this.usualTab ??= this.changes && run.draft ? "changes" : this.chart.dues.length ? "orders" : null;
+    this.tabs.offer(names, this.usualTab ?? (isOver(run) ? "orders" : "search"));
+  }
+
+  // Only the tab in view is filled.
+  fillTab() {
+    const { parts, path, signal, chart } = this;
+    showingErrorsIn(parts["action-error"], async () => {
+      if (this.tabs.current === "changes") await this.changes.show(chart);
+      if (this.tabs.current === "bottlenecks") await (this.bottlenecks ??= showBottlenecks(parts, path, chart, signal));
+      if (this.tabs.current === "work-lists") await (this.workLists ??= new WorkListsTab(parts, path, chart, signal)).show(runName(this.run));
+    });
   }
 
   get chartIsStale() {
     const { run, chart } = this;
     if (isOver(run)) return run.has_result && !this.chartIsFinal;
-    return run.progress && (!chart || chart.best > Math.min(...run.progress.island_bests));
+    return run.progress && (!chart || Boolean(run.promise) || chart.best > Math.min(...run.progress.island_bests));
   }
 
   async loadChart() {
@@ -90,7 +133,7 @@ class RunPage {
       // While the service is away, the stream says so and this tries again.
       const chart = await getJson(`/ui/runs/${this.run.id}/chart`, { signal: this.signal }).catch(() => null);
       if (chart) this.showChart(chart, final);
-      if (!chart || !final) await pause(Math.max(400, 5 * (performance.now() - began)));
+      if (!chart || !final) await pause(this.chart ? Math.max(400, Math.min(5 * (performance.now() - began), 1500)) : 100);
     }
     this.loading = false;
   }
@@ -100,45 +143,34 @@ class RunPage {
     chart.best = Math.min(...chart.histories.map((history) => history.at(-1)[1]));
     if (!final && chart.best === this.chart?.best) return;
     Object.assign(this, { chart, chartIsFinal: final });
-    parts.charts.hidden = false;
-    if (this.gantt) this.gantt.show(chart);
-    else wireGanttControls(parts.schedule, (this.gantt = new Gantt(parts.gantt, chart)));
-    fillJobsAndMoves(parts.outcomes, this.gantt);
-    if (this.run.progress) this.extendHistory(this.run.progress);
+    this.whatIf.plan = chart;
+    if (this.gantt) {
+      this.gantt.show(chart);
+      this.orders.show();
+    } else this.startOrders(chart);
+    parts.standing.replaceChildren(...figureNodes(standingOf(this.gantt)));
+    this.search.show(this.run, chart);
+    const tab = this.tabs.current;
+    this.offerTabs();
+    if (tab === this.tabs.current) this.fillTab();
   }
 
-  // The chart's data comes only with a better schedule, and the events fill the time since.
-  extendHistory({ seconds, island_bests, migrations }) {
-    const { chart } = this;
-    if (!chart) return;
-    if (seconds > chart.seconds) {
-      chart.seconds = seconds;
-      island_bests.forEach((best, island) => best < chart.histories[island].at(-1)[1] && chart.histories[island].push([seconds, best]));
-      while (chart.migrations.length < migrations) chart.migrations.push(seconds);
-    }
-    this.drawConvergence();
-  }
-
-  drawConvergence() {
-    if (!this.chart) return;
-    drawConvergence(this.parts.convergence, this.chart);
-    fillLegend(this.parts.legend, this.chart);
+  startOrders(chart) {
+    const { parts, whatIf } = this, gantt = (this.gantt = new Gantt(parts.gantt, chart));
+    wireGanttControls(parts.schedule, gantt);
+    gantt.grab = (operation, x) => (this.chartIsFinal ? Dragging.of(gantt, whatIf, operation, x) : null);
+    this.orders = new Orders(parts.orders, gantt, {
+      explain: async (job) => {
+        if (!this.chartIsFinal) throw new Error("The explanation comes when the search has ended.");
+        return getJson(`${this.path}/explanation?${new URLSearchParams({ job: chart.jobs[job] })}`, { signal: this.signal });
+      },
+      orderActions: (job) => (this.chartIsFinal ? [buttonFor("Date or priority", () => whatIf.ask("dates", { job: chart.jobs[job] }))] : []),
+      stepAction: (operation) => pinButtons(gantt, whatIf, operation),
+    });
   }
 }
 
 export async function runView(signal, id) {
   let page;
-  while (!signal.aborted) {
-    try {
-      for await (const run of runStates(id, signal)) {
-        page ??= new RunPage(run, signal);
-        page.show(run);
-        if (isOver(run)) return;
-      }
-    } catch (error) {
-      if (!page || signal.aborted || (error instanceof Refusal && error.status < 500)) throw error;
-    }
-    if (page) setText(page.parts.message, "The connection is lost. The run is safe, and this page keeps trying.");
-    await pause(1000);
-  }
+  await follow(id, signal, (run) => (page ??= new RunPage(run, signal)).show(run), (text) => setText(page.parts.message, text));
 }

@@ -1,23 +1,24 @@
 // The stored runs, a page at a time. The address holds the page and the runs ticked for comparing.
 
 import { getJson, pause } from "./api.js";
-import { go, link, runName, showStatus, showView, showingErrorsIn, styled } from "./view.js";
+import { formatValue, go, link, runName, showStatus, showView, showingErrorsIn } from "./view.js";
 
 const PAGE_SIZE = 25;
 
-function newRow(run, onTick) {
+function newRow(run, parent, onTick) {
   const tick = Object.assign(element("input"), { type: "checkbox", ariaLabel: `Compare ${runName(run)}` });
   tick.onchange = () => onTick(run.id, tick.checked);
   const [badge, best, seconds] = [element("span"), styled("number", "td"), styled("minor number", "td")];
   const submitted = new Date(run.created).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+  const origin = [run.name && run.shop.name, run.draft && "what-if", run.parent && `from ${parent ? `#${parent.number}` : "an earlier run"}`].filter(Boolean).join(", ");
   const row = element(
-    "tr", element("td", tick), element("td", link(`/runs/${run.id}`, runName(run))), element("td", badge), best,
+    "tr", element("td", tick), element("td", link(`/runs/${run.id}`, runName(run)), styled("hint origin", "div", origin)), element("td", badge), best,
     styled("minor", "td", run.model.name), seconds, styled("minor", "td", submitted),
   );
   const update = (latest, ticked) => {
     showStatus(badge, latest);
     Object.assign(tick, { disabled: !latest.has_result, checked: ticked.includes(run.id) });
-    best.textContent = latest.progress ? formatTime(Math.min(...latest.progress.island_bests)) : "";
+    best.textContent = latest.progress ? formatValue(latest, latest.progress.objective_name, latest.progress.objective) : "";
     seconds.textContent = latest.progress ? `${latest.progress.seconds.toFixed(1)} s` : "";
   };
   return { row, update };
@@ -44,7 +45,7 @@ export async function runListView(signal) {
     for (const [id, { row }] of rows) if (!page.runs.some((run) => run.id === id) && rows.delete(id)) row.remove();
     page.runs.forEach((run, index) => {
       if (!rows.has(run.id)) {
-        rows.set(run.id, newRow(run, onTick));
+        rows.set(run.id, newRow(run, page.runs.find(({ id }) => id === run.parent), onTick));
         parts.runs.insertBefore(rows.get(run.id).row, parts.runs.children[index] ?? null);
       }
       rows.get(run.id).update(run, ticked);

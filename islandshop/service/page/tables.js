@@ -1,7 +1,5 @@
 // The files that go with a shop: its tables of rules, and an earlier schedule.
 
-import { styled } from "./view.js";
-
 // A copy, since the browser refuses to read a file again once it has changed on the disk.
 export const copyOf = async (file) => new File([await file.arrayBuffer()], file.name);
 

@@ -1,7 +1,8 @@
 // What was understood of a shop's file: each column's role, a few jobs worked out, and the loads.
 
 import { saveFile } from "./api.js";
-import { counted, styled } from "./view.js";
+import { withFields } from "./fields.js";
+import { formatValue, noteNodes } from "./view.js";
 
 const row = (cells) => element("tr", ...cells.map((cell) => element("td", cell)));
 const inWords = (role) => (role === "none" ? "not used" : role.replaceAll("_", " "));
@@ -33,7 +34,7 @@ function showTables(place, { tables, roles }, correct) {
 function showOperations(parts, { shop, first_operations }, workedSteps) {
   const plain = first_operations.map(({ job, operation, machine, duration, alternatives }) => {
     const choices = [[machine, duration], ...alternatives];
-    return [job, operation, choices.map(([name]) => name).join(" or "), choices.map(([, time]) => formatTime(time)).join(" or ")];
+    return [job, operation, choices.map(([name]) => name).join(" or "), choices.map(([, time]) => formatValue({ shop }, "makespan", time)).join(" or ")];
   });
   const rows = workedSteps.length ? workedSteps.map(({ job, step, machine, duration }) => [job, step, machine, duration]) : plain;
   const more = shop.jobs - new Set(rows.map(([job]) => job)).size;
@@ -52,16 +53,15 @@ function showLoads(parts, { loads, load_caption }) {
 
 export function showUnderstood(parts, found, correct) {
   const { preview } = found;
-  parts["shop-error"].textContent = found.problem ?? "";
-  parts.notes.replaceChildren(...found.notes.map((note) => element("li", note)));
+  parts["shop-error"].textContent = withFields(found.problem ?? "");
+  parts.notes.replaceChildren(...noteNodes(found.notes));
   showTables(parts.roles, found, correct);
   parts["save-corrections"].onclick = () => saveFile("corrections.json", new Blob([found.saved_options]));
   parts.columns.hidden = !found.tables.length;
   parts.preview.hidden = !preview;
   if (!preview) return;
-  parts["objective-hint"].textContent = preview.has_due_dates ? "This shop has due dates. To meet them, aim for due dates." : "";
   parts.name.textContent = preview.shop.name;
-  parts["read-as"].textContent = `Read as: ${preview.shop.read_as}. No schedule can be shorter than ${formatTime(preview.lower_bound)}.`;
+  parts["read-as"].textContent = `Read as: ${preview.shop.read_as}. No schedule can be shorter than ${formatValue(preview, "makespan", preview.lower_bound)}.`;
   showOperations(parts, preview, found.worked_steps);
   showLoads(parts, found);
 }

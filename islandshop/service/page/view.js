@@ -1,5 +1,7 @@
 // What the views share.
 
+import { withFields } from "./fields.js";
+
 const copyOf = (template) => document.getElementById(template).content.cloneNode(true);
 
 // Puts a template on the page, and returns its elements by their data-part.
@@ -7,7 +9,7 @@ export function showView(template, title) {
   const main = document.querySelector("main"), parts = {};
   main.replaceChildren(copyOf(template));
   for (const part of main.querySelectorAll("[data-part]")) parts[part.dataset.part] = part;
-  parts.controls?.append(copyOf("gantt-controls"));
+  for (const controls of main.querySelectorAll("[data-gantt-controls]")) controls.append(copyOf("gantt-controls"));
   setTitle(title);
   Object.assign(main.querySelector("h1"), { tabIndex: -1 }).focus();
   return parts;
@@ -32,14 +34,12 @@ export async function showingErrorsIn(place, action) {
   try {
     await action();
   } catch (error) {
-    if (error.name !== "AbortError") place.textContent = error.message;
+    if (error.name !== "AbortError") place.textContent = withFields(error.message);
   }
 }
 
-export const styled = (className, tag, ...children) => Object.assign(element(tag, ...children), { className });
 export const link = (href, text) => Object.assign(element("a", text), { href });
-export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-export const runName = (run) => `#${run.number} ${run.shop.name}`;
+export const runName = (run) => `#${run.number} ${run.name ?? run.shop.name}`;
 export const isOver = (run) => run.ended !== null;
 
 const STATUS_WORDS = { queued: "Queued", running: "Running", done: "Done", failed: "Failed", cancelled: "Stopped" };
@@ -49,6 +49,16 @@ export function showStatus(badge, run) {
   setText(badge, run.stop_requested && !isOver(run) ? "Stopping" : STATUS_WORDS[run.status]);
   return badge;
 }
+
+const UNIT_SECONDS = { seconds: 1, minutes: 60, hours: 3600, days: 86400 };
+
+// Hours, where the objective is a time and the shop has a unit.
+export function formatValue({ shop }, objective, value) {
+  return formatHours({ unit: /^(makespan|tardiness|flowtime|setups)(,moves=[\d.]+)?$/.test(objective) && UNIT_SECONDS[shop.unit] }, value);
+}
+
+export const figureNodes = (figures) => figures.map(([name, value]) => element("div", element("dt", name), element("dd", value)));
+export const noteNodes = (notes) => notes.map((note) => element("li", withFields(note)));
 
 export function describeIsland(island) {
   if (island.local_search === "tabu") return `local search, ${island.size ? counted(island.size, "individual") : "sized to the budget"}`;

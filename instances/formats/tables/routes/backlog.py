@@ -35,7 +35,8 @@ class Backlog:
             if self.orders and self._of_orders
             else jobs
         )
-        if self.orders and self.orders.by_product and header.table.kind:
+        self.by_product, self._routings = bool(self.orders and self.orders.by_product), jobs
+        if self.by_product and header.table.kind:
             header.table.kind = "routings"
             header.table.use(header.candidates["job"][0], "product")
         # Beside the orders' own quantity, that of a routing is a usual lot size.
@@ -67,6 +68,20 @@ class Backlog:
         """For a total, which does without it: a quantity that cannot be read is no fault."""
         with self._faults.overlooked():
             return self._of_steps.amount(step.rows, self._amount_of(job))._replace(left=1)
+
+    def by_their_product(self) -> dict[str, Job]:
+        """The routings; or where each order has its own steps, the order with the most."""
+        if self.by_product:
+            return {job.name: job for job in self._routings}
+        products, found = self._reading.scope.products, dict[str, Job]()
+        for job in (job for job in self.jobs if products.get(job.name)):
+            if len(job.rows) > len(found.setdefault(products[job.name], job).rows):
+                found[products[job.name]] = job
+        return found
+
+    def lot(self, job: Job, step: StepRows) -> Amount:
+        """For which a step's whole time is given. A routing has none."""
+        return ALL if self.by_product else self.whole_amount(job, step)
 
     def note_what_is_left_out(self, planned: list[Job]) -> None:
         gone = {job.name for job in self.jobs} - {job.name for job in planned}

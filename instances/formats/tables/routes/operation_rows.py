@@ -1,14 +1,14 @@
 """The one path from a long table to a shop's routes."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cache
 from itertools import islice
 
-from instances.errors import InputError
+from instances.errors import Faults, InputError
 from instances.formats.options import STEP_COLUMNS, Reading
-from instances.formats.table import Table
+from instances.formats.table import Row, Table
 from instances.formats.tables.data_rows import data_rows
 from instances.formats.tables.job_columns import job_columns
 from instances.formats.tables.routes.backlog import Backlog
@@ -16,10 +16,11 @@ from instances.formats.tables.routes.details import details_of
 from instances.formats.tables.routes.durations import Durations, durations_of, explain_total, time_column
 from instances.formats.tables.routes.long_table import LongTable
 from instances.formats.tables.routes.orders import continue_jobs, own_jobs
+from instances.formats.tables.routes.products import products_of
 from instances.formats.tables.routes.rule_columns import Planned, Route, leave_job_columns, leave_step_columns
 from instances.formats.tables.routes.step_roles import settle_roles
 from instances.formats.tables.routes.steps import StepOrder, StepRows
-from instances.formats.tables.routes.ways import Ways
+from instances.formats.tables.routes.ways import Way, Ways
 from instances.model.rules import SECONDS_IN
 from instances.model.shop import MOST_OPERATIONS, Label, ShopData, build_shop
 from instances.model.times import Exact
@@ -30,6 +31,8 @@ _MOST_CHOICES = 5 * MOST_OPERATIONS
 # Rates and speeds divide, and many of them together would need ticks too fine to count a year in.
 _FINEST_SCALE = 10**6
 _Timed = dict[Label, list[list[tuple[Label, Exact]]]]
+_StepsOf = Callable[[list[Row]], list[StepRows]]
+_WaysOf = Callable[[StepRows], list[Way]]
 
 
 def read_long_table(long: LongTable, others: list[Table], reading: Reading) -> ShopData:
@@ -42,11 +45,13 @@ def read_long_table(long: LongTable, others: list[Table], reading: Reading) -> S
     of_jobs, of_steps = job_columns(header, reading), job_columns(header, reading, STEP_COLUMNS)
     rows = continue_jobs(header, needed, data_rows(header, needed, faults, reading, used | of_jobs | of_steps))
     backlog = Backlog(header, own_jobs(header, used, rows, faults, reading), others, faults, reading)
-    as_released = long.was_released and not (backlog.orders and backlog.orders.by_product)
+    as_released = long.was_released and not backlog.by_product
     durations = durations_of(header, needed["duration"], rows, backlog.quantities, as_released, reading)
     order, unread = StepOrder(header, used, rows, faults, reading), [table for table in others if not table.kind]
     ways = Ways(header, used | of_steps, rows, order, unread, durations, faults, reading)
-    routes = _routes(backlog, order, ways, durations.is_per_piece)
+    # A routing is read once, however many orders follow it.
+    steps_of, ways_of = _once_for_each(order.steps), cache(ways.of) if backlog.by_product else ways.of
+    routes = _routes(backlog, steps_of, ways_of, durations.is_per_piece)
     faults.sort_by_line()
     faults.raise_if_any()
     backlog.note_what_is_left_out([job for job, _ in routes])
@@ -65,7 +70,11 @@ def read_long_table(long: LongTable, others: list[Table], reading: Reading) -> S
     leave_job_columns(header, of_jobs, backlog.orders, routes, reading)
     leave_step_columns(header, of_steps, ways, routes, reading)
     planned = [each for _, own in routes for each in own]
+    notes = list(reading.notes)
+    routings = _routings(backlog, steps_of, ways_of, faults)
+    reading.notes[:] = notes  # those on what nobody has ordered would only puzzle
     about = {
+        "products": products_of(routings, header, (of_jobs, of_steps), ways, durations, reading),
         "step_names": tuple(each.step.label for each in planned if names_steps),
         "work_centres": ways.centres.numbered(shop.machine_indexes()),
         "job_details": backlog.orders and details_of(backlog.orders.header, [job.order for job, _ in routes], reading),
@@ -74,15 +83,27 @@ def read_long_table(long: LongTable, others: list[Table], reading: Reading) -> S
     return shop.model_copy(update=about)
 
 
-def _routes(backlog: Backlog, order: StepOrder, ways: Ways, is_per_piece: bool) -> list[Route]:
-    """A routing is read once, however many orders follow it."""
-    steps_of: dict[int, list[StepRows]] = {}
-    ways_of = cache(ways.of) if backlog.orders and backlog.orders.by_product else ways.of
+def _once_for_each(steps: _StepsOf) -> _StepsOf:
+    known: dict[int, list[StepRows]] = {}
+    return lambda rows: known[id(rows)] if id(rows) in known else known.setdefault(id(rows), steps(rows))
+
+
+def _routings(backlog: Backlog, steps_of: _StepsOf, ways_of: _WaysOf, faults: Faults) -> dict[str, Route]:
+    """By product. A fault in one that nobody has ordered only leaves it out."""
+    routings = {}
+    for product, job in backlog.by_their_product().items():
+        with faults.overlooked():
+            steps = steps_of(job.rows)
+            planned = [Planned(step, ways_of(step), backlog.lot(job, step)) for step in steps]
+            if planned and all(each.ways for each in planned) and not faults.count:
+                routings[product] = Route(job, planned)
+    return routings
+
+
+def _routes(backlog: Backlog, steps_of: _StepsOf, ways_of: _WaysOf, is_per_piece: bool) -> list[Route]:
     routes, choices = [], 0
     for job in backlog.jobs:
-        if id(job.rows) not in steps_of:
-            steps_of[id(job.rows)] = order.steps(job.rows)
-        work = backlog.work_of(job, steps_of[id(job.rows)], is_per_piece)
+        work = backlog.work_of(job, steps_of(job.rows), is_per_piece)
         if planned := [Planned(step, ways_of(step), amount) for step, amount in work]:
             routes.append(Route(job, planned))
         if (choices := choices + sum(len(each.ways) for each in planned)) > _MOST_CHOICES:

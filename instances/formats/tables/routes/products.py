@@ -1,0 +1,63 @@
+"""Keeps each product's routing with the shop, ordered or not, so that a new order of it can be planned."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+
+from instances.errors import InputError
+from instances.formats.options import Reading
+from instances.formats.tables.columns import Header
+from instances.formats.tables.routes.durations import Durations
+from instances.formats.tables.routes.rule_columns import Planned, Route, leave_job_columns, leave_step_columns
+from instances.formats.tables.routes.ways import Way, Ways
+from instances.model.products import Product
+from instances.model.shop import build_shop
+from instances.model.shop_builder import ShopBuilder
+from instances.model.times import Exact
+
+
+def products_of(
+    routings: dict[str, Route],
+    header: Header,
+    columns: tuple[dict[str, int], dict[str, int]],
+    ways: Ways,
+    durations: Durations,
+    reading: Reading,
+) -> tuple[Product, ...]:
+    """`columns` are those of jobs and of steps. Rules that cannot be read for a product leave that product out."""
+    example_of = {product: job for job, product in reversed(reading.scope.products.items())}
+    of_families = {role: column for role, column in columns[0].items() if role == "family"}
+
+    def read(names: list[str]) -> list[Product]:
+        """As a shop with a job for each product, so that the same readers serve."""
+        routes, quiet = [routings[name] for name in names], Reading(reading.options, unit=reading.unit)
+        shop = build_shop({name: [(0, 0)] * len(routings[name].planned) for name in names})
+        labels = tuple(each.step.label for route in routes for each in route.planned)
+        builder = ShopBuilder(shop.model_copy(update={"step_names": labels if all(labels) else ()}))
+        builder.unit = reading.options.unit
+        leave_job_columns(header, of_families, None, routes, quiet)
+        leave_step_columns(header, columns[1], ways, routes, quiet)
+        for _, read_rules in quiet.rule_readers:
+            read_rules(builder)
+        times = ([[_times(way, each, durations) for way in each.ways] for each in route.planned] for route in routes)
+        return [
+            Product(name, builder.routing_of(job, own), example_of.get(name, ""))
+            for job, (name, own) in enumerate(zip(names, times, strict=True))
+        ]
+
+    return tuple(_those_that_can(read, list(routings)))
+
+
+def _those_that_can(read: Callable[[list[str]], list[Product]], names: list[str]) -> list[Product]:
+    with suppress(InputError):
+        return read(names)
+    half = len(names) // 2
+    return _those_that_can(read, names[:half]) + _those_that_can(read, names[half:]) if half else []
+
+
+def _times(way: Way, planned: Planned, durations: Durations) -> tuple[str, Exact, Exact]:
+    """A time for an order's whole quantity is shared out over its pieces. One for a routing's is fixed."""
+    work, quantity = Fraction(way.times.work) / way.speed, planned.amount.quantity
+    if durations.is_per_piece or quantity:
+        return way.machine, way.times.setup, work if durations.is_per_piece else work / (quantity or 1)
+    return way.machine, way.times.setup + work, 0

@@ -1,0 +1,65 @@
+"""Finds an earlier schedule's operations in a shop from which finished steps may have gone."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from instances.model.schedule import Schedule
+from instances.model.shop import ShopData
+
+
+class EarlierPlan(NamedTuple):
+    schedule: Schedule
+    step_names: Sequence[str] = ()
+    """One for each entry, if they are known."""
+
+
+def matched(shop: ShopData, earlier: EarlierPlan) -> list[int | None]:
+    """For each entry, the shop's operation. Steps go by their names, and by their positions where those fail."""
+    entries_of, found = defaultdict[str, list[int]](list), list[int | None]([None]) * len(earlier.schedule)
+    for index, entry in enumerate(earlier.schedule):
+        entries_of[str(entry.job)].append(index)
+    for job, name in enumerate(map(str, shop.job_names)):
+        entries = sorted(entries_of.get(name, ()), key=lambda index: earlier.schedule[index].operation)
+        steps = range(*shop.job_offsets[job : job + 2])
+        pairs = _by_name(shop, steps, earlier, entries) or _by_position(shop, steps, earlier, entries)
+        for index, operation in pairs:
+            found[index] = operation
+    return found
+
+
+def _by_name(shop: ShopData, steps: range, earlier: EarlierPlan, entries: list[int]) -> list[tuple[int, int]]:
+    """Of steps with one name, it is the first that have gone."""
+    if not (shop.step_names and earlier.step_names):
+        return []
+    if [earlier.step_names[index] for index in entries] == list(shop.step_names[steps.start : steps.stop]):
+        return list(zip(entries, steps, strict=True))
+    named, pairs, seen = defaultdict[str, list[int]](list), [], dict[int, int]()
+    for operation in steps:
+        named[_plain(shop.step_names[operation])].append(operation)
+    for index in reversed(entries):
+        position, left = earlier.schedule[index].operation, named[_plain(earlier.step_names[index])]
+        if position in seen or left:  # an entry that is listed twice must stay so, to be refused
+            pairs.append((index, seen[position] if position in seen else seen.setdefault(position, left.pop())))
+    return pairs
+
+
+def _by_position(shop: ShopData, steps: range, earlier: EarlierPlan, entries: list[int]) -> list[tuple[int, int]]:
+    """A job that has become shorter has lost its first steps if the machines say so, and else its last."""
+    schedule = earlier.schedule
+    lost = schedule[entries[-1]].operation + 1 - len(steps) if entries else 0
+
+    def pairs(shift: int) -> list[tuple[int, int]]:
+        places = ((index, steps.start + schedule[index].operation - shift) for index in entries)
+        return [(index, operation) for index, operation in places if operation in steps]
+
+    def fit(shift: int) -> int:
+        names = shop.machine_names
+        return sum(str(schedule[index].machine) == str(names[shop.machine_of[each]]) for index, each in pairs(shift))
+
+    return pairs(max(0, lost, key=fit) if lost > 0 else 0)
+
+
+def _plain(name: str) -> str:
+    """A spreadsheet program makes 10 of 0010."""
+    return name.lstrip("0") or name[:1]

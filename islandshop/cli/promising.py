@@ -1,0 +1,89 @@
+"""`islandshop promise`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coordinator.backends import check_backend, pool_for
+from coordinator.presets import DEFAULT_MODEL, load_model
+from instances.base_model import plain_errors
+from instances.model.time_words import days_text, moment
+from islandshop.api import with_past
+from islandshop.cli.files import Outputs, SavedResult, check_outputs, save_all
+from islandshop.cli.progress import progress_display
+from islandshop.cli.solving import Address, BackendOption, Generations
+from islandshop.cli.terminal import say, write, write_table
+from islandshop.options import SolveOptions
+from islandshop.outputs.rendering import RESULT_SUFFIXES
+from islandshop.result import Result, load_result
+from islandshop.shop import public_shop
+from islandshop.what_if.applying import applied, present_of
+from islandshop.what_if.changes import Order, Promise, order_for
+from islandshop.what_if.comparison import Comparison, Outline, comparison_of
+from islandshop.what_if.promising import Promising
+
+_MOST_ROWS = 12
+
+
+def promise(
+    result: SavedResult,
+    product: Annotated[str, typer.Argument(help="A product of the shop's routings, or else a job to copy.")],
+    quantity: Annotated[float, typer.Argument(help="Pieces. For a job, how many times its work.")] = 1,
+    name: Annotated[str | None, typer.Option(help="What to call the order.")] = None,
+    release: Annotated[str | None, typer.Option(metavar="TIME", help="When its material is there.")] = None,
+    now: Annotated[str | None, typer.Option(metavar="TIME", help="The present time; else that of the plan.")] = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each of the two searches.")] = None,
+    generations: Generations = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="Fixes every random choice.")] = None,
+    backend: BackendOption = "ray",
+    address: Address = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print both comparisons as JSON.")] = False,
+    out: Outputs = None,
+    rush_out: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Likewise, for the rush.")] = None,
+) -> None:
+    """Find the earliest date for a new order that harms no other, and what a rush would cost."""
+    check_backend(backend, address)
+    paths: dict[Promise, list[Path]] = {"safe": out or [], "rush": rush_out or []}
+    check_outputs([*paths["safe"], *paths["rush"]], RESULT_SUFFIXES, inputs=[result])
+    plan = load_result(result)
+    is_job = product in plan.shop.job_indexes() and all(each.name != product for each in plan.shop.products)
+    with plain_errors():
+        given = {"like" if is_job else "product": product, "quantity": quantity, "name": name, "release": release}
+        order = Order.model_validate(given)
+        options = SolveOptions(objective=plan.objective_name, time_limit=time_limit, generations=generations, seed=seed)
+    shops = {kind: applied(plan.shop, order_for(kind, order)).shop for kind in paths}
+    for note in shops["safe"].notes[len(plan.shop.notes) :]:
+        say(f"Note: {note}")
+    shops = {kind: with_past(public_shop(shop), plan, present_of(plan.shop, now)) for kind, shop in shops.items()}
+    found, all_saved = {}, True
+    with pool_for(backend, address):
+        for kind, shop in shops.items():
+            with progress_display() as display:
+                new = Promising(shop, kind, load_model(DEFAULT_MODEL), options).solve(backend, address, display)
+            found[kind], all_saved = comparison_of(plan, Outline.of(new)), save_all(new, paths[kind]) and all_saved
+    if as_json:
+        print(json.dumps({kind: each.model_dump(mode="json") for kind, each in found.items()}))
+    else:
+        _print(plan, found["safe"], found["rush"])
+    raise typer.Exit(0 if all_saved else 1)
+
+
+def _print(plan: Result, safe: Comparison, rush: Comparison) -> None:
+    shop = plan.shop
+    write(f"Promise  {safe.summary}")
+    if rush.added[0].completion >= safe.added[0].completion:
+        write("Rush     It would be no sooner.")
+        return
+    write(f"Rush     {rush.summary}")
+    rows = [
+        (each.job, moment(shop, each.before.completion), moment(shop, each.after.completion), days_text(shop, delay))
+        for each in rush.losses
+        if (delay := each.added_delay if each.after.due is not None else each.shift)
+    ]
+    if rows:
+        write("")
+        write_table(("a rush delays", "from", "to", "added delay"), rows[:_MOST_ROWS], "<>>>")
+    if len(rows) > _MOST_ROWS:
+        write(f"and {len(rows) - _MOST_ROWS:,} more; --json has them all")

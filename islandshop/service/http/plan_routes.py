@@ -1,0 +1,82 @@
+"""A planner's questions to a plan: why, what if, by when, and who does what."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Query, Request, Response
+
+from coordinator.plan import Limits
+from instances.model.shop import ShopData
+from islandshop.outputs.explaining.bottlenecks import Bottlenecks, bottlenecks_of
+from islandshop.outputs.explaining.explanation import Explanation, explanation_of
+from islandshop.outputs.work_lists import WorkLists, work_lists_of
+from islandshop.service.http.bodies import REQUEST_BODY, PromiseJson, RunJson, parsed, read_body
+from islandshop.service.http.context import Service, TheService, refusals
+from islandshop.service.http.replans import like_its_parent
+from islandshop.service.http.submission import Body, submitted
+from islandshop.service.records import Accepted, AcceptedPromise, RunSettings
+from islandshop.what_if.changes import Order, Promise, order_for
+from islandshop.what_if.comparison import Comparison, Outline, comparison_of
+
+router = APIRouter(prefix="/api/runs/{id}", tags=["plans"], responses=refusals(404, 409, 422, 503))
+
+
+@router.get("/explanation")
+async def explain_job(id: str, job: Annotated[str, Query(description="Its name.")], service: TheService) -> Explanation:
+    """What `islandshop explain RESULT JOB --json` prints."""
+    return await service.read(lambda: explanation_of((plan := service.plan(id)).result, plan.tracer, job))
+
+
+@router.get("/bottlenecks")
+async def find_bottlenecks(id: str, service: TheService) -> Bottlenecks:
+    return await service.render(lambda: bottlenecks_of((plan := service.plan(id)).timeline, plan.tracer))
+
+
+@router.get("/work-lists")
+async def list_work(
+    id: str,
+    service: TheService,
+    name: Annotated[str | None, Query(description="A machine, a person or a tool. Without it, all.")] = None,
+    day: Annotated[str | None, Query(description="A date, one of `days`, or `first`. Without it, all.")] = None,
+) -> WorkLists:
+    return await service.render(lambda: work_lists_of(service.plan(id).timeline, name, day))
+
+
+@router.post("/replans", status_code=202, openapi_extra=REQUEST_BODY, responses=refusals(400, 413, 415, 429))
+async def replan_run(id: str, request: Request, response: Response, service: TheService) -> Accepted:
+    """A calm replan, with `changes` or a new export. It is a draft, and has this run's settings by default."""
+    (run_id,) = await service.read(service.queue, await service.read(_replan, id, await read_body(request), service))
+    response.headers["Location"] = f"/api/runs/{run_id}"
+    return Accepted(id=run_id)
+
+
+@router.post("/promises", status_code=202, responses=refusals(400, 413, 429))
+async def promise_date(id: str, asked: PromiseJson, service: TheService) -> AcceptedPromise:
+    runs = await service.read(lambda: [_promise(id, asked, kind, service) for kind in ("safe", "rush")])
+    safe, rush = await service.read(service.queue, *runs)
+    return AcceptedPromise(safe=safe, rush=rush)
+
+
+@router.get("/comparison")
+async def compare_with_parent(id: str, service: TheService) -> Comparison:
+    """While the run searches, that of its best schedule so far."""
+    return await service.read(_comparison, id, service)
+
+
+def _replan(run_id: str, body: Body, service: Service) -> tuple[ShopData, RunSettings]:
+    return submitted(like_its_parent(parsed(body), service.run(run_id), service.plan(run_id).result), service)
+
+
+def _promise(run_id: str, asked: PromiseJson, kind: Promise, service: Service) -> tuple[ShopData, RunSettings]:
+    order = order_for(kind, Order(**asked.model_dump(include=set(Order.model_fields))))
+    limits = asked.model_dump(include=set(Limits.model_fields), exclude_none=True)
+    shop, settings = _replan(run_id, RunJson(changes=(order,), now=asked.now, **limits), service)
+    name = f"{'Rush' if kind == 'rush' else 'Promise'} for {settings.name}"
+    return shop, settings.model_copy(update={"promise": kind, "name": name})
+
+
+def _comparison(run_id: str, service: Service) -> Comparison:
+    live, run = service.engine.outline(run_id), service.run(run_id)
+    if not (run.parent and service.store.summary(run.parent)):
+        raise HTTPException(409, "the run that it replans was deleted" if run.parent else "the run replans no other")
+    outline = live if live and not run.is_over else Outline.of(service.plan(run_id).result)
+    return comparison_of(service.plan(run.parent).result, outline)

@@ -1,0 +1,46 @@
+// The two answers for a new order: the date that harms nobody, and the date of a rush with its cost.
+
+import { changeRun, dropRun, follow, getJson, latestState } from "./api.js";
+import { differencesTable } from "./changes.js";
+import { messageOf } from "./run.js";
+import { go, isOver, link, noteNodes, runName, setText, showView, showingErrorsIn } from "./view.js";
+
+const isHarmed = ({ added_delay, after }) => added_delay > 0 || after.due === null;
+
+export async function promiseView(signal, ...ids) {
+  const first = await latestState(ids[0], signal), parent = await latestState(first.parent, signal);
+  const plan = await getJson(`/ui/runs/${parent.id}/chart`, { signal }), parts = showView("promise-view", "Promise date");
+  const act = (action) => () => showingErrorsIn(parts.error, action);
+  parts.order.append(first.name.replace(/^Promise for /, ""), ", added to ", link(`/runs/${parent.id}`, runName(parent)));
+  parts.notes.append(...noteNodes(first.shop.notes.filter((note) => !parent.shop.notes.includes(note))));
+  parts["drop-both"].onclick = act(async () => {
+    await Promise.all(ids.map(dropRun));
+    go(`/runs/${parent.id}`);
+  });
+
+  async function answer(id, other, place) {
+    const waiting = Object.assign(styled("hint", "p"), { role: "status" }), bar = Object.assign(element("progress"), { ariaLabel: "Share of the search done" });
+    let run;
+    place.append(waiting, bar);
+    await follow(id, signal, (latest) => {
+      run = latest;
+      setText(waiting, messageOf(run) || "Searching.");
+      bar.value = run.progress?.fraction ?? 0;
+      bar.hidden = isOver(run);
+    }, (text) => setText(waiting, text));
+    if (!run?.has_result) return;
+    const { summary, added, losses } = await getJson(`/api/runs/${id}/comparison`, { signal }), harmed = losses.filter(isHarmed);
+    const keep = act(async () => {
+      await changeRun(id, { draft: false });
+      await dropRun(other);
+      go(`/runs/${id}`);
+    });
+    place.replaceChildren(
+      styled("answer", "p", formatMoment(plan, added[0].completion)),
+      element("p", summary),
+      harmed.length ? differencesTable("Who loses", plan, harmed) : "",
+      styled("toolbar", "p", buttonFor("Keep this plan", keep, { className: "primary" }), link(`/runs/${id}`, "See the plan")),
+    );
+  }
+  await Promise.all([answer(ids[0], ids[1], parts.safe), answer(ids[1], ids[0], parts.rush)]);
+}

@@ -1,0 +1,132 @@
+// The forms that change a plan. Each starts a calm replan, and goes to it.
+
+import { getJson } from "./api.js";
+import { Dialog } from "./dialog.js";
+import { go } from "./view.js";
+
+const PRIORITIES = [["", "as it is"], ["low"], ["normal"], ["high"], ["rush"]];
+const each = (names) => names.map((name) => [name]);
+
+export function asEntered({ calendar }, time) {
+  if (!calendar) return time;
+  return new Date(1000 * Math.round(calendar[0] + time * calendar[1])).toISOString().slice(0, 19).replace(/:00$/, "");
+}
+
+function momentField(plan, name, label, more) {
+  const step = !plan.calendar || more?.value?.length > 16 ? "any" : 60;
+  return { name, label, type: plan.calendar ? "datetime-local" : "number", step, ...more };
+}
+
+// The clock's time, if the plan covers it.
+function presentOf(plan) {
+  const own = plan.now ?? 0, date = new Date(), minutes = Math.floor(date.getTime() / 60_000) - date.getTimezoneOffset();
+  const clock = plan.calendar ? (60 * minutes - plan.calendar[0]) / plan.calendar[1] : own;
+  return clock > own && clock < plan.makespan ? clock : own;
+}
+
+const dueField = (plan) => ({ name: "due", label: "Due", ...(plan.calendar ? { type: "date" } : { type: "number", step: "any" }) });
+const releaseField = (plan) => momentField(plan, "release", "Material is there");
+
+function hoursFields(plan, choices) {
+  const machine = { name: "machine", label: plan.resources.length ? "Machine or person" : "Machine", options: choices };
+  return [machine, momentField(plan, "start", "From", { required: true }), momentField(plan, "end", "Until", { required: true })];
+}
+
+function orderFields(plan) {
+  const [what, amount] = plan.products.length
+    ? [{ name: "product", label: "Product", suggestions: plan.products }, { label: "Quantity" }]
+    : [{ name: "like", label: "Like the order", suggestions: plan.jobs }, { label: "Times its work", value: 1 }];
+  return [
+    { ...what, required: true, autocomplete: "off" },
+    { name: "quantity", type: "number", min: 0, step: "any", required: true, ...amount },
+    { name: "name", label: "Order name", placeholder: "optional", maxLength: 200 },
+    releaseField(plan),
+  ];
+}
+
+const holders = (plan) => each([...new Set([...plan.machines, ...plan.centres, ...plan.resources])]);
+const FORMS = {
+  downtime: (plan) => ({ title: "A breakdown", fields: hoursFields(plan, [...holders(plan), ["", "All machines"]]) }),
+  overtime: (plan) => ({ title: "Overtime", fields: hoursFields(plan, [["", "All"], ...holders(plan)]) }),
+  machine: (plan) => ({
+    title: "Another machine",
+    about: "It can do the same work as the one that you choose, in the same time and the same shifts.",
+    fields: [{ name: "like", label: "Like", options: each(plan.machines) }, { name: "name", label: "Its name", placeholder: "optional", maxLength: 200 }],
+  }),
+  order: (plan) => ({
+    title: "A rush order",
+    fields: [...orderFields(plan), { ...dueField(plan), required: true }, { name: "priority", label: "Priority", options: PRIORITIES.slice(1), value: "rush" }],
+  }),
+  dates: (plan, { job = "" }) => ({
+    title: "Another date or priority",
+    about: "What you leave empty stays as it is.",
+    fields: [
+      { name: "job", label: "Order", suggestions: plan.jobs, value: job, required: true, autocomplete: "off" },
+      dueField(plan), { name: "priority", label: "Priority", options: PRIORITIES }, releaseField(plan),
+    ],
+  }),
+  pin: (plan, { title, machines, machine, start, ...given }) => ({
+    title, given,
+    about: "The step stays there, and the rest is planned around it. Leave the start empty to pin only the machine.",
+    fields: [{ name: "machine", label: "Machine", options: each(machines), value: machine }, momentField(plan, "start", "Starts", { value: start })],
+  }),
+  unpin: (plan, { title, ...given }) => ({ title, given: { ...given, kind: "pin" }, fields: [] }),
+};
+const TRUTHS = [["", "as the file suggests"], ["shop", "are all still to do"], ["plan", "went as planned until now"]];
+
+export class WhatIf {
+  constructor(parts, run, signal) {
+    Object.assign(this, { parts, signal, path: `/api/runs/${run.id}`, dialog: new Dialog(parts) });
+    for (const button of parts["what-if"].querySelectorAll("[data-change]")) button.onclick = () => this.ask(button.dataset.change);
+    parts.promise.onclick = () => this.askForPromise();
+    parts.export.onclick = () => this.askForExport();
+    addEventListener("drop", ({ dataTransfer }) => {
+      if (dataTransfer.files.length && !parts["what-if"].hidden) this.askForExport(dataTransfer.files);
+    }, { signal });
+  }
+
+  open(form, route, request, destination = ({ id }) => `/runs/${id}`) {
+    const { plan } = this, value = this.now ?? asEntered(plan, presentOf(plan));
+    const present = momentField(plan, "now", "Present time", { value, required: true, hint: "Work that starts before this stays as it is." });
+    const submit = async (values) => {
+      this.now = values.now;
+      const answer = await getJson(`${this.path}/${route}`, { method: "POST", ...request(values) });
+      if (!this.signal.aborted) go(destination(answer));
+    };
+    if (this.parts.dialog.open) this.parts.dialog.close();
+    this.dialog.open({ verb: "Try it", ...form, fields: [...form.fields, present], submit });
+  }
+
+  ask(kind, known = {}) {
+    const { given, ...form } = FORMS[kind](this.plan, known);
+    this.open(form, "replans", ({ now, ...values }) => ({ json: { now, changes: [{ kind, ...given, ...values }] } }));
+  }
+
+  // The form shows only if it cannot be done, and then says why.
+  tryAtOnce(kind, known) {
+    this.ask(kind, known);
+    this.dialog.form.requestSubmit();
+  }
+
+  askForPromise() {
+    const about = "The earliest date that makes no other order late or later, and what a rush would cost.";
+    const form = { title: "A date for a new order", about, verb: "Find a date", fields: orderFields(this.plan) };
+    this.open(form, "promises", (json) => ({ json }), ({ safe, rush }) => `/promise/${safe}/${rush}`);
+  }
+
+  askForExport(dropped) {
+    const files = dropped && new DataTransfer();
+    for (const file of dropped ?? []) files.items.add(file);
+    const fields = [
+      { name: "file", label: "The export", type: "file", multiple: true, required: true, files: files?.files },
+      { name: "truth", label: "Its steps", options: TRUTHS },
+    ];
+    const about = "Finished work drops out, new orders come in, and the rest stays calm. It is read as the last one was.";
+    this.open({ title: "A new export", about, verb: "Update the plan", fields }, "replans", ({ file, ...values }) => {
+      const body = new FormData();
+      for (const own of file) body.append("file", own);
+      for (const [name, value] of Object.entries(values)) body.set(name, value);
+      return { body };
+    });
+  }
+}

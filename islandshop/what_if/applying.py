@@ -1,0 +1,127 @@
+"""Makes a planner's change to a shop, and says in words what was done."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from instances.errors import InputError, quote, suggestion
+from instances.formats.cells.dates import TimeReader, present_time
+from instances.formats.options import DateOrder, Reading, ReadOptions
+from instances.formats.tables.vocabulary import weight_of
+from instances.model.shop import ShopData, job_called, machine_called, step_name
+from instances.model.shop_builder import ShopBuilder
+from instances.model.time_words import due_text, moment, moment_of
+from instances.model.times import Exact, Time, exact, from_ticks, inexact, show
+from islandshop.what_if.changes import Change, Hours, NewDates, NewMachine, NewOrder, NewPin
+from islandshop.what_if.new_machines import add_machine
+from islandshop.what_if.new_orders import add_order
+
+
+class Applied(NamedTuple):
+    shop: ShopData
+    change: Change
+    """With the name that a new order or machine was given."""
+    text: str
+
+
+def applied(shop: ShopData, change: Change) -> Applied:
+    builder, notes = ShopBuilder(shop), list[str]()
+    if isinstance(change, Hours):
+        text = _add_hours(builder, change, notes)
+    elif isinstance(change, NewMachine):
+        like = machine_called(shop, change.like)
+        name = _free_name(change.name, f"{change.like} #", 2, [*builder.holder_names(), *dict(shop.work_centres)])
+        add_machine(builder, like, name)
+        change, text = change.model_copy(update={"name": name}), f"Another {change.like}"
+    elif isinstance(change, NewOrder):
+        name = _free_name(change.name, "New order ", 1, map(str, shop.job_names))
+        notes += add_order(builder, change, name)
+        what = change.product if change.like is None else f"order {change.like}"
+        text = ", ".join([f"{name}: {show(change.quantity)} x {what}", *_set_dates(builder, shop.num_jobs, change)])
+        change = change.model_copy(update={"name": name})
+    elif isinstance(change, NewDates):
+        if not (done := _set_dates(builder, job_called(shop, change.job), change)):
+            raise InputError("give a due date, a release or a priority")
+        text = f"{change.job} {', '.join(done)}"
+    else:
+        text = _set_pin(builder, change)
+    changed = builder.finished()
+    return Applied(changed.model_copy(update={"notes": tuple(dict.fromkeys((*changed.notes, *notes)))}), change, text)
+
+
+def time_in(shop: ShopData, field: str, value: object, end_of_day: bool = False) -> Exact:
+    reader = TimeReader([value], shop.rules.start, shop.rules.unit, Reading(ReadOptions()), ".")
+    try:
+        return reader.time(value, end_of_day)
+    except InputError as error:
+        raise InputError(f"{field}: {error}") from None
+
+
+def present_of(shop: ShopData, now: Time | str | None, order: DateOrder | None = None) -> Time | str:
+    """For a replan of this shop's plan: its own present, or a later one."""
+    own = shop.rules.replanning.now if shop.rules.replanning else 0
+    if now is not None and present_time(now, shop, order) * shop.scale < own:
+        raise InputError(f"now: {quote(now)} is before this plan's present, {moment_of(shop, own)}")
+    return from_ticks(own, shop.scale) if now is None else now
+
+
+def _free_name(given: str | None, stem: str, first: int, taken: Iterable[str]) -> str:
+    taken = set(taken)
+    if given is not None and (given := given.strip()) in taken:
+        raise InputError(f"name: {quote(given)} is taken already")
+    return given or next(name for n in range(first, len(taken) + 3) if (name := f"{stem}{n}") not in taken)
+
+
+def _add_hours(builder: ShopBuilder, change: Hours, notes: list[str]) -> str:
+    shop = builder.shop
+    start, end = time_in(shop, "start", change.start), time_in(shop, "end", change.end, end_of_day=True)
+    if end <= start:
+        raise InputError(f"end: the {change.kind} must end after it starts")
+    named = dict(shop.work_centres) | {each.name: (-1 - index,) for index, each in enumerate(shop.rules.resources)}
+    named |= {name: (index,) for name, index in shop.machine_indexes().items()}
+    if change.machine is not None and str(change.machine) not in named:
+        hint = suggestion(str(change.machine)[:100], named)
+        raise InputError(f"the shop has no machine or resource {quote(change.machine)}.{hint}")
+    holders = named.get(str(change.machine), ()) if change.machine is not None else None
+    if change.kind == "downtime":
+        builder.downtime += [(each, start, end) for each in holders or range(shop.num_machines)]
+    else:
+        with_shifts = {*(shift.machine for shift in shop.rules.shifts), *shop.rules.closed_for_good(shop.scale)}
+        if not with_shifts.intersection(holders or with_shifts):
+            raise InputError("overtime changes nothing here, as there are no shifts and work goes on day and night")
+        builder.refuse_late_overtime(end)
+        notes += builder.add_overtime((each, start, end) for each in sorted(holders or with_shifts))
+    whose = "all" if change.machine is None else change.machine
+    return f"{change.kind.title()} for {whose}, {moment(shop, inexact(start))} to {moment(shop, inexact(end))}"
+
+
+def _set_dates(builder: ShopBuilder, job: int, change: NewDates | NewOrder) -> list[str]:
+    shop, done = builder.shop, []
+    if change.due is not None:
+        builder.dues[job] = time_in(shop, "due", change.due, end_of_day=True)
+        done.append(f"due {due_text(shop, inexact(builder.dues[job]))}")
+    if change.release is not None:
+        builder.releases[job] = time_in(shop, "release", change.release)
+        done.append(f"released at {moment(shop, inexact(builder.releases[job]))}")
+    if change.priority is not None:
+        weight = weight_of(change.priority[:100]) if isinstance(change.priority, str) else change.priority
+        if weight is None:
+            raise InputError(f"priority: {quote(change.priority)} is neither a number nor low, normal, high or rush")
+        builder.weights[job] = inexact(exact(weight))
+        done.append(f"priority {change.priority if isinstance(change.priority, str) else show(weight)}")
+    return done
+
+
+def _set_pin(builder: ShopBuilder, change: NewPin) -> str:
+    shop = builder.shop
+    job = job_called(shop, change.job)
+    if (operation := shop.job_offsets[job] + change.operation) >= shop.job_offsets[job + 1]:
+        raise InputError(f"job {quote(change.job)} has no operation {change.operation}")
+    what = f"{change.job} step {step_name(shop, operation)}"
+    if change.machine is None and change.start is None:
+        if builder.pins.pop(operation, None) is None:
+            raise InputError(f"{shop.describe(operation)} has no pin")
+        return f"{what} no longer pinned"
+    start = None if change.start is None else time_in(shop, "start", change.start)
+    builder.pins[operation] = None if change.machine is None else machine_called(shop, change.machine), start
+    where = "" if change.machine is None else f" to {change.machine}"
+    return f"{what} pinned{where}" + ("" if start is None else f" at {moment(shop, inexact(start))}")

@@ -1,0 +1,106 @@
+"""Two plans of one shop side by side: the late orders, who gains, who loses, and how much moves."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pydantic import Field
+
+from instances.base_model import Frozen
+from instances.errors import counted
+from instances.model.outcomes import JobResult
+from instances.model.shop import Label, ShopData
+from instances.model.time_words import days_text, moment
+from instances.model.times import Time
+from islandshop.result_data import ResultData
+
+
+class Outline(NamedTuple):
+    """All of a replan that a comparison needs. A search sends one with each better schedule."""
+
+    jobs: Sequence[JobResult]
+    moved: int
+    changed_machine: int
+
+    @classmethod
+    def of(cls, result: ResultData) -> "Outline":
+        elsewhere = sum(str(move.machine) != str(move.old_machine) for move in result.moved)
+        return cls(result.jobs, len(result.moved), elsewhere)
+
+
+class Standing(Frozen):
+    late_jobs: int
+    delay: Time = Field(description="Of the late jobs, added up without weights.")
+    makespan: Time
+
+
+class Difference(Frozen):
+    job: Label
+    before: JobResult
+    after: JobResult
+    shift: Time = Field(description="By how much it ends later; negative if earlier.")
+    added_delay: Time = Field(description="By how much more it is late; negative if less.")
+
+
+class Comparison(Frozen):
+    summary: str
+    before: Standing
+    after: Standing
+    gains: tuple[Difference, ...] = Field(description="Jobs that are less late, and then those that only end earlier.")
+    losses: tuple[Difference, ...]
+    added: tuple[JobResult, ...]
+    gone: tuple[Label, ...]
+    moved: int = Field(description="Operations with another time or machine.")
+    changed_machine: int
+
+
+def comparison_of(before: ResultData, after: Outline) -> Comparison:
+    old, new = ({str(job.job): job for job in jobs} for jobs in (before.jobs, after.jobs))
+    changed = [_difference(old[name], job) for name, job in new.items() if old.get(name, job) != job]
+    changed.sort(key=lambda each: (each.added_delay, each.shift))
+    gains = [each for each in changed if (each.added_delay, each.shift) < (0, 0)]
+    losses = [each for each in reversed(changed) if (each.added_delay, each.shift) > (0, 0)]
+    added = [job for name, job in new.items() if name not in old]
+    return Comparison(
+        summary=_summary(before.shop, added, gains, losses),
+        before=_standing(before.jobs),
+        after=_standing(after.jobs),
+        gains=tuple(gains),
+        losses=tuple(losses),
+        added=tuple(added),
+        gone=tuple(job.job for name, job in old.items() if name not in new),
+        moved=after.moved,
+        changed_machine=after.changed_machine,
+    )
+
+
+def _delay(job: JobResult) -> Time:
+    return max(0, job.lateness or 0)
+
+
+def _standing(jobs: Sequence[JobResult]) -> Standing:
+    delays = [_delay(job) for job in jobs if _delay(job)]
+    return Standing(late_jobs=len(delays), delay=round(sum(delays), 9), makespan=max(job.completion for job in jobs))
+
+
+def _difference(old: JobResult, new: JobResult) -> Difference:
+    shift, added = round(new.completion - old.completion, 9), round(_delay(new) - _delay(old), 9)
+    return Difference(job=new.job, before=old, after=new, shift=shift, added_delay=added)
+
+
+def _summary(shop: ShopData, added: list[JobResult], gains: list[Difference], losses: list[Difference]) -> str:
+    def told(differences: list[Difference], lead: str) -> list[str]:
+        total = days_text(shop, abs(sum(each.added_delay or each.shift for each in differences)))
+        by = f"by {total}" + " in all" * (len(differences) > 1)
+        return [f"{lead}: {counted(len(differences), 'order')}, {by}."] * bool(differences)
+
+    sentences = [f"{job.job} ends at {moment(shop, job.completion)}." for job in added if len(added) == 1]
+    sentences += [f"{len(added):,} orders are new."] * (len(added) > 1)
+    worse = [
+        *told([each for each in losses if each.added_delay and not _delay(each.before)], "Newly late"),
+        *told([each for each in losses if each.added_delay and _delay(each.before)], "Later still"),
+        *told([each for each in losses if each.after.due is None], "Later, without a due date"),
+    ]
+    sentences += worse or [f"No {'other ' * bool(added)}order becomes late, or later than it was."]
+    sentences += told([each for each in gains if each.added_delay and not _delay(each.after)], "No longer late")
+    sentences += told([each for each in gains if each.added_delay and _delay(each.after)], "Less late")
+    return " ".join(sentences + told([each for each in gains if each.after.due is None], "Earlier"))

@@ -1,0 +1,125 @@
+"""Adds an order of a known product, or one that is like another."""
+
+from fractions import Fraction
+
+from instances.errors import InputError, listed, quote, suggestion
+from instances.formats.tables.vocabulary import meanings_of
+from instances.model.details import Detail
+from instances.model.products import Product, ProductStep
+from instances.model.shop import ShopData, job_called
+from instances.model.shop_builder import ShopBuilder
+from instances.model.times import Exact, exact, inexact
+from islandshop.what_if.changes import Order
+
+
+def add_order(builder: ShopBuilder, order: Order, name: str) -> list[str]:
+    """It becomes the last job. Returns notes."""
+    shop, quantity = builder.shop, exact(order.quantity)
+    if (order.product is None) == (order.like is None):
+        raise InputError("give either a product, or an order that it is like")
+    if order.like is None:
+        product = _product_called(shop, str(order.product))
+        example = shop.job_indexes().get(product.example)
+        steps = _with_rules_of(_steps_of(builder, example) if example is not None else (), product, shop)
+    else:
+        steps = _steps_of(builder, example := job_called(shop, order.like))
+    index_of, machines = shop.machine_indexes(), []
+    for operation, step in enumerate(steps, shop.num_operations):
+        if not (ways := [way for way in step.ways if way.machine in index_of]):
+            raise InputError(
+                f"step {step.name} of {quote(order.product)} needs {listed(way.machine for way in step.ways)}, which "
+                "no order of this plan uses, so its hours are not known; add the order to the shop's file"
+            )
+        (machine, duration), *others = (
+            (index_of[way.machine], exact(way.fixed) + quantity * exact(way.per_piece)) for way in ways
+        )
+        machines.append(machine)
+        builder.durations[operation] = duration
+        builder.new_alternatives += [(operation, *other) for other in others]
+        builder.needs |= {(operation, option): way.needs for option, way in enumerate(ways)}
+        _set_rules(builder, operation, step)
+    grown = {
+        "job_names": (*shop.job_names, name),
+        "job_offsets": (*shop.job_offsets, shop.num_operations + len(steps)),
+        "machine_of": (*shop.machine_of, *machines),
+        "ticks": (*shop.ticks, *[0] * len(steps)),
+        "step_names": shop.step_names and (*shop.step_names, *(step.name for step in steps)),
+    }
+    builder.shop = shop.model_copy(update=grown | _details(shop, order, quantity, steps, example))
+    own = range(0) if example is None else range(*shop.job_offsets[example : example + 2])
+    has_components = any(each not in own for operation in own for each in builder.after.get(operation, ()))
+    return [f"{name} is planned without components, though orders like it wait for some."] * has_components
+
+
+def _product_called(shop: ShopData, name: str) -> Product:
+    known = {product.name: product for product in shop.products}
+    if name not in known:
+        hint = suggestion(name[:100], known) if known else " Its file has no products; name an order that it is like."
+        raise InputError(f"the shop has no product {quote(name)}.{hint}")
+    return known[name]
+
+
+def _steps_of(builder: ShopBuilder, job: int) -> tuple[ProductStep, ...]:
+    """As a product of which the job is one piece. Setups may go by the job's name, which then is its family."""
+    shop = builder.shop
+    own = slice(*shop.job_offsets[job : job + 2])
+    ways = [
+        [(str(shop.machine_names[machine]), 0, Fraction(ticks, shop.scale)) for machine, ticks in options]
+        for options in shop.options()[own]
+    ]
+    family = str(shop.job_names[job]) if shop.rules.setups else ""
+    return tuple(step._replace(family=step.family or family) for step in builder.routing_of(job, ways))
+
+
+def _with_rules_of(example: tuple[ProductStep, ...], product: Product, shop: ShopData) -> tuple[ProductStep, ...]:
+    """What the routing leaves open may have been said of the product's orders, in a table of jobs or steps."""
+    alike, steps = {step.name: step for step in example}, []
+    is_family = any(product.name in (setup.earlier, setup.later) for setup in shop.rules.setups)
+    usual_family = example[0].family if example else ""
+    for step in product.steps:
+        other = alike.get(step.name, step)
+        needs = {way.machine: way.needs for way in other.ways}
+        steps.append(
+            step._replace(
+                ways=tuple(way._replace(needs=way.needs or needs.get(way.machine, ())) for way in step.ways),
+                after=other.after if step.after is None and len(example) == len(product.steps) else step.after,
+                wait=step.wait or other.wait,
+                family=step.family or (product.name if is_family else other.family or usual_family),
+                subcontracted=step.subcontracted or other.subcontracted,
+                no_pause=step.no_pause or other.no_pause,
+            )
+        )
+    return tuple(steps)
+
+
+def _set_rules(builder: ShopBuilder, operation: int, step: ProductStep) -> None:
+    if step.after is not None:
+        builder.after[operation] = tuple(builder.shop.num_operations + position for position in step.after)
+    if step.family:
+        builder.families[operation] = step.family
+    builder.waits[operation] = exact(step.wait)
+    builder.subcontracted[operation], builder.no_pause[operation] = step.subcontracted, step.no_pause
+
+
+def _details(
+    shop: ShopData, order: Order, quantity: Exact, steps: tuple[ProductStep, ...], example: int | None
+) -> dict[str, object]:
+    """Work lists show its product and quantity, and of its steps what those of the example say in words."""
+    known: dict[str, Detail] = (
+        {} if order.product is None else {"product": order.product, "quantity": inexact(quantity)}
+    )
+
+    def row(headings: tuple[str, ...], alike: tuple[Detail, ...] = ()) -> tuple[Detail, ...]:
+        roles = (next((role for role in (*known, "step_name") if role in meanings_of(each)), "") for each in headings)
+        return tuple(
+            alike[at] if role == "step_name" and alike else known.get(role, "") for at, role in enumerate(roles)
+        )
+
+    found: dict[str, object] = {}
+    if of_jobs := shop.job_details:
+        found["job_details"] = of_jobs.with_rows([row(of_jobs.headings)])
+    if of_steps := shop.step_details:
+        own = range(0) if example is None or not shop.step_names else range(*shop.job_offsets[example : example + 2])
+        alike = {shop.step_names[each]: of_steps.of(each) for each in own}
+        found["step_details"] = of_steps.with_rows([row(of_steps.headings, alike.get(step.name, ())) for step in steps])
+    return found

@@ -1,0 +1,112 @@
+"""Promise dates. Each is a search on a copy of the shop whose due dates and weights state the question."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from coordinator.backends import Backend
+from coordinator.history import RunHistory
+from coordinator.model import Model
+from instances.model.objective import objective_value
+from instances.model.outcomes import job_results
+from instances.model.shop import ShopData
+from instances.model.times import from_ticks
+from instances.problem.bounds import bounds
+from instances.problem.compiling import compile_problem
+from islandshop.options import SolveOptions
+from islandshop.outputs.days import Days
+from islandshop.result import Result
+from islandshop.result_data import HistoryPoint, Progress
+from islandshop.shop import public_shop
+from islandshop.solving.planning import make_plan, old_plan
+from islandshop.solving.run import Run
+from islandshop.solving.search import Interrupted, Search, SearchFailed
+from islandshop.what_if.changes import Promise
+
+_LEAST_RUSH_FACTOR = 20
+
+
+class Promising:
+    """For a replan whose last job is new. Its result is an ordinary plan, valued by the options' objective."""
+
+    def __init__(self, shop: ShopData, kind: Promise, model: Model, options: SolveOptions) -> None:
+        self._shop, self._kind, self._model, self._options = shop, kind, model, options
+        assert shop.rules.replanning
+        self._now, job_of, self._old_ends = shop.rules.replanning.now, shop.job_of(), [0] * (shop.num_jobs - 1)
+        for operation, _, _, end in shop.rules.replanning.earlier:
+            self._old_ends[job_of[operation]] = max(self._old_ends[job_of[operation]], end)
+        dues = shop.rules.dues or [None] * shop.num_jobs
+        self._dues = [end if due is None else due for end, due in zip(self._old_ends, dues, strict=False)]
+
+    def solve(
+        self,
+        backend: Backend,
+        address: str | None = None,
+        progress: Callable[[Progress], object] | None = None,
+        best_so_far: Callable[[Result], object] | None = None,
+    ) -> Result:
+        offer = best_so_far and (lambda found: best_so_far(self._as_plan(found)))
+        run = self._safe_run() if self._kind == "safe" else self._rush_run()
+        try:
+            return self._as_plan(Search(run, RunHistory(), None, progress, offer).finish(backend, address))
+        except (Interrupted, SearchFailed) as stop:
+            stop.result = self._as_plan(stop.result)
+            raise
+
+    def _safe_run(self) -> Run:
+        """It starts from a schedule that harms nobody, and any harm costs more than that schedule does."""
+        from islandshop.what_if.fitting_in import fitted_in  # numba is slow to import
+        from operators.general.decoding import decoded
+
+        limits = list(map(max, self._dues, self._old_ends))
+        shop = self._asking(limits, ())
+        problem = compile_problem(shop, "tardiness")
+        start = fitted_in(problem, old_plan(shop, problem), np.array(limits, np.int64))
+        fee = math.ceil((int(decoded(problem, start).ends[shop.job_offsets[-2] :].max()) - self._now + 1) / shop.scale)
+        plan, problem = make_plan(shop, self._model, self._aiming_at(f"tardiness,late_jobs={fee}"), None)
+        return Run(shop, plan.model_copy(update={"start": start}), problem)
+
+    def _rush_run(self) -> Run:
+        weights = (self._shop.rules.weights or (1,) * self._shop.num_jobs)[:-1]
+        shop = self._asking(self._dues, (*weights, math.ceil(max(sum(weights), _LEAST_RUSH_FACTOR * max(*weights, 1)))))
+        return Run(shop, *make_plan(shop, self._model, self._aiming_at("tardiness"), None))
+
+    def _asking(self, dues: list[int], weights: tuple[float, ...]) -> ShopData:
+        """The new job is due at once."""
+        rules = self._shop.rules.model_copy(update={"dues": (*dues, self._now), "weights": weights, "unread": ()})
+        return self._shop.model_copy(update={"rules": rules})
+
+    def _aiming_at(self, objective: str) -> SolveOptions:
+        return self._options.model_copy(update={"objective": objective, "calm": True, "target": None})
+
+    def _as_plan(self, found: Result) -> Result:
+        shop, objective = (
+            self._with_promise(round(found.jobs[-1].completion * self._shop.scale)),
+            self._options.objective,
+        )
+        value = objective_value(shop, found.schedule, objective)
+        history = (HistoryPoint(generation=found.generations, seconds=found.search_seconds, best=value),)
+        real = {
+            "shop": public_shop(shop),
+            "jobs": job_results(shop, found.schedule),
+            "objective_name": objective,
+            "objective": value,
+            "objective_bound": self._bound,
+            "islands": tuple(each.model_copy(update={"best": value, "history": history}) for each in found.islands),
+        }
+        return found.model_copy(update=real)
+
+    def _with_promise(self, end: int) -> ShopData:
+        """Unless it has a due date, the order is due at the end of the promised day, so that later plans keep to it."""
+        shop, days = self._shop, Days(self._shop)
+        *others, own = shop.rules.dues or [None] * shop.num_jobs
+        promised = days.start(days.of(end - 1) + 1) if shop.rules.start else end
+        rules = shop.rules.model_copy(update={"dues": (*others, promised if own is None else own)})
+        return shop.model_copy(update={"rules": rules})
+
+    @cached_property
+    def _bound(self) -> float:
+        problem = compile_problem(self._shop, self._options.objective, break_ties=False)
+        return from_ticks(bounds(problem).cost, problem.cost_scale)
