@@ -44,7 +44,7 @@ def breakdown(page: Page, service: Service, machine: int) -> float:
     page.locator("[name=machine]").select_option(index=machine)
     for name, value in {"start": "03-02T10:00", "end": "03-04T12:00", "now": "03-02T10:00"}.items():
         page.locator(f"[name={name}]").fill(f"2027-{value}")
-    seconds = seconds_until(page, lambda: page.keyboard.press("Enter"), "[data-part=both-schedules] canvas")
+    seconds = seconds_until(page, lambda: page.keyboard.press("Enter"), "[data-part=differences] section")
     checked_result(service.stop(page.url.rpartition("/")[2]))
     return seconds
 

@@ -109,6 +109,8 @@ def _notes_on_overdue(shop: ShopData) -> list[str]:
 
 
 def _exact(time: Time, shop: ShopData) -> Exact:
+    if isinstance(time, int):
+        return time
     ticks = round(time * shop.scale)
     return Fraction(ticks, shop.scale) if from_ticks(ticks, shop.scale) == time else exact(time)
 
@@ -116,14 +118,14 @@ def _exact(time: Time, shop: ShopData) -> Exact:
 def _refuse_impossible_present(shop: ShopData, work: Work) -> None:
     replanning = shop.rules.replanning
     assert replanning
-    faults, options, index_of, served = Faults(), shop.options(), shop.machine_indexes(), dict(replanning.served)
+    faults, index_of, served = Faults(), shop.machine_indexes(), dict(replanning.served)
     busy = Counter[str]()
     for operation, (_, machine, start, end) in replanning.started().items():
         if end <= replanning.now:
             continue
         busy.update(names := served.get(operation, ()))
         running = f"{shop.describe(operation)} is running"
-        if index_of[machine] not in dict(options[operation]):
+        if index_of[machine] not in [option.machine for option in work.options(operation)]:
             faults.add(_PLACE, f"{running} on {quote(machine)}, which cannot do it")
         elif work.ticks(operation, index_of[machine], names, (start, end)) is None:
             who = f"with {listed(names)}, which does not serve its needs" if names else "but names nobody for its needs"

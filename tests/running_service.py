@@ -78,6 +78,24 @@ def serving(data, *options, token=None, **popen):
         process.wait()
 
 
+@contextmanager
+def page_of(browser, service):
+    """It may have no error in its scripts, and ask nobody but the service."""
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=60_000)
+    page, trouble = browser.new_page(base_url=service.url), []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", lambda message: trouble.append(message.text) if "Security" in message.text else None)
+    is_own = (service.url, "data:")  # the browser's own icons in date fields
+    page.on(
+        "request", lambda request: None if any(own in request.url for own in is_own) else trouble.append(request.url)
+    )
+    yield page
+    page.close()
+    assert trouble == []
+
+
 def checked_result(run):
     result = islandshop.Result.model_validate(run["result"])
     assert islandshop.check(result.shop, result) == []

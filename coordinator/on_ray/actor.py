@@ -54,13 +54,15 @@ class Coordinator(CheckedActor):
         self, islands: Sequence[Any], places: tuple[Place, ...], timeout: float, problem: Problem, run_setup: RunSetup
     ) -> None:
         self._failure: Exception | None = None
+        self._has_stepped = False
         self._ring = self._new_ring(ActorIslands(islands, places, timeout), problem, run_setup)
 
     def steps(self) -> bytes:
         """Step for a moment. The islands would idle through a trip to the driver after every short epoch."""
         if self._failure:
             raise self._failure
-        until = time.perf_counter() + _BATCH_SECONDS
+        # The first schedule is not kept waiting.
+        until, self._has_stepped = time.perf_counter() + _BATCH_SECONDS * self._has_stepped, True
         steps = [self._ring.step()]
         while steps[-1].status.stop_reason is None and time.perf_counter() < until:
             try:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from fractions import Fraction
 
 from instances.checking.across import link_faults, resource_faults
@@ -14,7 +15,7 @@ from instances.model.shop import ShopData, holder_names
 from instances.model.time_words import moment, moment_of
 from instances.model.times import Exact, show
 
-_MOMENT = Fraction(1, 1000)
+_MOMENT, _MINUTE = Fraction(1, 1000), timedelta(minutes=1)
 
 
 def violations(shop: ShopData, schedule: Iterable[ScheduledOperation]) -> list[str]:
@@ -37,9 +38,18 @@ def violations(shop: ShopData, schedule: Iterable[ScheduledOperation]) -> list[s
 
 def misdated(shop: ShopData, entry: ScheduledOperation) -> str | None:
     for verb, time, date in (("starts", entry.start, entry.start_at), ("ends", entry.end, entry.end_at)):
-        if date and (expected := shop.rules.date_at(time)) and abs((date - expected).total_seconds()) >= 60:
+        if date and (expected := shop.rules.date_at(time)) and abs(date - expected) >= _MINUTE:
             return f"{name_of(entry)} {verb} at {show(time)}, which is {expected} and not {date}"
     return None
+
+
+def _holders_of(entry: ScheduledOperation) -> str:
+    return f"machine {quote(entry.machine)}" + (f" with {listed(entry.resources)}" if entry.resources else "")
+
+
+def _moment_at(time: Exact) -> Exact:
+    """Nothing opens or closes within a tick, and whole numbers are far quicker than fractions."""
+    return 1 if isinstance(time, int) else _MOMENT
 
 
 class _Checker:
@@ -77,7 +87,7 @@ class _Checker:
             yield from self._changes_to_the_past(placed, planned)
         else:
             yield from self._early_start(job, placed)
-            yield from self._pin_faults(placed)
+            yield from self._pin_faults(placed) if operation in self._pins else ()
         if planned and planned.end <= self._now:  # it took what it took
             ticks = planned.end - planned.start
         else:
@@ -113,7 +123,7 @@ class _Checker:
         machine = None if operation in self._away else self._index_of.get(str(entry.machine))
         holders = [] if machine is None else [machine]
         holders += [self._holder_of[name] for name in entry.resources or () if name in self._holder_of]
-        for holder in (each for each in holders if ticks and end > self._closed.get(each, end)):
+        for holder in (each for each in holders if end > self._closed.get(each, end)) if ticks and self._closed else ():
             name, last = quote(holder_names(self._shop)[holder]), self._closed[holder]
             when = self._shop.rules.date_at(last / self._shop.scale) or self._show(last)
             yield f"{name_of(entry)} does not fit into the dated shifts of {name}, the last of which ends at {when}"
@@ -123,7 +133,7 @@ class _Checker:
             yield f"{name_of(entry)} runs from {span_of(entry)} but takes {self._show(ticks)}"
 
     def _pin_faults(self, placed: Placed) -> Iterator[str]:
-        entry, (_, machine, start) = placed.entry, self._pins.get(placed.operation, (0, None, None))
+        entry, (_, machine, start) = placed.entry, self._pins[placed.operation]
         if machine is not None and self._names[machine] != str(entry.machine):
             yield f"{name_of(entry)} is pinned to {quote(self._names[machine])} but is on {quote(entry.machine)}"
         if start is not None and is_off(placed.start - start):
@@ -166,18 +176,17 @@ class _Checker:
 
     def _pause_faults(self, placed: Placed, holders: list[int], ticks: int) -> Iterator[str]:
         (start, end, entry, operation), working = placed, self._hours.between
-        who = f"machine {quote(entry.machine)}" + (f" with {listed(entry.resources)}" if entry.resources else "")
         if is_off((worked := working(holders, start, end)) - ticks):
             yield (
-                f"{name_of(entry)} runs from {span_of(entry)}, in which {who} "
+                f"{name_of(entry)} runs from {span_of(entry)}, in which {_holders_of(entry)} "
                 f"is open for {self._show(worked)}, but takes {self._show(ticks)}"
             )
         elif not is_off(end - start - ticks):
             return
-        elif operation not in self.started and not working(holders, start, start + _MOMENT):
-            yield f"{name_of(entry)} starts at {show(entry.start)}, when {who} is closed"
-        elif not working(holders, end - _MOMENT, end):
-            yield f"{name_of(entry)} ends at {show(entry.end)}, when {who} is closed"
+        elif operation not in self.started and not working(holders, start, start + _moment_at(start)):
+            yield f"{name_of(entry)} starts at {show(entry.start)}, when {_holders_of(entry)} is closed"
+        elif not working(holders, end - _moment_at(end), end):
+            yield f"{name_of(entry)} ends at {show(entry.end)}, when {_holders_of(entry)} is closed"
         elif operation in self._no_pause and operation not in self.started:
             yield f"{name_of(entry)} pauses between {show(entry.start)} and {show(entry.end)} but must run in one go"
 

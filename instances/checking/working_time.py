@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from instances.model.shop import ShopData
 from instances.model.times import Exact
@@ -23,15 +23,20 @@ class WorkingTime:
             for lap in (0, self._week)  # Sunday's night shift ends on Monday
         )
         self._downtime, self._overtime = _by_holder(rules.downtime), _by_holder(rules.overtime)
-        self._common: dict[tuple[int, ...], Spans] = {}
+        self._common: dict[tuple[int, ...], tuple[list[int], list[int], list[int]]] = {}
+        """The shifts that some holders share: when each opens, its length, and the length of those before it."""
+        self._dated = self._downtime.keys() | self._overtime.keys()
 
     def has_breaks(self, holders: Sequence[int]) -> bool:
-        return any(holder in self._shifts or holder in self._downtime for holder in holders)
+        return not (self._shifts.keys().isdisjoint(holders) and self._downtime.keys().isdisjoint(holders))
 
     def between(self, holders: Sequence[int], start: Exact, end: Exact) -> Exact:
         """For how long all of them are open."""
         if end < start:
             return -self.between(holders, end, start)
+        if self._dated.isdisjoint(holders):
+            bound = tuple(filter(self._shifts.__contains__, holders))
+            return self._on_shift(bound, end) - self._on_shift(bound, start)
         dated = [spans[each] for spans in (self._downtime, self._overtime) for each in holders if each in spans]
         edges = {edge for spans in dated for span in _meeting(spans, start, end) for edge in span if start < edge < end}
         total: Exact = 0
@@ -52,9 +57,11 @@ class WorkingTime:
                     for start, end in common
                     for opens, closes in _meeting(self._shifts[holder], start, end)
                 ]
-            self._common[holders] = common
-        weeks, rest = divmod(time + self._phase, self._week)
-        return sum(weeks * (end - start) + max(0, min(rest, end) - start) for start, end in self._common[holders])
+            lengths = [closes - opens for opens, closes in common]
+            self._common[holders] = [opens for opens, _ in common], lengths, [0, *accumulate(lengths)]
+        (opens_at, lengths, before), (weeks, rest) = self._common[holders], divmod(time + self._phase, self._week)
+        last = bisect_right(opens_at, rest) - 1
+        return weeks * before[-1] + (before[last] + min(rest - opens_at[last], lengths[last]) if last >= 0 else 0)
 
 
 def _meeting(spans: Spans, start: Exact, end: Exact) -> Iterator[tuple[int, int]]:

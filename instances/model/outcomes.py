@@ -1,5 +1,7 @@
 """What a schedule means for each job, and how it differs from the earlier plan."""
 
+from typing import Any
+
 from instances.base_model import Frozen
 from instances.model.schedule import Date, Schedule, completions
 from instances.model.shop import Label, ShopData
@@ -48,6 +50,8 @@ def moves(shop: ShopData, schedule: Schedule) -> tuple[Move, ...]:
     for operation, machine, *ticks in shop.rules.replanning.earlier if shop.rules.replanning else ():
         new, (start, end) = schedule[operation], (from_ticks(each, shop.scale) for each in ticks)
         if (machine, start, end) != (str(new.machine), new.start, new.end):
-            old = {"old_machine": machines.get(machine, machine), "old_start": start, "old_end": end}
-            found.append(Move.model_validate(new.model_dump(exclude={"start_at", "end_at", "resources"}) | old))
+            old: dict[str, Any] = {"old_machine": machines.get(machine, machine), "old_start": start, "old_end": end}
+            found.append(
+                Move(job=new.job, operation=new.operation, machine=new.machine, start=new.start, end=new.end, **old)
+            )
     return tuple(found)

@@ -188,7 +188,7 @@ class Rules(Frozen):
         if not (self.start and self.unit):
             return None
         try:
-            return self.start + timedelta(seconds=round(time * SECONDS_IN[self.unit]))
+            return self.start + timedelta(0, round(time * SECONDS_IN[self.unit]))
         except OverflowError:
             return None
 

@@ -153,8 +153,8 @@ class ShopBuilder:
         served, pins = tuple(sorted(self.served.items())), sorted(self.pins.items())
         alternatives = [
             *(
-                Alternative(index, machine, old * scale // shop.scale)
-                for index, machine, old in shop.rules.alternatives
+                each if scale == shop.scale else each._replace(ticks=each.ticks * scale // shop.scale)
+                for each in shop.rules.alternatives
             ),
             *(Alternative(index, machine, ticks(time)) for index, machine, time in self.new_alternatives),
         ]

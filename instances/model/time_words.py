@@ -36,12 +36,12 @@ def hours_text(shop: ShopData, length: Time) -> str:
     seconds = length * SECONDS_IN[shop.rules.unit]
     if 0 < seconds < 59.5:
         return f"{seconds:.2g} s"
-    hours, minutes = divmod(round(seconds / 60), 60)
+    hours, minutes = divmod(int(seconds / 60 + 0.5), 60)
     return f"{hours:,} h {minutes} min" if hours and minutes else f"{minutes} min" if minutes else f"{hours:,} h"
 
 
 def days_text(shop: ShopData, length: Time) -> str:
     """A length on the calendar, such as a delay."""
-    if not shop.rules.unit or (hours := round(length * SECONDS_IN[shop.rules.unit] / 3600)) < 24:
+    if not shop.rules.unit or (hours := int(length * SECONDS_IN[shop.rules.unit] / 3600 + 0.5)) < 24:
         return hours_text(shop, length)
     return counted(hours // 24, "day") + f" {hours % 24} h" * bool(hours % 24)

@@ -21,6 +21,8 @@ _ROUNDED_SCALE = 10**6
 
 def exact(value: object) -> Exact:
     """The number that a user means: 0.1 is a tenth, and 0.333333333333333 is a third."""
+    if type(value) is int:  # the usual case, for which the tests below take ten times as long
+        return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"{quote(value)} is not a number")
     if isinstance(value, numbers.Integral):

@@ -1,11 +1,13 @@
 """The work that a schedule's operation stands for, given its machine and who serves it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
 from instances.model.calendars import Calendars, OpeningHours
 from instances.model.pools import serves
-from instances.model.shop import Option, ShopData
+from instances.model.rules import Alternative
+from instances.model.shop import ShopData
 
 
 class Work:
@@ -18,8 +20,16 @@ class Work:
         self._subcontracted = set(shop.rules.subcontracted)
 
     @cached_property
-    def _options(self) -> list[list[Option]]:
-        return self._shop.options()
+    def _alternatives(self) -> dict[int, list[Alternative]]:
+        found = defaultdict(list)
+        for each in self._shop.rules.alternatives:
+            found[each.operation].append(each)
+        return found
+
+    def options(self, operation: int) -> list[Alternative]:
+        """Its own machine first."""
+        own = Alternative(operation, self._shop.machine_of[operation], self._shop.ticks[operation])
+        return [own, *self._alternatives.get(operation, ())]
 
     def hours(self, operation: int, machine: int, served: Sequence[str]) -> OpeningHours:
         """In which all that it holds are open."""
@@ -30,7 +40,7 @@ class Work:
         """None if it cannot be done this way. Where several options fit, the one that explains the span counts."""
         fitting = [
             ticks
-            for index, (own, ticks) in enumerate(self._options[operation])
+            for index, (_, own, ticks) in enumerate(self.options(operation))
             if own == machine and self._fit(served, self._needs.get((operation, index), ()))
         ]
         if not fitting or not (hours := self.hours(operation, machine, served)).opens_weekly:

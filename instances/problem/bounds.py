@@ -81,9 +81,12 @@ def heads_and_ends(problem: Problem) -> tuple[list[int], list[int]]:
     hours, lags = hours_of_calendars(problem), lags_of(problem).tolist()
     for operation in problem.link_order.tolist():
         arrival, head, end = heads[operation], 2**63, 2**63
+        tried: dict[tuple[int, int], int] = {}
         for machine, duration, calendar in modes[first_mode[operation] : first_mode[operation + 1]]:
             start = max(arrival, ready[machine])
-            head, end = min(head, start), min(end, hours[calendar].finish(start, duration))
+            if duration < tried.get((start, calendar), 2**63):  # or else it cannot end sooner
+                tried[start, calendar] = duration
+                head, end = min(head, start), min(end, hours[calendar].finish(start, duration))
         heads[operation], ends[operation] = head, end
         for link in range(offsets[operation], offsets[operation + 1]):
             heads[successors[link]] = max(heads[successors[link]], end + lags[link])

@@ -7,7 +7,7 @@ from instances.errors import counted
 from instances.model.time_words import moment
 from instances.model.times import show
 from islandshop.cli.terminal import write, write_table
-from islandshop.outputs.analysis import facts
+from islandshop.outputs.analysis import facts_in_words
 from islandshop.result import Result
 
 # With the summary, this fits on a screen.
@@ -19,7 +19,7 @@ def print_result(result: Result) -> None:
         _print_tables(result)
     else:
         _print_short_view(result)
-    lines = [f"{name:<13}{value if isinstance(value, str) else show(value)}" for name, value in facts(result)]
+    lines = [f"{name:<13}{value}" for name, value in facts_in_words(result)]
     write("\n".join(["", *lines, f"{'Checked':<13}no rule is broken"]))
 
 

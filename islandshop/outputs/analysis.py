@@ -100,3 +100,7 @@ def facts(result: ResultData) -> list[tuple[str, Time | str]]:
         ("Start-up", f"{result.startup_seconds:.2f} s"),
         *([("Recovered", f"from {counted(len(result.faults), 'fault')}")] if result.faults else []),
     ]
+
+
+def facts_in_words(result: ResultData) -> list[tuple[str, str]]:
+    return [(name, value if isinstance(value, str) else show(value)) for name, value in facts(result)]

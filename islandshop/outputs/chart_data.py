@@ -5,8 +5,8 @@ from datetime import UTC
 from instances.model.objective import title_of
 from instances.model.rules import SECONDS_IN
 from instances.model.shop import ShopData
-from instances.model.times import from_ticks, show
-from islandshop.outputs.analysis import PALETTE, facts, late_jobs
+from instances.model.times import from_ticks
+from islandshop.outputs.analysis import PALETTE, late_jobs
 from islandshop.outputs.timeline import Timeline
 
 _MOST_BREAKS = 50_000
@@ -16,7 +16,6 @@ def chart_data(timeline: Timeline) -> dict[str, object]:
     result, shop, rules = timeline.result, timeline.result.shop, timeline.result.shop.rules
     first_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False))
     return {
-        "facts": [(name, value if isinstance(value, str) else show(value)) for name, value in facts(result)],
         "jobs": list(map(str, shop.job_names)),
         "machines": list(map(str, shop.machine_names)),
         "resources": [resource.name for resource in rules.resources],

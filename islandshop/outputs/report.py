@@ -7,8 +7,7 @@ import json
 from importlib.resources import files
 from string import Template
 
-from instances.model.times import show
-from islandshop.outputs.analysis import facts
+from islandshop.outputs.analysis import facts_in_words
 from islandshop.outputs.chart_data import chart_data
 from islandshop.outputs.explaining.packed import packed_explanations
 from islandshop.outputs.timeline import Timeline
@@ -20,13 +19,10 @@ _SCRIPTS = ("canvas", "dates", "folds", "marks", "gantt", "convergence", "panels
 def html_bytes(result: ResultData) -> bytes:
     script, timeline = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS), Timeline(result)
     data = chart_data(timeline) | {"explanations": packed_explanations(timeline)}
-    rows = [*facts(result), *(("Note", note) for note in result.shop.notes)]
+    rows = [*facts_in_words(result), *(("Note", note) for note in result.shop.notes)]
     page = Template(_asset("report.html")).substitute(
         title=html.escape(result.shop.name),
-        facts="".join(
-            f"<div><dt>{name}</dt><dd>{html.escape(value if isinstance(value, str) else show(value))}</dd></div>"
-            for name, value in rows
-        ),
+        facts="".join(f"<div><dt>{name}</dt><dd>{html.escape(value)}</dd></div>" for name, value in rows),
         # With every "<" escaped, no name can end the element that holds the data.
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         style=_asset("report.css"),

@@ -14,6 +14,7 @@ from coordinator.addresses import host_and_port, is_loopback
 from instances.errors import InputError
 from instances.files import locked
 from islandshop.service.engine.process import EngineProcess
+from islandshop.service.garbage import collect_rarely
 from islandshop.service.http.app import create_app
 from islandshop.service.http.context import Service
 from islandshop.service.limits import ServiceLimits
@@ -48,6 +49,7 @@ def serve(
     except OSError as error:
         raise InputError(f"{data}: cannot be used as the data folder: {error.strerror}") from None
     log_to_standard_error()
+    collect_rarely()
     with (
         locked(data / "service.lock", f"{data}: another service is using this folder"),
         open_store(data) as store,

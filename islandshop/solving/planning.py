@@ -25,14 +25,18 @@ from islandshop.options import SolveOptions
 _CALM_PRICE = 0.1
 
 
+def refuse_pointless_calm(shop: ShopData, options: SolveOptions) -> None:
+    if options.calm and not shop.rules.replanning:
+        raise InputError("calm: only a replan can be calm; give `replan` and `now`")
+    if options.calm and "moves" in terms_of(options.objective):
+        raise InputError("calm: it sets the price of moves, which the objective has already; leave out one of the two")
+
+
 def objective_for(shop: ShopData, options: SolveOptions) -> str:
     """The user's objective, with the price of a move if the replan is to be calm."""
     if not options.calm:
         return options.objective
-    if not shop.rules.replanning:
-        raise InputError("calm: only a replan can be calm; give `replan` and `now`")
-    if "moves" in terms_of(options.objective):
-        raise InputError("calm: it sets the price of moves, which the objective has already; leave out one of the two")
+    refuse_pointless_calm(shop, options)
     problem = compile_problem(shop, options.objective, break_ties=False)
     price = Decimal(f"{_CALM_PRICE * scales_of(problem).cost / problem.cost_scale:.2g}")
     return f"{options.objective},moves={min(max(price, Decimal('1e-12')), Decimal('1e14')):f}"

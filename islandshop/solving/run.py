@@ -11,6 +11,7 @@ from instances.errors import Faults
 from instances.model.objective import objective_value
 from instances.model.outcomes import moves
 from instances.model.rules import format_version
+from instances.model.schedule import Schedule
 from instances.model.shop import ShopData
 from instances.model.times import Time, from_ticks
 from instances.problem.compiling import compile_problem
@@ -50,23 +51,13 @@ class Run:
         """And every other deadline."""
         return cost == objective_cost(self.problem, cost)
 
-    def result(self, outcome: Outcome, startup_seconds: float, failed: bool = False) -> Result:
-        shop, plan, status, schedule = (
-            self.shop,
-            self.plan,
-            outcome.status,
-            schedule_of(self.shop, outcome.leader.timetable),
-        )
-        faults, value = violations(shop, schedule), objective_value(shop, schedule, plan.objective)
-        if not self.keeps_pins(outcome.leader.cost) or shop.rules.closed_for_good(shop.scale):
-            missed = Faults()
-            for fault in faults:
-                missed.add("the search found no schedule that keeps this rule; loosen it, or search for longer", fault)
-            missed.raise_if_any()
-        if value != self._value(min(history[-1].cost for history in outcome.histories)):
-            faults.append(f"its {plan.objective} is {value}, which is not what the search reported")
-        if faults:
-            raise RuntimeError(f"the checker rejected the schedule, which is a bug in Islandshop: {faults[0]}")
+    def result(self, outcome: Outcome, startup_seconds: float, failed: bool = False, checked: bool = True) -> Result:
+        shop, plan, status = self.shop, self.plan, outcome.status
+        schedule = schedule_of(shop, outcome.leader.timetable)
+        value = self._value(min(history[-1].cost for history in outcome.histories))
+        may_miss_a_rule = not self.keeps_pins(outcome.leader.cost) or bool(shop.rules.closed_for_good(shop.scale))
+        if checked or may_miss_a_rule:
+            self._check(schedule, value, may_miss_a_rule)
         version = format_version(shop.rules)
         return Result(
             format_version=2 if version == 1 and plan.objective != "makespan" else version,
@@ -91,6 +82,16 @@ class Run:
             shop=shop,
             moved=moves(shop, schedule),
         )
+
+    def _check(self, schedule: Schedule, value: Time, may_miss_a_rule: bool) -> None:
+        faults, missed, objective = violations(self.shop, schedule), Faults(), self.plan.objective
+        for fault in faults if may_miss_a_rule else ():
+            missed.add("the search found no schedule that keeps this rule; loosen it, or search for longer", fault)
+        missed.raise_if_any()
+        if (true_value := objective_value(self.shop, schedule, objective)) != value:
+            faults.append(f"its {objective} is {true_value}, which is not what the search reported")
+        if faults:
+            raise RuntimeError(f"the checker rejected the schedule, which is a bug in Islandshop: {faults[0]}")
 
     def _islands(self, outcome: Outcome) -> tuple[IslandResult, ...]:
         islands = []

@@ -58,9 +58,12 @@ class Search:
         folder: CheckpointFolder | None = None,
         progress: Callable[[Progress], object] | None = None,
         best_so_far: Callable[[Result], object] | None = None,
+        preview: Callable[[Result], object] | None = None,
     ) -> None:
+        """`preview` may stand in for `best_so_far`. It is only for drawing, and does not wait for the checker."""
         self._run, self._history, self._folder, self._progress = run, history, folder, progress
-        self._best_so_far, self._offered, self._next_offer_at = best_so_far, NO_LIMIT, 0.0
+        self._best_so_far, self._offered, self._next_offer_at = best_so_far or preview, NO_LIMIT, 0.0
+        self._checks_offers = best_so_far is not None
         self._startup_seconds, self._saving_fails = 0.0, False
 
     def finish(self, backend: Backend, address: str | None) -> Result:
@@ -129,7 +132,7 @@ class Search:
         due = best < self._offered and self._run.keeps_pins(best) and began >= self._next_offer_at
         if self._best_so_far and due and (outcome := self._history.outcome()):
             try:
-                result = self._run.result(outcome, self._startup_seconds)
+                result = self._run.result(outcome, self._startup_seconds, checked=self._checks_offers)
             except InputError:  # it does not fit into the dated shifts yet
                 pass
             else:

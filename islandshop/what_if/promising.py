@@ -45,12 +45,12 @@ class Promising:
         backend: Backend,
         address: str | None = None,
         progress: Callable[[Progress], object] | None = None,
-        best_so_far: Callable[[Result], object] | None = None,
+        preview: Callable[[Result], object] | None = None,
     ) -> Result:
-        offer = best_so_far and (lambda found: best_so_far(self._as_plan(found)))
+        offer = preview and (lambda found: preview(self._as_plan(found)))
         run = self._safe_run() if self._kind == "safe" else self._rush_run()
         try:
-            return self._as_plan(Search(run, RunHistory(), None, progress, offer).finish(backend, address))
+            return self._as_plan(Search(run, RunHistory(), None, progress, preview=offer).finish(backend, address))
         except (Interrupted, SearchFailed) as stop:
             stop.result = self._as_plan(stop.result)
             raise

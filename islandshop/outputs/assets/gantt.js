@@ -3,7 +3,7 @@
 class Gantt {
   static AXIS = 24;
 
-  constructor(container, plan, onView = () => {}) {
+  constructor(container, plan, { plans, onView = () => {} } = {}) {
     Object.assign(this, { container, onView, from: 0, span: 0, whole: 0, hovered: -1, rowsBy: "machine", folding: true, twins: [] });
     this.canvas = document.createElement("canvas");
     this.canvas.setAttribute("role", "img");
@@ -16,7 +16,7 @@ class Gantt {
     container.append(this.sheet, this.tooltip);
     container.after((this.keys = Object.assign(document.createElement("ul"), { className: "legend marks" })));
     this.listen();
-    this.show(plan);
+    this.show(plan, plans);
   }
 
   // A zoomed view stays where it is. Charts that are shown with the same `plans` share one axis.
@@ -77,7 +77,8 @@ class Gantt {
     if (byJob) this.jobOf.forEach((job, operation) => this.rows[job].push(operation));
     this.rowHeight = this.rows.length > 30 ? 18 : 28;
     this.sheet.style.height = `${Gantt.AXIS + this.rows.length * this.rowHeight}px`;
-    this.draw();
+    this.measure();
+    this.redraw();
   }
 
   highlightCritical(on) {
@@ -122,13 +123,18 @@ class Gantt {
     return place >= this.from && place <= this.from + this.span;
   }
 
+  measure() {
+    const context = Object.assign(this.canvas.getContext("2d"), { font: FONT }), whole = this.canvas.clientWidth;
+    const longest = this.rowNames.reduce((a, b) => (b.length > a.length ? b : a));
+    this.left = Math.min(context.measureText(longest).width + 20, whole / 4);
+    this.width = Math.max(whole - this.left - 12, 1);
+  }
+
   draw() {
     if (!this.canvas.clientWidth) return;
     const { container, rowHeight } = this, height = container.clientHeight, scroll = container.scrollTop;
     const context = clearedContext(this.canvas, height), whole = this.canvas.clientWidth;
-    const longest = this.rowNames.reduce((a, b) => (b.length > a.length ? b : a));
-    this.left = Math.min(context.measureText(longest).width + 20, whole / 4);
-    this.width = Math.max(whole - this.left - 12, 1);
+    this.measure();
     this.drawAxis(context, whole, height);
     context.beginPath();
     context.rect(0, Gantt.AXIS, whole, height);

@@ -40,10 +40,14 @@ function fillLegend(list, { histories, lowerBound, migrations }, names = histori
   );
 }
 
+// The rows beyond `most` come on a click, since laying out thousands takes seconds.
 function tableRows(items, cellsOf, most = 2000) {
-  const rows = items.slice(0, most).map(cellsOf);
-  if (items.length > rows.length) rows.push([`and ${items.length - rows.length} more`]);
-  return rows.map((cells) => element("tr", ...cells.map((cell) => element("td", cell))));
+  const rows = items.slice(0, most).map((item) => element("tr", ...cellsOf(item).map((cell) => element("td", cell))));
+  if (items.length <= most) return rows;
+  const showMore = () => last.replaceWith(...tableRows(items.slice(most), cellsOf, 3 * most));
+  const button = buttonFor(`${(items.length - most).toLocaleString("en")} more`, showMore, { className: "plain" });
+  const last = element("tr", Object.assign(element("td", button), { colSpan: rows[0].cells.length }));
+  return [...rows, last];
 }
 
 function tableOf(title, headings, rows) {
@@ -57,7 +61,7 @@ const tableSection = (title, headings, rows) => element("section", element("h2",
 function movesSection(gantt, most) {
   const { plan } = gantt, when = (time) => formatMoment(plan, time), machineOf = (operation) => plan.machines[plan.machineOf[operation]];
   const size = ([operation, machine, start]) => (machine === machineOf(operation) ? 0 : 2 * plan.makespan) + Math.abs(plan.start[operation] - start);
-  const rows = tableRows(plan.moved.toSorted((a, b) => size(b) - size(a)), ([operation, machine, start]) => [
+  const rows = tableRows(plan.moved.map((move) => [size(move), move]).sort((a, b) => b[0] - a[0]), ([, [operation, machine, start]]) => [
     plan.jobs[gantt.jobOf[operation]], gantt.stepName(operation), `${machine}, ${when(start)}`,
     `${machineOf(operation)}, ${when(plan.start[operation])}`, when(plan.end[operation]),
   ], most);

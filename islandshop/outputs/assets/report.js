@@ -4,10 +4,11 @@ const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("data").textContent);
 const fillTable = (id, items, cellsOf) => byId(id).tBodies[0].append(...tableRows(items, cellsOf));
 
-const gantt = new Gantt(byId("gantt"), plan, (from, to) => {
+function showRange(from, to) {
   const round = (time) => formatMoment(plan, plan.calendar ? time : Number(time.toPrecision(6)));
   byId("range").textContent = `Showing ${round(from)} to ${round(to)}.`;
-});
+}
+const gantt = new Gantt(byId("gantt"), plan, { onView: showRange });
 wireGanttControls(byId("schedule"), gantt);
 
 function unpacked(job) {

@@ -1,11 +1,11 @@
 """When the people and tools that an operation needs were all in use. Times are in ticks."""
 
 import heapq
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
-from itertools import islice, pairwise, takewhile
+from itertools import pairwise
 from typing import NamedTuple
 
 from instances.model.pools import Pools
@@ -34,10 +34,10 @@ class Crews:
         needed = Counter(pools.pool_of[name] for name in served if name in pools.pool_of)
         for pool, units in needed.items() if timeline.starts[operation] < timeline.ends[operation] else ():
             uses = self._uses(pool)
-            later = islice(uses, bisect_right(uses, since, key=lambda use: use.end), None)
+            first = bisect_right(uses, since, key=lambda use: use.end)
             found += [
                 (use.start, use.end, use.resource, use.operation)
-                for use in takewhile(lambda use: use.start < until, later)
+                for use in uses[first : bisect_left(uses, until, key=lambda use: use.start)]
                 if use.units + units > pools.units[pool]
             ]
         return found

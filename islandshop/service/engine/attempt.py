@@ -7,7 +7,8 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from coordinator.checkpoint import NewerFormatError
+from coordinator.checkpoint import NewerFormatError, checkpoint_folder
+from coordinator.history import RunHistory
 from coordinator.waiting import while_waiting
 from instances.errors import InputError
 from islandshop import api
@@ -19,7 +20,9 @@ from islandshop.service.open_plans import OpenPlan
 from islandshop.service.records import RunStatus, RunSummary
 from islandshop.service.store import Store
 from islandshop.shop import Shop
-from islandshop.solving.search import Interrupted, SearchFailed
+from islandshop.solving.planning import make_plan
+from islandshop.solving.run import Run
+from islandshop.solving.search import Interrupted, Search, SearchFailed
 from islandshop.what_if.comparison import Outline
 from islandshop.what_if.promising import Promising
 
@@ -80,18 +83,12 @@ class Attempt:
                 _log.warning("Run %s starts again: %s", run.id, error)
                 shutil.rmtree(self._folder)
         shop = Shop.model_validate_json(self._store.document(run.id, "shop") or b"")
+        options = SolveOptions(**run.choices(), **dict(run.limits))
         if run.promise:  # which is short, and needs no checkpoints
-            promising = Promising(shop, run.promise, run.model, SolveOptions(**run.choices(), **dict(run.limits)))
-            return promising.solve("ray", progress=self._progress, best_so_far=self._show)
-        return api.solve(
-            shop,
-            run.model,
-            **run.choices(),
-            **dict(run.limits),
-            checkpoint=self._folder,
-            progress=self._progress,
-            best_so_far=self._show,
-        )
+            return Promising(shop, run.promise, run.model, options).solve("ray", None, self._progress, self._show)
+        planned = Run(shop, *make_plan(shop, run.model, options, None))
+        with checkpoint_folder(self._folder, new_run=True) as folder:
+            return Search(planned, RunHistory(), folder, self._progress, preview=self._show).finish("ray", None)
 
     def _progress(self, progress: Progress) -> None:
         self._latest = progress

@@ -24,6 +24,7 @@ from islands.processes import end_with_the_parent
 from islandshop import api
 from islandshop.service.engine.attempt import Attempt
 from islandshop.service.engine.messages import Ended, Heartbeat, Live, Message
+from islandshop.service.garbage import collect_rarely
 from islandshop.service.logs import log_to_standard_error
 from islandshop.service.store import Store, open_store
 from islandshop.shop import Shop
@@ -115,6 +116,7 @@ def _give_up(error: BaseException | None) -> None:
 
 def main(data: Path, most_seconds: float, address: str | None) -> None:
     log_to_standard_error()
+    collect_rarely()
     pipe = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that nothing that Ray prints gets among the messages
     threading.excepthook = lambda failure: _give_up(failure.exc_value)

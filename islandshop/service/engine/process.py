@@ -65,6 +65,9 @@ class EngineProcess:
     def chart(self, run_id: str) -> bytes | None:
         return self._live.get(run_id, Live(run_id)).chart
 
+    def awaits_chart(self, run_id: str) -> bool:
+        return (live := self._live.get(run_id)) is not None and live.chart is None
+
     def outline(self, run_id: str) -> Outline | None:
         return self._live.get(run_id, Live(run_id)).outline
 

@@ -1,17 +1,22 @@
 """A run's result as a file, and as the page's charts."""
 
 import re
+import time
 from typing import Annotated
 from urllib.parse import quote
 
+import anyio
 from fastapi import APIRouter, Query, Response
 
 from instances.errors import InputError
+from islandshop.outputs.analysis import facts_in_words
 from islandshop.outputs.rendering import render
 from islandshop.service.http.context import TheService, refusals
 
 router = APIRouter(tags=["runs"], responses=refusals(404, 409, 422, 503))
 
+# The first chart of a large shop takes a second or two. Asking again and again would slow it down.
+_WAIT_FOR_A_CHART = 3.0
 MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "csv": "text/csv",
@@ -40,9 +45,15 @@ async def download_result(
 @router.get("/ui/runs/{id}/chart", include_in_schema=False)
 async def chart(id: str, service: TheService) -> Response:
     """For the page alone; its keys are no part of the API."""
-    run = await service.read(service.run, id)
-    if run.has_result:
-        content = await service.read(lambda: service.plan(id).chart)
-    else:
-        content = service.engine.chart(id) or b"null"
+    run, until = await service.read(service.run, id), time.monotonic() + _WAIT_FOR_A_CHART
+    while service.engine.awaits_chart(id) and time.monotonic() < until:
+        await anyio.sleep(0.02)
+    content = (
+        await service.read(lambda: service.plan(id).chart) if run.has_result else service.engine.chart(id) or b"null"
+    )
     return Response(content, media_type="application/json")
+
+
+@router.get("/ui/runs/{id}/facts", include_in_schema=False)
+async def list_facts(id: str, service: TheService) -> list[tuple[str, str]]:
+    return await service.read(lambda: facts_in_words(service.plan(id).result))

@@ -51,7 +51,10 @@ def like_its_parent(asked: RunForm | RunJson, run: RunSummary, result: Result) -
         usual |= run.limits.model_dump(exclude={"target"}) if by_count else {"time_limit": seconds}
     if isinstance(asked, RunForm) and asked.file:
         start = result.shop.rules.start
-        usual |= ({} if asked.corrections else run.reading) | {"start": start and start.isoformat()}
+        options = dict(ReadOptions.model_validate({} if asked.corrections else run.reading))
+        if asked.per_piece or asked.per_order:
+            del options["per_piece"], options["per_order"]
+        usual |= options | {"start": start and start.isoformat()}
     usual = {name: value for name, value in usual.items() if name not in asked.model_fields_set}
     order = asked.date_order if isinstance(asked, RunForm) else None
     return asked.model_copy(update=usual | {"replan_run": run.id, "now": present_of(result.shop, asked.now, order)})
@@ -90,6 +93,8 @@ def changed_and_tied(
     if sources:
         shop, earlier = _earlier_plan(shop, asked, parent, reading)
         shop = replanned(shop, earlier, now, asked.truth, entered)
+        if parent and is_export and not asked.truth:
+            shop = _noting(shop, *_notes_on_assumed_progress(shop, entered))
         _refuse_pins_in_the_past(shop, [change for change in own if isinstance(change, NewPin)])
     name = asked.name or "; ".join(texts)[:200] or None
     lineage = {"changes": changes, "tables": tuple(dict.fromkeys(tables)), "reading": options}
@@ -115,6 +120,15 @@ def _earlier_plan(
     with in_file(given.name):
         file = parse_schedule(given.content, given.name, shop, own)
     return _noting(shop, *file.notes, *file.disagreements[:20]), EarlierPlan(file.schedule, file.step_names)
+
+
+def _notes_on_assumed_progress(shop: ShopData, entered: list[str]) -> list[str]:
+    assert shop.rules.replanning
+    now, job_of, started = shop.rules.replanning.now, shop.job_of(), shop.rules.replanning.started().values()
+    done = [each[0] for each in started if each.end <= now and shop.job_names[job_of[each[0]]] not in entered]
+    note = "The file does not tell which steps are finished, so work is taken to have gone as planned. "
+    note += f"Of the steps that it lists, {len(done):,} count as done, such as "
+    return [f"{note}{shop.describe(each)}." for each in done[:1]]
 
 
 def _refuse_pins_in_the_past(shop: ShopData, pins: list[NewPin]) -> None:

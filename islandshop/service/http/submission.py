@@ -28,7 +28,7 @@ from islandshop.service.http.context import Service
 from islandshop.service.http.replans import changed_and_tied, parent_of
 from islandshop.service.limits import ServiceLimits
 from islandshop.service.records import InspectedRun, Preview, PreviewedOperation, RunSettings, ShopSummary
-from islandshop.solving.planning import objective_for, problem_for
+from islandshop.solving.planning import problem_for, refuse_pointless_calm
 
 _OPERATIONS_PREVIEWED = 100
 Body = RunForm | RunJson | bytes
@@ -51,7 +51,8 @@ def submitted(body: Body, service: Service, reading: Reading | None = None) -> t
     shop, lineage = changed_and_tied(shop, asked, parent, reading)
     most.check_operations(shop.num_operations)
     most.check_search(model, limits, shop.num_operations)
-    problem_for(shop, model, objective_for(shop, asked))
+    refuse_pointless_calm(shop, asked)
+    problem_for(shop, model, asked.objective)
     choices: dict[str, Any] = asked.choices() | lineage | {"seed": asked.drawn_seed(), "draft": asked.draft}
     return shop, RunSettings(shop=ShopSummary.of(shop), model=model, limits=limits, **choices)
 

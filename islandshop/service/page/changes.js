@@ -4,7 +4,7 @@ import { getJson } from "./api.js";
 import { sideBySide } from "./compare.js";
 import { runName } from "./view.js";
 
-const MOST_ROWS = 200;
+const FIRST_ROWS = 25;
 const outcomeOf = (plan, job) => styled(job.lateness > 0 ? "late" : "", "span", formatOutcome(plan, job.lateness));
 
 export function differencesTable(title, plan, differences) {
@@ -12,7 +12,7 @@ export function differencesTable(title, plan, differences) {
     String(job),
     ...(dated ? [outcomeOf(plan, before), outcomeOf(plan, after)] : [`${formatDays(plan, Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}`]),
     formatMoment(plan, after.completion),
-  ], MOST_ROWS);
+  ], FIRST_ROWS);
   return rows.length ? tableOf(title, ["Order", ...(dated ? ["Was", "Is"] : ["Is"]), "Ends"], rows) : styled("hint", "p", "Nobody.");
 }
 
@@ -37,18 +37,27 @@ export class ChangesTab {
   async show(chart) {
     if (chart === this.chart) return;
     this.chart = chart;
-    const { parts, signal } = this, [before, comparison] = await Promise.all([this.before, getJson(`${this.path}/comparison`, { signal })]);
-    if (chart !== this.chart) return;
+    const comparing = getJson(`${this.path}/comparison`, { signal: this.signal });
+    const [comparison] = await Promise.all([comparing, this.before.then((before) => this.showSchedules(before, chart))]);
+    if (chart === this.chart) this.showComparison(comparison, chart);
+  }
+
+  showSchedules(before, chart) {
+    const { parts } = this;
+    if (this.gantts) this.gantts.forEach((gantt, side) => gantt.show([before, chart][side], [before, chart]));
+    this.gantts ??= sideBySide(parts["both-schedules"], [`Before: ${runName(this.parent)}`, "After"], [before, chart]);
+    parts.moves.replaceChildren(movesSection(this.gantts[1], FIRST_ROWS));
+  }
+
+  showComparison(comparison, chart) {
+    const { parts } = this;
     const titled = (title, node) => element("section", element("h2", title), node);
-    const added = tableRows(comparison.added, (job) => [String(job.job), formatMoment(chart, job.completion), outcomeOf(chart, job)], MOST_ROWS);
+    const added = tableRows(comparison.added, (job) => [String(job.job), formatMoment(chart, job.completion), outcomeOf(chart, job)], FIRST_ROWS);
     parts.verdict.textContent = comparison.summary;
     parts.standings.replaceChildren(standingsTable(chart, comparison));
     parts.differences.replaceChildren(
       ...[["Who gains", comparison.gains], ["Who loses", comparison.losses]].map(([title, rows]) => titled(title, differencesTable(title, chart, rows))),
       ...(added.length ? [tableSection("New orders", ["Order", "Ends", "Outcome"], added)] : []),
     );
-    if (this.gantts) this.gantts.forEach((gantt, side) => gantt.show([before, chart][side], [before, chart]));
-    this.gantts ??= sideBySide(parts["both-schedules"], [`Before: ${runName(this.parent)}`, "After"], [before, chart]);
-    parts.moves.replaceChildren(movesSection(this.gantts[1], MOST_ROWS));
   }
 }

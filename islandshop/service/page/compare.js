@@ -6,7 +6,8 @@ import { link, onResize, runName, showView } from "./view.js";
 async function load(id, signal) {
   const run = await latestState(id, signal);
   if (!run.has_result) throw new Error(`Run ${runName(run)} has no finished schedule to compare.`);
-  return { run, chart: await getJson(`/ui/runs/${id}/chart`, { signal }) };
+  const [chart, facts] = await Promise.all(["chart", "facts"].map((what) => getJson(`/ui/runs/${id}/${what}`, { signal })));
+  return { run, chart, facts };
 }
 
 function bestOfAllIslands(histories) {
@@ -26,7 +27,7 @@ function verdictOf(sides) {
 export async function compareView(signal, ...ids) {
   const sides = await Promise.all(ids.map((id) => load(id, signal)));
   const parts = showView("compare-view", "Compare"), charts = sides.map((side) => side.chart);
-  const names = sides.map(({ run }) => runName(run)), facts = charts.map((chart) => new Map(chart.facts));
+  const names = sides.map(({ run }) => runName(run)), facts = sides.map((side) => new Map(side.facts));
   parts.verdict.textContent = verdictOf(sides);
   parts.names.append(element("tr", element("td"), ...ids.map((id, side) => element("th", link(`/runs/${id}`, names[side])))));
   for (const name of new Set(facts.flatMap((each) => [...each.keys()]))) {
@@ -48,9 +49,7 @@ export function sideBySide(section, names, charts) {
   const gantts = charts.map((chart, side) => {
     const container = element("div");
     section.append(element("h3", names[side]), container);
-    const gantt = new Gantt(container, chart);
-    gantt.show(chart, charts);
-    return gantt;
+    return new Gantt(container, chart, { plans: charts });
   });
   wireGanttControls(section, ...gantts);
   return gantts;

@@ -16,7 +16,7 @@ export function messageOf(run) {
   if (run.message) return withFields(run.message);
   if (run.status === "queued") return run.ahead ? `Waiting behind ${counted(run.ahead, "other queued run")}.` : "Next in line.";
   if (isOver(run)) return run.has_result ? "" : "The run was stopped before it began, so it has no schedule.";
-  return run.progress ? "" : "Starting. The first plan of its kind also compiles the search, which takes half a minute.";
+  return run.progress ? "" : "Starting the search. The first plan of its kind also compiles it, which takes half a minute.";
 }
 
 function standingOf({ plan, lastOf }) {
@@ -122,7 +122,8 @@ class RunPage {
   get chartIsStale() {
     const { run, chart } = this;
     if (isOver(run)) return run.has_result && !this.chartIsFinal;
-    return run.progress && (!chart || Boolean(run.promise) || chart.best > Math.min(...run.progress.island_bests));
+    if (!chart) return run.status === "running";
+    return run.progress && (Boolean(run.promise) || chart.best > Math.min(...run.progress.island_bests));
   }
 
   async loadChart() {

@@ -47,7 +47,7 @@ export class SearchTab {
     if (!chart) return;
     if (seconds > chart.seconds) {
       chart.seconds = seconds;
-      island_bests.forEach((best, island) => best < chart.histories[island].at(-1)[1] && chart.histories[island].push([seconds, best]));
+      island_bests.forEach((best, island) => best < ((chart.histories[island] ??= []).at(-1)?.[1] ?? Infinity) && chart.histories[island].push([seconds, best]));
       while (chart.migrations.length < migrations) chart.migrations.push(seconds);
     }
     this.drawConvergence();

@@ -1,5 +1,7 @@
+import warnings
+
 import pytest
-from helpers import FRAMES, HOSTILE_SHOP, quick_result, random_shop, replanned_workshop
+from helpers import FRAMES, HOSTILE_SHOP, SAMPLES, quick_result, random_shop, replanned_workshop
 from playwright.sync_api import expect
 
 import islandshop
@@ -41,6 +43,10 @@ def test_hover_in_both_views_shows_names_as_text(open_report):
     expect(point_at(page, entry.start + 2, row=1)).to_contain_text(expected)
     page.get_by_label("By job").check()
     expect(point_at(page, entry.start + 2, row=2)).to_contain_text(expected)
+    page.get_by_role("button", name="=1+1").click()
+    expect(page.locator(".summary")).to_have_text(str(result.explain("=1+1")))
+    page.get_by_text("Hour by hour").click()
+    expect(page.get_by_role("region", name="Hour by hour")).to_contain_text("<b>")
     expect(page.locator("h1")).to_have_text("<i>week</i>")
     expect(page.locator("#utilisation")).to_contain_text("<b>")
     assert page.locator("img, b").count() == 0
@@ -86,7 +92,7 @@ def test_dates_late_jobs_and_moves(open_report):
     page, entry = open_report(result), next(entry for entry in result.schedule if entry.job == "Bracket 105")
     tooltip = point_at(page, entry.start + 1, row=result.shop.machine_names.index(entry.machine))
     expect(tooltip).to_contain_text(f"{entry.start_at:%a %Y-%m-%d %H:%M} to")
-    expect(tooltip).to_contain_text("Due Sat 2027-02-27 00:00, late by")
+    expect(tooltip).to_contain_text("Due Fri 2027-02-26, 2 days")
     expect(page.locator(".marks li")).to_have_text(
         ["■ setup", "■ break", "▼ due, met", "▼ due, missed", "▁ late job", "┃ now"]
     )
@@ -102,3 +108,36 @@ def test_people_have_rows_below_the_machines(open_report):
     expect(point_at(page, 28, row)).to_contain_text("Job Gate 204, step 20 Machine Booth 2 With Welder")
     expect(page.locator(".tooltip")).to_contain_text("Pinned")
     expect(page.locator("#utilisation")).to_contain_text("Painter")
+
+
+def test_the_orders_come_late_first_and_each_is_explained_and_lit_up(open_report):
+    result = replanned_workshop()
+    page, latest_first = open_report(result), sorted(result.jobs, key=lambda job: (-job.lateness, -job.completion))
+    orders = page.get_by_role("region", name="Orders").get_by_role("button")
+    expect(orders).to_have_text([job.job for job in latest_first])
+    for job in latest_first:
+        unlit, explanation = pixels(page, "#gantt canvas"), result.explain(job.job)
+        page.get_by_role("button", name=job.job).click()
+        expect(page.locator(".summary")).to_have_text(explanation.summary)
+        assert pixels(page, "#gantt canvas") != unlit
+        for shown, part in zip(page.evaluate("gantt.lit.parts"), explanation.parts, strict=True):
+            assert shown == part.model_dump(include=set(shown)) | {"other_operation": shown["other_operation"]}
+        expect(page.locator(".order-list [aria-current] td").nth(1)).to_have_text(
+            explanation.summary.split(":")[0].lower()
+        )
+    page.get_by_label("Find an order").fill("gate")
+    expect(orders).to_have_text([job.job for job in latest_first if "Gate" in job.job])
+
+
+def test_closed_time_is_folded_away_but_overtime_is_not(open_report):
+    saturday = [("Saw", "2027-03-06 07:00", "2027-03-06 13:00")]
+    with warnings.catch_warnings(action="ignore"):
+        shop = islandshop.load(SAMPLES / "week" / "busy.xlsx", start="2027-03-01 07:00", overtime=saturday)
+    page = open_report(islandshop.solve(shop, seed=1, generations=0, backend="inline"))
+
+    def width(first_hour, last_hour):
+        return page.evaluate("([a, b]) => gantt.x(60 * b) - gantt.x(60 * a)", [first_hour, last_hour])
+
+    assert width(8.5, 24) < width(0, 1) == pytest.approx(width(120, 121))
+    page.get_by_label("Fold closed time").uncheck()
+    assert width(8.5, 24) == pytest.approx(15.5 * width(0, 1))

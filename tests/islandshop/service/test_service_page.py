@@ -5,10 +5,9 @@ import re
 import pytest
 from helpers import HOSTILE_SHOP, ROOT, WORKSHOP, islandshop_command, random_shop
 from playwright.sync_api import expect
-from running_service import serving
+from running_service import page_of, serving
 
 TOKEN = "a-token-for-the-tests"
-expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
@@ -20,17 +19,12 @@ def service(browser, tmp_path_factory):
 
 @pytest.fixture
 def page(browser, service):
-    page, trouble = browser.new_page(base_url=service.url), []
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("console", lambda message: trouble.append(message.text) if "Security" in message.text else None)
-    page.on("request", lambda request: None if service.url in request.url else trouble.append(request.url))
-    page.goto("/")
-    page.get_by_label("Token").fill(TOKEN)
-    page.keyboard.press("Enter")
-    expect(page.get_by_role("heading", name="New run")).to_be_visible()
-    yield page
-    page.close()
-    assert trouble == []
+    with page_of(browser, service) as page:
+        page.goto("/")
+        page.get_by_label("Token").fill(TOKEN)
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("heading", name="New run")).to_be_visible()
+        yield page
 
 
 def part(page, name):
@@ -138,10 +132,10 @@ def test_plan_for_due_dates_and_replan_after_a_breakdown(page):
     part(page, "file").set_input_files(WORKSHOP)
     expect(part(page, "operations")).to_contain_text("Mill 1 or Mill 2")
     expect(page.get_by_label("Calm")).to_be_hidden()
-    page.get_by_label("Aim for").select_option("tardiness")
+    expect(page.get_by_label("Aim for")).to_have_value("tardiness")
     page.get_by_label("Time in seconds").fill("0.5")
     button(page, "Start").click()
-    expect(page.get_by_role("region", name="Due dates")).to_contain_text("late by")
+    expect(page.get_by_role("region", name="Orders")).to_contain_text("h late")
     expect(part(page, "figures")).to_contain_text("Tardiness")
 
     button(page, "Replan").click()
@@ -158,6 +152,7 @@ def test_plan_for_due_dates_and_replan_after_a_breakdown(page):
     page.reload()
     expect(part(page, "read-as")).to_contain_text("downtime from breakdown.csv")
     button(page, "Start").click()
+    page.get_by_role("tab", name="Changes").click()
     expect(page.get_by_role("region", name="Moved")).to_contain_text("Mill 1")
     expect(part(page, "figures")).to_contain_text("Tardiness")
 
