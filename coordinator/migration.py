@@ -1,6 +1,7 @@
 """Who receives what at a migration. Populations pass on their best. Windowed islands join their parts."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -29,26 +30,29 @@ def immigrants_from(
 
 
 def senders_of(topology: Topology, count: int, seed: int, migrations: int) -> list[list[int]]:
-    """By receiver."""
-    islands, pairs = range(count), list[tuple[int, int]]()
-    if topology == "random":  # a ring in a new order each time
-        order = (
-            np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(count, migrations, 0)))
-            .permutation(count)
-            .tolist()
-        )
-        pairs = [(order[index - 1], order[index]) for index in islands]
-    elif topology in ("ring", "two-way-ring"):
-        pairs = [((index - 1) % count, index) for index in islands]
-    elif topology == "star":
+    """By receiver. Callers share the lists."""
+    if topology != "random":
+        return _fixed_senders(topology, count)
+    order = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(count, migrations, 0))).permutation(count)
+    return _by_receiver([(int(order[index - 1]), int(order[index])) for index in range(count)], count)  # a new ring
+
+
+@lru_cache(maxsize=1)
+def _fixed_senders(topology: Topology, count: int) -> list[list[int]]:
+    islands = range(count)
+    if not isinstance(topology, str):
+        return _by_receiver(list(topology), count)
+    if topology == "star":
         pairs = [(0, index) for index in islands[1:]]
     elif topology == "full":
         pairs = list(combinations(islands, 2))
-    elif not isinstance(topology, str):
-        pairs = list(topology)
-    if topology in ("two-way-ring", "star", "full"):
-        pairs += [(receiver, sender) for sender, receiver in pairs]
-    senders: list[list[int]] = [[] for _ in islands]
+    else:
+        pairs = [((index - 1) % count, index) for index in islands]
+    return _by_receiver(pairs if topology == "ring" else pairs + [(other, one) for one, other in pairs], count)
+
+
+def _by_receiver(pairs: list[tuple[int, int]], count: int) -> list[list[int]]:
+    senders: list[list[int]] = [[] for _ in range(count)]
     for sender, receiver in sorted(set(pairs)):
         senders[receiver].append(sender)
     return senders

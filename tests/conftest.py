@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 import islandshop
 
@@ -17,6 +18,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis also draws the constants of whatever modules are loaded, so a test's cases would depend on those before it.
+providers._get_local_constants = lambda: providers._local_constants
 
 # Set even when the folder is absent, so that nothing tries to download.
 LIBRARY = Path(os.environ.get("ISLANDSHOP_LIBRARY") or Path(__file__).parents[2] / "shared/library").resolve()

@@ -73,6 +73,14 @@ def test_the_workshop_from_its_first_plan_to_the_replan(tmp_path, monkeypatch, c
     assert "Gate 101 2027-03-0" in capsys.readouterr().out
 
 
+def test_the_week(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    script = re.sub(" (solve|promise) ", r" \1 --backend inline ", "".join(text for _, text in blocks("week.md", "sh")))
+    done = run("sh", "-e", "-c", script.replace("islandshop ", f"'{COMMAND}' "), cwd=tmp_path)
+    assert (done.returncode, "Promise  New order 1 ends at" in done.stdout) == (0, True), done.stderr
+    assert " ".join(blocks("week.md", "text")[0][1].split()) in done.stdout
+
+
 def test_the_frames_page(tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (_, script), (_, quoted), (_, code) = blocks("assemblies.md", "sh|text|python")

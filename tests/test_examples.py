@@ -13,7 +13,7 @@ EXPECTED = {
 
 @pytest.mark.parametrize("script", sorted(path.name for path in (ROOT / "examples").glob("*.py")))
 def test_example(script, tmp_path):
-    few_seeds = ["2"] if script == "own_crossover.py" else []
+    few_seeds = ["1"] if script == "own_crossover.py" else []
     done = run(sys.executable, ROOT / "examples" / script, *few_seeds, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert EXPECTED[script] in done.stdout

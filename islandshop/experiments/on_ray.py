@@ -1,6 +1,7 @@
 """Spreads an experiment's runs over Ray. A run is one task, which holds a core for each island that it keeps busy."""
 
 import pickle
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from typing import Any
@@ -32,6 +33,7 @@ def rows_from_ray(wanted: Iterable[tuple[str, Cell, int]], pool: ActorPool) -> I
         shops: dict[int, Any] = {}
         sent: dict[int, Model] = {}
         pending: dict[Any, str] = {}
+        all_cores, counted_at = sum(cores), time.monotonic()
 
         def collect() -> tuple[str, Row]:
             while not (ended := ray.wait(list(pending), timeout=_LOOK_SECONDS)[0]):
@@ -49,9 +51,9 @@ def rows_from_ray(wanted: Iterable[tuple[str, Cell, int]], pool: ActorPool) -> I
             held = min(threads_for(model, cell.limits), max(cores))
             settings = pickle.dumps((sent[id(cell)], cell.options() | {"seed": seed}))
             pending[_answer(owner.submit.remote(held, [shops[id(shop)], settings]))] = key
-            while len(pending) >= 2 * max(
-                1, sum(node_cores().values() if pool.is_shared else cores)
-            ):  # so that no core idles
+            if pool.is_shared and time.monotonic() > counted_at + _LOOK_SECONDS:
+                all_cores, counted_at = sum(node_cores().values()), time.monotonic()
+            while len(pending) >= 2 * max(1, all_cores):  # so that no core idles
                 yield collect()
         while pending:
             yield collect()

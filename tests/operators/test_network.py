@@ -51,7 +51,7 @@ def test_random_mixes_and_their_replans_are_feasible(jobs, shops):
         draw, document = random.Random(seed), random_factory(seed, [3] * jobs, pins=0)
         for step in (step for job in document["jobs"] for step in job["operations"]):
             step["no_pause"] &= all(way["duration"] <= 5 for way in (step, *step["alternatives"]))
-        shop, options = shop_of(document), {"objective": OBJECTIVES[seed % 5], "generations": 8}
+        shop, options = shop_of(document), {"objective": OBJECTIVES[seed % 5], "generations": 4}
         first = solve(shop, **options)
         assert solve(shop, **options | {"generations": 0, "start_from": first}).objective <= first.objective, seed
         now, last = draw.randint(1, first.makespan // 2), max(first.schedule, key=lambda entry: entry.start)

@@ -1,9 +1,12 @@
 """Tells the tables of rules from a shop's routes, and finds their columns."""
 
 import re
+from contextlib import suppress
+from datetime import datetime
 from functools import partial
 
 from instances.errors import InputError, quote
+from instances.formats.cells.dates import DateReader
 from instances.formats.cells.numbers import unit_in
 from instances.formats.options import JOB_COLUMNS, MORE_JOB_COLUMNS, Reading
 from instances.formats.table import Table, Uncalculated
@@ -14,6 +17,7 @@ from instances.formats.tables.other_shapes import from_dates, from_square
 from instances.formats.tables.step_names import StepNames
 from instances.formats.tables.vocabulary import effect_of, key_of
 from instances.model.shop_builder import ShopBuilder
+from instances.model.time_words import date_text
 
 _TITLES = {name: kind.titles for name, kind in TABLE_KINDS.items()} | {"settings": "settings? einstellungen"}
 
@@ -102,7 +106,16 @@ def take_settings(table: Table, reading: Reading) -> None:
             found[key] = row.text(value)
             if not reading.options.start:
                 reading.start_place = table.place(row, value)
+            elif _date_in(row.cell(value), reading) != (start := _date_in(reading.options.start, reading)) and start:
+                place = table.place(row, value)
+                reading.note(f"The start in {place} is not used. Times in numbers count from {date_text(start)}.")
         elif row.text(value) and (effect := effect_of(key)):
             reading.note(f"The setting {quote(row.text(name))} in {table.place(row)} is not used, so {effect}.")
     reading.options = reading.options.model_copy(update=found | reading.options.model_dump(exclude_none=True))
     table.kind = "settings" if found else "none"
+
+
+def _date_in(cell: object, reading: Reading) -> datetime | None:
+    with suppress(InputError):
+        return DateReader([cell], reading.options.date_order).read(cell)
+    return None

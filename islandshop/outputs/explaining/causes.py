@@ -57,7 +57,10 @@ def summary_of(shop: ShopData, job: JobResult, causes: Sequence[Cause]) -> str:
     if waits > _MOST_WAITS_TOLD + 1:
         rest = sum(round(cause.duration * shop.scale) for cause in causes[_MOST_WAITS_TOLD:waits])
         texts[_MOST_WAITS_TOLD:waits] = [f"{hours_text(shop, from_ticks(rest, shop.scale))} of other waits"]
-    return f"{outcome_text(shop, job.lateness)}: {', '.join(texts) or 'it takes no time'}."
+    spent = sum(round(cause.duration * shop.scale) for cause in causes if cause.kind != "past")
+    was_overdue = 0 < spent <= round((job.lateness or 0) * shop.scale)
+    hopeless = " It was due before this plan could work on it." * was_overdue
+    return f"{outcome_text(shop, job.lateness)}: {', '.join(texts) or 'it takes no time'}.{hopeless}"
 
 
 def outcome_text(shop: ShopData, lateness: Time | None) -> str:

@@ -126,7 +126,8 @@ def test_a_late_order_in_words():
     )
     assert str(result.explain(1099)) == (
         "2 days late: 9 h queueing for Mill 2 behind orders 1041 and 1007, "
-        "3 h waiting for Welder (busy with order 1050), 16 h closed, 2 h of work."
+        "3 h waiting for Welder (busy with order 1050), 16 h closed, 2 h of work. "
+        "It was due before this plan could work on it."
     )
     found = result.explain()
     assert [(each.name, each.duration) for each in found.waits] == [("Mill 2", 9), ("Welder", 3)]

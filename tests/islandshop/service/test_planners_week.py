@@ -198,13 +198,13 @@ def test_the_week_on_the_page(page, tmp_path):
     part("day").select_option("Thu 2027-03-04")
     expect(browser.locator(".sheet h2")).to_have_text(["Saw, Thu 2027-03-04"])
     expect(browser.locator(".sheet tr", has_text=saw.job)).to_contain_text("08:00")
-    browser.evaluate("addEventListener('beforeprint', () => (document.title = 'printing'))")
-    page.press("Print")
-    expect(browser).to_have_title("printing")
     part("day").select_option("")
     days = {each.start_at.date() for each in wednesday.schedule if each.machine == "Saw" and each.start >= 2880}
     expect(browser.locator(".sheet").nth(len(days) - 1)).to_be_visible()
     assert len(re.findall(rb"/Type /Page\b", browser.pdf())) == browser.locator(".sheet").count()
+    browser.evaluate("addEventListener('beforeprint', () => (document.title = 'printing'))")
+    page.press("Print")
+    expect(browser).to_have_title("printing")
 
 
 def test_names_with_markup_stay_text_on_every_screen_of_a_tablet(page):

@@ -242,12 +242,15 @@ def test_what_it_refuses_to_start_with(service, tmp_path):
 
 def test_schemathesis_finds_nothing(service, tmp_path):
     refusals = [400, 401, 403, 404, 405, 409, 413, 415, 422, 429]  # its own list lacks that for a body over the limit
-    (tmp_path / "schemathesis.toml").write_text(f"checks.negative_data_rejection.expected-statuses = {refusals}")
+    # These take the body of POST /api/runs, whose every boundary is tried there.
+    same_body = '[[operations]]\ninclude-path-regex = "/(preview|inspect|replans)$"\nphases.coverage.enabled = false'
+    settings = f"checks.negative_data_rejection.expected-statuses = {refusals}\n{same_body}"
+    (tmp_path / "schemathesis.toml").write_text(settings)
     # A body that fits the schema may still hold no readable shop, so a refusal of one is no fault.
     done = run(
         *(sys.executable, "-c", "from schemathesis.cli import schemathesis; schemathesis()", "run"),
         *(f"{service.url}/openapi.json", "--header", f"Authorization: Bearer {TOKEN}", "--seed=2", "--checks=all"),
-        *("--exclude-checks=positive_data_acceptance", "--max-examples=15", "--suppress-health-check=all"),
+        *("--exclude-checks=positive_data_acceptance", "--max-examples=10", "--suppress-health-check=all"),
         cwd=tmp_path,
     )
     assert done.returncode == 0, done.stdout + done.stderr

@@ -1,4 +1,5 @@
 import pytest
+from helpers import WORKSHOP
 from week import QUICK, calmly, export_without, finished_by, week_plan, week_shop
 
 import islandshop
@@ -42,7 +43,7 @@ def test_work_that_is_behind_is_planned_again_and_a_new_order_comes_in(tmp_path)
 
 def replan(read, first, second, now, **options):
     plan = islandshop.solve(read(first), **QUICK)
-    with pytest.warns(UserWarning, match="no longer has"):
+    with pytest.warns(UserWarning, match="no longer has|Planned again"):
         result = islandshop.solve(read(second), replan=plan, now=now, **QUICK | options)
     return [(each.machine, each.start, each.end) for each in result.schedule]
 
@@ -61,3 +62,9 @@ def test_without_step_numbers_the_machines_tell_which_end_has_gone(read):
 def test_of_steps_with_one_name_the_first_has_gone(read):
     first = "job,step,machine,hours\nA,turn,Lathe,2\nA,mill,Mill,3\nA,turn,Lathe,4\n"
     assert replan(read, first, "job,step,machine,hours\nA,turn,Lathe,4\n", 6) == [("Lathe", 5, 9)]
+
+
+def test_an_export_with_a_start_of_its_own_says_that_the_plans_counts():
+    assert islandshop.load(WORKSHOP, start="2027-03-01T06:00").notes == ()
+    with pytest.warns(UserWarning, match="The start in .* is not used. Times in numbers count from 2027-02-28 06:00"):
+        islandshop.load(WORKSHOP, start="2027-02-28 06:00")
