@@ -48,7 +48,11 @@ def add_order(builder: ShopBuilder, order: Order, name: str) -> list[str]:
     builder.shop = shop.model_copy(update=grown | _details(shop, order, quantity, steps, example))
     own = range(0) if example is None else range(*shop.job_offsets[example : example + 2])
     has_components = any(each not in own for operation in own for each in builder.after.get(operation, ()))
-    return [f"{name} is planned without components, though orders like it wait for some."] * has_components
+    is_per_lot = quantity != 1 and not any(way.per_piece for step in steps for way in step.ways)
+    return [
+        *[f"{name} is planned without components, though orders like it wait for some."] * has_components,
+        *[f"The quantity of {name} changes nothing, as the file has no times per piece for it."] * is_per_lot,
+    ]
 
 
 def _product_called(shop: ShopData, name: str) -> Product:

@@ -4,9 +4,11 @@ import json
 import shutil
 
 from helpers import FIXTURES
+from running_service import checked_result
 
 import islandshop
 from islandshop import GeneticIsland, MemeticIsland, Model
+from islandshop.service.store import open_store
 
 
 def test_a_json_shop_of_version_1():
@@ -59,3 +61,18 @@ def test_a_json_shop_a_result_and_a_checkpoint_of_version_3(tmp_path):
     folder = shutil.copytree(FIXTURES / "checkpoint-v3", tmp_path / "run")
     assert islandshop.resume(folder, backend="inline").schedule == result.schedule
     assert islandshop.resume(folder, generations=5, backend="inline").objective <= result.objective
+
+
+def test_service_data_with_what_ifs(tmp_path):
+    """Its runs have the optional keys of a what-if, and their shops have products and overdue steps."""
+    with open_store(shutil.copytree(FIXTURES / "service-v1-what-ifs", tmp_path / "data")) as store:
+        runs = store.newest(10, None, None)[::-1]
+        documents = [json.loads(store.document(run.id, "result")) for run in runs]
+    first, tried, safe, rush, export = runs
+    assert (first.name, first.reading, tried.parent, tried.draft) == ("Monday", {"per_piece": True}, first.id, True)
+    assert [change.kind for change in tried.changes] == ["downtime", "overtime", "machine", "order", "dates", "pin"]
+    assert (safe.promise, rush.promise, export.parent) == ("safe", "rush", tried.id)
+    results = [checked_result({"result": document}) for document in documents]
+    assert [result.model_dump(mode="json") for result in results] == documents
+    assert [product.name for product in results[0].shop.products] == ["Gear", "Axle"]
+    assert results[-1].shop.rules.replanning.overdue

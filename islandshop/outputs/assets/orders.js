@@ -56,7 +56,11 @@ class Orders {
   async choose(job) {
     const { gantt, about } = this, asked = ++this.asked, wasChosen = this.job !== null;
     this.job = job;
-    for (const row of this.table.querySelectorAll("tbody tr")) row.ariaCurrent = row.job === job ? "true" : null;
+    for (const row of this.table.querySelectorAll("tbody tr")) {
+      const list = this.table.firstChild, below = row.job === job && row.offsetTop - list.scrollTop;
+      row.ariaCurrent = row.job === job ? "true" : null;
+      if (row.job === job && (below < row.offsetHeight || below > list.clientHeight - 10)) list.scrollTop = row.offsetTop - list.clientHeight / 2;
+    }
     if (job === null) {
       if (wasChosen) gantt.light(null);
       return about.replaceChildren(element("h2", "Why?"), styled("hint", "p", "Choose an order, here or in the chart, to see where its time goes."));
