@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
 from instances.errors import InputError
 from instances.formats.options import Reading
@@ -28,7 +29,7 @@ def products_of(
     example_of = {product: job for job, product in reversed(reading.scope.products.items())}
     of_families = {role: column for role, column in columns[0].items() if role == "family"}
 
-    def read(names: list[str]) -> list[Product]:
+    def read(of_steps: dict[str, int], names: list[str]) -> list[Product]:
         """As a shop with a job for each product, so that the same readers serve."""
         routes, quiet = [routings[name] for name in names], Reading(reading.options, unit=reading.unit)
         shop = build_shop({name: [(0, 0)] * len(routings[name].planned) for name in names})
@@ -36,7 +37,7 @@ def products_of(
         builder = ShopBuilder(shop.model_copy(update={"step_names": labels if all(labels) else ()}))
         builder.unit = reading.options.unit
         leave_job_columns(header, of_families, None, routes, quiet)
-        leave_step_columns(header, columns[1], ways, routes, quiet)
+        leave_step_columns(header, of_steps, ways, routes, quiet)
         for _, read_rules in quiet.rule_readers:
             read_rules(builder)
         times = ([[_times(way, each, durations) for way in each.ways] for each in route.planned] for route in routes)
@@ -45,7 +46,12 @@ def products_of(
             for job, (name, own) in enumerate(zip(names, times, strict=True))
         ]
 
-    return tuple(_those_that_can(read, list(routings)))
+    found = {each.name: each for each in _those_that_can(partial(read, columns[1]), list(routings))}
+    # An order's links may name other orders. Those between its own steps are then taken from it later.
+    linked = [name for name in routings if name not in found and name in example_of]
+    without_links = {role: column for role, column in columns[1].items() if role != "after"}
+    found |= {each.name: each for each in _those_that_can(partial(read, without_links), linked)}
+    return tuple(found[name] for name in routings if name in found)
 
 
 def _those_that_can(read: Callable[[list[str]], list[Product]], names: list[str]) -> list[Product]:
