@@ -15,11 +15,11 @@ from instances.model.shop import ShopData
 from instances.model.times import MOST_TICKS, exact
 from instances.problem.bounds import bounds
 from instances.problem.compiling import compile_problem
-from instances.problem.pinned_places import with_pins_kept
 from instances.problem.problem import Array, Problem
 from instances.problem.scales import scales_of
 from instances.problem.schedules import Place, genes_like
 from islandshop.options import SolveOptions
+from islandshop.solving.pinned_start import genes_with_pins
 
 # What a move costs in a calm replan, as a share of a typical change for the worse.
 _CALM_PRICE = 0.1
@@ -84,7 +84,7 @@ def old_plan(shop: ShopData, problem: Problem) -> Array:
     assert shop.rules.replanning
     served, earlier = dict(shop.rules.replanning.served), shop.rules.replanning.earlier
     places = {index: Place(name, start, served.get(index, ())) for index, name, start, _ in earlier}
-    return genes_like(shop, problem, with_pins_kept(shop, problem, places) if shop.rules.pins else places)
+    return genes_with_pins(shop, problem, places)
 
 
 def _places_in(shop: ShopData, schedule: Schedule) -> dict[int, Place]:

@@ -4,15 +4,13 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
-import numpy as np
-
 from coordinator.backends import Backend
 from coordinator.history import RunHistory
 from coordinator.model import Model
 from instances.model.objective import objective_value
 from instances.model.outcomes import job_results
 from instances.model.shop import ShopData
-from instances.model.times import from_ticks
+from instances.model.times import MOST_TICKS, from_ticks
 from instances.problem.bounds import bounds
 from instances.problem.compiling import compile_problem
 from islandshop.options import SolveOptions
@@ -24,6 +22,7 @@ from islandshop.solving.planning import make_plan, old_plan
 from islandshop.solving.run import Run
 from islandshop.solving.search import Interrupted, Search, SearchFailed
 from islandshop.what_if.changes import Promise
+from islandshop.what_if.fitting_in import fitted_in
 
 _LEAST_RUSH_FACTOR = 20
 
@@ -57,13 +56,12 @@ class Promising:
 
     def _safe_run(self) -> Run:
         """It starts from a schedule that harms nobody, and any harm costs more than that schedule does."""
-        from islandshop.what_if.fitting_in import fitted_in  # numba is slow to import
-        from operators.general.decoding import decoded
+        from operators.general.decoding import decoded  # numba is slow to import
 
         limits = list(map(max, self._dues, self._old_ends))
         shop = self._asking(limits, ())
         problem = compile_problem(shop, "tardiness")
-        start = fitted_in(problem, old_plan(shop, problem), np.array(limits, np.int64))
+        start = fitted_in(problem, old_plan(shop, problem), limits)
         fee = math.ceil((int(decoded(problem, start).ends[shop.job_offsets[-2] :].max()) - self._now + 1) / shop.scale)
         plan, problem = make_plan(shop, self._model, self._aiming_at(f"tardiness,late_jobs={fee}"), None)
         return Run(shop, plan.model_copy(update={"start": start}), problem)
@@ -71,7 +69,9 @@ class Promising:
     def _rush_run(self) -> Run:
         weights = (self._shop.rules.weights or (1,) * self._shop.num_jobs)[:-1]
         shop = self._asking(self._dues, (*weights, math.ceil(max(sum(weights), _LEAST_RUSH_FACTOR * max(*weights, 1)))))
-        return Run(shop, *make_plan(shop, self._model, self._aiming_at("tardiness"), None))
+        plan, problem = make_plan(shop, self._model, self._aiming_at("tardiness"), None)
+        start = fitted_in(problem, old_plan(shop, problem), [MOST_TICKS] * len(weights))
+        return Run(shop, plan.model_copy(update={"start": start}), problem)
 
     def _asking(self, dues: list[int], weights: tuple[float, ...]) -> ShopData:
         """The new job is due at once."""

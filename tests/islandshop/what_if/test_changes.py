@@ -1,4 +1,4 @@
-import warnings
+from contextlib import suppress
 
 import pytest
 from helpers import FRAMES, WORKSHOP, factory_shop, shop_of
@@ -6,7 +6,11 @@ from tiny_factories import random_factory
 from week import QUICK, calmly, changed, week_plan, week_shop
 
 import islandshop
+from instances.problem.compiling import compile_problem
 from islandshop import InputError
+from islandshop.api import with_past
+from islandshop.solving.planning import old_plan
+from operators.general.decoding import decoded
 
 
 @pytest.mark.parametrize("file", ["metal_shop.xlsx", "worked_out.xlsx"])
@@ -125,11 +129,13 @@ def test_an_impossible_pin_says_why_with_dates(operation, place, cause):
         calmly(changed(plan.shop, kind="pin", job="WO-2601", operation=operation, **place), plan, 0)
 
 
-def test_a_pin_days_earlier_or_later_is_kept_with_hardly_any_search():
-    plan = islandshop.solve(factory_shop(150), objective="tardiness", **QUICK)
-    at_once = [job for job, release in zip(plan.shop.job_names, plan.shop.rules.releases, strict=True) if not release]
-    for job, start in zip(at_once[:6], [4320, 10_500] * 3, strict=True):
-        shop = changed(plan.shop, kind="pin", job=job, operation=2, start=start)
-        with warnings.catch_warnings(action="error"):
-            pinned = calmly(shop, plan, 0, generations=0)
-        assert next(each.start for each in pinned.schedule if (each.job, each.operation) == (job, 2)) == start
+def test_the_search_starts_from_the_old_order_with_a_pin_kept_days_earlier_or_later():
+    plan, kept = islandshop.solve(factory_shop(150), objective="tardiness", **QUICK), 0
+    for entry in [each for each in plan.schedule if each.operation == 2][:30]:
+        for start in (2885, 10_500):  # just after a night, and after a weekend
+            shop = with_past(changed(plan.shop, kind="pin", job=entry.job, operation=2, start=start), plan, 0)
+            with suppress(InputError):  # it cannot be there so early
+                problem = compile_problem(shop, "moves", break_ties=False)
+                assert decoded(problem, old_plan(shop, problem)).cost <= 10 * problem.move_cost
+                kept += 1
+    assert kept > 40
