@@ -26,6 +26,7 @@ SLOWEST_REDRAW = """() => Math.max(...Array.from({ length: 20 }, (_, step) => {
     const began = performance.now();
     gantt.zoom(step < 10 ? 1.3 : 1 / 1.3);
     gantt.groupBy(step % 2 ? "job" : "machine");
+    gantt.draw();
     gantt.canvas.getContext("2d").getImageData(0, 0, 1, 1);
     return performance.now() - began;
 }))"""

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 if sys.platform == "win32":
@@ -12,6 +13,19 @@ if sys.platform == "win32":
 else:
     DETACHED: dict[str, Any] = {"start_new_session": True}
 """Options of `Popen` with which Ctrl-C reaches the parent alone."""
+
+
+def helper_process(module: str, *arguments: str, stdout: int = subprocess.DEVNULL) -> "subprocess.Popen[bytes]":
+    """It runs this very code, on one core. Its standard input is a pipe, which closes when the parent ends."""
+    path = os.pathsep.join(filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")]))
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", module, *arguments],
+        stdin=subprocess.PIPE,
+        stdout=stdout,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+        **DETACHED,
+    )
 
 
 def end_with_the_parent(on_byte: Callable[[], None] = lambda: None) -> None:

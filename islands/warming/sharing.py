@@ -2,9 +2,7 @@
 
 import gc
 import importlib.util
-import os
 import platform
-import subprocess
 import sys
 import threading
 import zlib
@@ -13,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
-from islands.processes import DETACHED
+from islands.processes import helper_process
 from islands.warming.groups import Group
 from operators.support.cache_folder import cache_folder
 
@@ -45,19 +43,11 @@ def compile_unclaimed(groups: Sequence[Group]) -> None:
 def compiling_meanwhile(groups: Sequence[Group], processes: int) -> Iterator[None]:
     """Processes of their own compile what is missing, while the caller starts Ray or compiles too."""
     missing = [group for group in groups if group not in _warm and not _is_compiled(group)]
-    command = [sys.executable, "-P", "-m", "islands.warming", *(f"{name}:{int(network)}" for name, network in missing)]
-    path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
+    names = [f"{name}:{int(network)}" for name, network in missing]
     with ExitStack() as stack:
         for _ in range(min(processes, len(missing))):
             with suppress(OSError):  # then the islands compile
-                helper = subprocess.Popen(
-                    command,
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                    env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
-                    **DETACHED,
-                )
+                helper = helper_process("islands.warming", *names)
                 stack.enter_context(helper)
                 stack.callback(helper.kill)
         yield

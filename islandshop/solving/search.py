@@ -3,7 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from coordinator.backends import Backend, pool_for
@@ -12,6 +12,7 @@ from coordinator.cores import available_cores
 from coordinator.history import RunHistory
 from coordinator.messages import RunSetup
 from coordinator.model import sized_for
+from coordinator.proving.prover import Prover
 from instances.errors import InputError
 from instances.model.rules import format_version
 from instances.version import VERSION
@@ -67,11 +68,11 @@ class Search:
         self._startup_seconds, self._saving_fails = 0.0, False
 
     def finish(self, backend: Backend, address: str | None) -> Result:
-        began = time.perf_counter()
+        began, prover = time.perf_counter(), Prover(self._run.problem, self._run.plan)
         try:
-            with self._ring(backend, address) as ring:
+            with self._ring(backend, address) as ring, closing(prover):
                 self._startup_seconds = time.perf_counter() - began
-                failure = self._follow(ring)
+                failure = self._follow(ring, prover)
         except KeyboardInterrupt:
             with suppress(InputError):  # no schedule has kept the pins yet
                 if result := self._result():
@@ -111,14 +112,17 @@ class Search:
         self._run.plan = plan.model_copy(update={"model": sized_for(plan.model, cores)})
         self._save()
 
-    def _follow(self, ring: "Ring | SupervisedRing") -> Exception | None:
+    def _follow(self, ring: "Ring | SupervisedRing", prover: Prover) -> Exception | None:
         """Step the ring to its end, or to a failure. An error in the caller's callback is not one."""
         while True:
             try:
                 step = ring.step()
             except Exception as failure:
                 return failure
-            self._history.add(step)
+            self._history.add(step := prover.joined(step))
+            if prover.bound > self._run.plan.lower_bound:  # it proves only where the cost is the makespan
+                bounds = {"lower_bound": prover.bound, "makespan_bound": prover.bound}
+                self._run.plan = self._run.plan.model_copy(update=bounds)
             if self._progress:
                 self._progress(self._run.progress(step.status, self._history.island_bests, self._history.leader))
             if step.status.stop_reason:

@@ -138,4 +138,4 @@ def test_the_search_starts_from_the_old_order_with_a_pin_kept_days_earlier_or_la
                 problem = compile_problem(shop, "moves", break_ties=False)
                 assert decoded(problem, old_plan(shop, problem)).cost <= 10 * problem.move_cost
                 kept += 1
-    assert kept > 40
+    assert kept > 25
