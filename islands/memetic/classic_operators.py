@@ -1,13 +1,15 @@
 """A memetic island's operators for the classic problem."""
 
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
 
 from instances.problem.problem import Array
 from islands.memetic.classic_search import LocalSearch
 from islands.memetic.classic_starts import dispatched_start, paced_start
-from islands.memetic.effort import plan_effort
+from islands.memetic.effort import fitting_rounds, plan_effort
+from islands.memetic.fitted_start import fitted_start
 from islands.memetic.search_operators import Candidate
 from islands.messages import IslandSetup
 from islands.settings import MemeticIsland
@@ -23,6 +25,7 @@ class ClassicOperators:
     def __init__(self, shop: ClassicArrays, setup: IslandSetup, settings: MemeticIsland, rng: Array) -> None:
         self._shop, self._rng = shop, rng
         self.effort = plan_effort(len(shop.duration), settings, setup.budget)
+        self._fitting_rounds = fitting_rounds(len(shop.duration), setup.budget)
         self.search = LocalSearch(shop, rng, setup.target)
 
     def cost(self, genes: Array) -> int:
@@ -32,7 +35,9 @@ class ClassicOperators:
         for best in dispatched_start(self._shop, self.effort.round_trips, self._rng):
             yield best
         if first:
-            yield min(best, paced_start(self._shop), key=lambda candidate: candidate[1])
+            yield (best := min(best, paced_start(self._shop), key=itemgetter(1)))
+            for fitted in fitted_start(self._shop, self._fitting_rounds, self._rng) if self._fitting_rounds else ():
+                yield min(best, fitted, key=itemgetter(1))
 
     def improve(self, genes: Array, rival: int = NEVER) -> Iterator[Candidate]:
         return self.search.improve(genes, self.effort.patience, rival)

@@ -27,6 +27,7 @@ _FEW_WINDOWS = 4
 _SWEEPS = 25
 _SHARE_FOR_DISPATCHING = 0.15
 _DISPATCHES_PER_SECOND = 2e7
+_SHARE_FOR_FITTING, _FITTED_PER_SECOND, _MOST_FITTING_ROUNDS = 0.5, 7e6, 1000
 
 
 class Effort(NamedTuple):
@@ -75,6 +76,12 @@ def plan_effort(operations: int, settings: MemeticIsland, budget: Budget) -> Eff
     dispatches = _SHARE_FOR_DISPATCHING * moves / moves_per_second * _DISPATCHES_PER_SECOND
     round_trips = round(_clamp(dispatches / (2 * operations * size), 1, min(2 * operations, 5000)))
     return Effort(size, patience, round_trips, most_children)
+
+
+def fitting_rounds(operations: int, budget: Budget) -> int:
+    """For `fitted_start`. A shop that is searched as a whole does better without."""
+    seconds = math.inf if budget.seconds is None else _SHARE_FOR_FITTING * budget.seconds
+    return round(min(seconds * _FITTED_PER_SECOND / operations, _MOST_FITTING_ROUNDS)) * (operations > LARGEST_WINDOW)
 
 
 def plan_insertions(problem: Problem, settings: MemeticIsland, budget: Budget) -> Effort:

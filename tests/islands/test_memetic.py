@@ -1,17 +1,22 @@
+import random
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
-from helpers import lower_bound, random_shop, seeds, shops
+from helpers import arrays_of, lower_bound, random_shop, seeds, shops
 from hypothesis import given
 
 import islandshop
 from coordinator.cores import available_cores, cpu_quota
 from instances.model.rules import Rules, Span
+from islands.memetic.classic_starts import paced_start
 from islands.memetic.effort import plan_effort
+from islands.memetic.fitted_start import fitted_start
 from islands.memetic.survivors import Survivors
 from islands.messages import Budget
 from islandshop import GeneticIsland, InputError, MemeticIsland, Model, Shop
+from operators.support.rng import new_stream
 
 SHOP = random_shop(15, 15)
 PAIR = Model(islands=[MemeticIsland(patience=200)] * 2, migration_interval=4)
@@ -134,3 +139,20 @@ def test_container_limits(files, quota, tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content)
     assert cpu_quota(tmp_path, tmp_path / "membership") == quota
+
+
+def test_a_large_shop_of_long_jobs_without_slack_ends_near_its_optimum():
+    """Each machine's time is cut into pieces, and each piece goes to a job that has just become free."""
+    draw, horizon, pieces = random.Random(0), 100_000, []
+    for machine in range(40):
+        edges = [0, *sorted(draw.sample(range(1, horizon), 150)), horizon]
+        pieces += [(start, end, machine) for start, end in pairwise(edges)]
+    routes, free_at = [[] for _ in range(42)], [0] * 42
+    for start, end, machine in sorted(pieces):
+        job = draw.choice([job for job, time in enumerate(free_at) if time <= start])
+        routes[job].append((machine, end - start))
+        free_at[job] = end
+    result = islandshop.solve(islandshop.Shop.from_jobs(routes), seed=1, islands=1, generations=0, backend="inline")
+    *_, (_, fitted) = fitted_start(arrays_of(result.shop), 300, new_stream(1, 0))
+    assert paced_start(arrays_of(result.shop))[1] > 1.2 * horizon
+    assert max(fitted, result.makespan) < 1.03 * horizon

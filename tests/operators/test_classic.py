@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from islands.memetic.classic_search import LocalSearch
 from islands.memetic.classic_starts import dispatched_start, paced_start
+from islands.memetic.fitted_start import fitted_start
 from operators.classic import tabu
 from operators.classic.graph import allows, load_window, longest_path, move, new_graph
 from operators.classic.neighbourhood import list_moves, new_moves
@@ -99,7 +100,11 @@ def test_local_search_never_gets_worse_whole_or_in_windows(shop, seed, largest_w
 
 @given(shops(), seeds)
 def test_starts_are_chromosomes(shop, seed):
-    for genes, makespan in (*dispatched_start(arrays_of(shop), 3, new_stream(seed, 0)), paced_start(arrays_of(shop))):
+    for genes, makespan in (
+        *dispatched_start(arrays_of(shop), 3, new_stream(seed, 0)),
+        paced_start(arrays_of(shop)),
+        *fitted_start(arrays_of(shop), 7, new_stream(seed, 0)),
+    ):
         assert is_chromosome(shop, genes)
         assert makespan == plain_makespan(shop, genes)
 
