@@ -61,5 +61,5 @@ def _by_position(shop: ShopData, steps: range, earlier: EarlierPlan, entries: li
 
 
 def _plain(name: str) -> str:
-    """A spreadsheet program makes 10 of 0010."""
-    return name.lstrip("0") or name[:1]
+    """A spreadsheet program makes 10 or 10.0 of 0010."""
+    return name.removesuffix(".0").lstrip("0") or name[:1]

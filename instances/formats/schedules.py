@@ -219,7 +219,8 @@ def _positions(entries: list[_Entry], header: Header, shop: ShopData, reading: R
             seen[entries[index].job] += 1
         return positions
     spans = {str(job): range(*shop.job_offsets[index : index + 2]) for index, job in enumerate(shop.job_names)}
-    numbers = [int(entry.step) if entry.step.isdecimal() and len(entry.step) < 19 else None for entry in entries]
+    wholes = (entry.step.removesuffix(".0") for entry in entries)
+    numbers = [int(step) if step.isdecimal() and len(step) < 19 else None for step in wholes]
     if 0 in numbers and None not in numbers and all(entry.step_name for entry in entries):
         return numbers  # of a shop that may have had more steps
     by_name = {

@@ -53,6 +53,15 @@ def test_the_rest_of_a_begun_step_starts_now(read):
     assert replan(read, rows.format(0, 0), rows.format(10, 4).replace(",00", ","), 15) == [("Mill", 15, 27)]
 
 
+def test_a_schedule_whose_numbers_have_gained_a_point(read, tmp_path):
+    (tmp_path / "plan.csv").write_text("job,operation,step,machine,start,end\nA,0.0,10.0,Saw,0,2\nA,1.0,20.0,Mill,2,5")
+    with pytest.warns(UserWarning, match="no longer has 1 step"):
+        result = islandshop.solve(
+            read("job,step,machine,hours\nA,20,Mill,3"), replan=tmp_path / "plan.csv", now=3, **QUICK
+        )
+    assert (result.schedule[0].start, result.moved) == (2, ())
+
+
 def test_without_step_numbers_the_machines_tell_which_end_has_gone(read):
     first = "job,machine,hours\nA,Saw,2\nA,Mill,3\nA,Paint,4\n"
     assert replan(read, first, first.replace("A,Saw,2\n", ""), 3) == [("Mill", 2, 5), ("Paint", 5, 9)]
