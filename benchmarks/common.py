@@ -20,11 +20,17 @@ from islandshop.result_data import percent_above
 
 def renumbered(name: str, seed: int) -> Shop:
     """A benchmark with its jobs and machines shuffled, so that no solver profits from the file's order."""
-    shop, draw = load(name), random.Random(seed)
+    return renumbering(load(name), seed)[0]
+
+
+def renumbering(shop: Shop, seed: int) -> tuple[Shop, list[object], dict[int, object]]:
+    """The shuffled shop, and the old names of its jobs and of its machines."""
+    draw, routes = random.Random(seed), shop.routes()
     new_number = dict(zip(shop.machine_names, draw.sample(range(shop.num_machines), shop.num_machines), strict=True))
-    routes = draw.sample(list(shop.routes().values()), shop.num_jobs)
-    choices = ([step.items() if isinstance(step, dict) else [step] for step in route] for route in routes)
-    return Shop.from_jobs([[{new_number[old]: time for old, time in step} for step in route] for route in choices])
+    jobs = draw.sample(list(routes), shop.num_jobs)
+    choices = ([step.items() if isinstance(step, dict) else [step] for step in routes[job]] for job in jobs)
+    shuffled = Shop.from_jobs([[{new_number[old]: time for old, time in step} for step in route] for route in choices])
+    return shuffled, jobs, {new: old for old, new in new_number.items()}
 
 
 def above_best_known(name: str, makespan: float) -> float:

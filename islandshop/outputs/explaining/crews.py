@@ -4,7 +4,6 @@ import heapq
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -25,7 +24,7 @@ class Crews:
     """It counts by pool, since any member of one would have done."""
 
     def __init__(self, timeline: Timeline) -> None:
-        self._timeline, self._pools, self._uses = timeline, Pools(timeline.result.shop), cache(self._uses_of)
+        self._timeline, self._pools, self._uses = timeline, Pools(timeline.result.shop), dict[int, list[_Use]]()
 
     def busy(self, operation: int, since: int, until: int) -> list[tuple[int, int, str, int]]:
         """When too few were free, each time with one resource and the operation that held it."""
@@ -33,7 +32,7 @@ class Crews:
         served = timeline.result.schedule[operation].resources or ()
         needed = Counter(pools.pool_of[name] for name in served if name in pools.pool_of)
         for pool, units in needed.items() if timeline.starts[operation] < timeline.ends[operation] else ():
-            uses = self._uses(pool)
+            uses = self._uses[pool] if pool in self._uses else self._uses.setdefault(pool, self._uses_of(pool))
             first = bisect_right(uses, since, key=lambda use: use.end)
             found += [
                 (use.start, use.end, use.resource, use.operation)

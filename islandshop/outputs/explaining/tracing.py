@@ -1,12 +1,12 @@
 """Follows a job from its release to its completion, and gives each moment its cause. Times are in ticks."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache
 from typing import Literal, NamedTuple
 
 from instances.errors import InputError
-from instances.model.calendars import Calendars, Interval, OpeningHours, merged
+from instances.model.calendars import Calendars, Interval, OpeningHours
 from instances.model.links import Lags, predecessors
 from islandshop.outputs.analysis import last_to_end
 from islandshop.outputs.explaining.crews import Crews
@@ -48,7 +48,10 @@ class Tracer:
         self._no_pause, self._away = set(rules.no_pause), set(rules.subcontracted)
         self._holder_of = {resource.name: -1 - index for index, resource in enumerate(rules.resources)}
         self._on_shift = Calendars(shop.model_copy(update={"rules": rules.model_copy(update={"downtime": ()})}))
-        self._dated, self._downtime = rules.closed_for_good(shop.scale), cache(self._downtime_of)
+        dated, self._downtime = rules.closed_for_good(shop.scale), defaultdict[int, list[Interval]](list)
+        for holder, start, end in rules.downtime:
+            if holder not in dated:  # or else it is mostly the time between dated shifts
+                self._downtime[holder].append((start, end))
 
     def release(self, job: int) -> int:
         return self._shop.rules.releases[job] if self._shop.rules.releases else 0
@@ -140,15 +143,10 @@ class Tracer:
     def _closed(self, holder: int, reason: Reason, since: int, until: int) -> list[_Claim]:
         """A night within a breakdown counts as a night."""
         closed = _claimed(self._timeline.work.calendars.of(holder), since, until, reason)
-        if not closed or not any(start < until and end > since for start, end in self._downtime(holder)):
+        if not closed or not any(start < until and end > since for start, end in self._downtime.get(holder, ())):
             return closed
         down = [(start, end, reason._replace(detail="downtime")) for start, end, _ in closed]
         return _painted((since, until), [_claimed(self._on_shift.of(holder), since, until, reason), down])
-
-    def _downtime_of(self, holder: int) -> list[Interval]:
-        """That of a machine with dated shifts is mostly the time between them."""
-        rows = self._shop.rules.downtime if holder not in self._dated else ()
-        return merged((start, end) for own, start, end in rows if own == holder)
 
 
 def _claimed(hours: OpeningHours, since: int, until: int, reason: Reason) -> list[_Claim]:

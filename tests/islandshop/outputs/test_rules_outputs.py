@@ -21,8 +21,10 @@ def result():
 def test_a_written_plan_has_dates_and_passes_the_check(suffix, result, tmp_path):
     result.save(tmp_path / f"plan{suffix}")
     assert islandshop.check(result.shop, tmp_path / f"plan{suffix}") == []
+    with pytest.warns(UserWarning, match="The start in .* is not used"):
+        later = islandshop.load(WORKSHOP, start="2027-03-02")
     with pytest.raises(InputError, match=r"the earlier schedule: .*(keep the start|time counts up from 0)"):
-        islandshop.check(islandshop.load(WORKSHOP, start="2027-03-02"), [], replan=tmp_path / f"plan{suffix}", now=9)
+        islandshop.check(later, [], replan=tmp_path / f"plan{suffix}", now=9)
 
 
 def test_a_saved_result_opens_unless_its_figures_were_edited(result, tmp_path):

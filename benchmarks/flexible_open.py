@@ -1,0 +1,62 @@
+"""The default model on flexible shops whose optimum is unknown. It keeps each schedule that beats the listed value."""
+
+import argparse
+import csv
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import mean
+
+from common import machine_note, print_table, renumbering
+
+import islandshop
+from islandshop.result_data import percent_above
+
+RECORDS = Path(__file__).with_name("records")
+
+
+def keep(name: str, schedule: list[dict[str, object]], makespan: int, listed: int, command: str) -> None:
+    """`islandshop check SHOP FILE` verifies the file."""
+    path = RECORDS / f"{name}.json"
+    if not path.exists() or makespan < json.loads(path.read_text())["makespan"]:
+        RECORDS.mkdir(exist_ok=True)
+        record = {"makespan": makespan, "listed": listed, "command": command, "schedule": schedule}
+        path.write_text(json.dumps(record, separators=(",", ":")) + "\n")
+
+
+def rows(folder: Path, names: list[str], seconds: float, seed: int) -> Iterator[tuple[object, ...]]:
+    yield "Instance", "Listed", "Islandshop", "% above"
+    gaps = []
+    for entry in csv.DictReader((folder / "bounds.csv").read_text().splitlines()):
+        if names and entry["name"] not in names:
+            continue
+        shop, listed = islandshop.load(folder / entry["file"], format="flexible"), int(entry["best_known"])
+        shuffled, jobs, machines = renumbering(shop, seed)
+        result = islandshop.solve(shuffled, seed=seed, time_limit=seconds)
+        schedule = [
+            each.model_dump() | {"job": jobs[each.job], "machine": machines[each.machine]} for each in result.schedule
+        ]
+        if faults := islandshop.check(shop, schedule):
+            raise RuntimeError(faults[0])
+        if result.makespan < listed:
+            command = f"python benchmarks/flexible_open.py FOLDER {entry['name']} --seconds {seconds:g} --seed {seed}"
+            keep(entry["name"], schedule, result.makespan, listed, command)
+        gaps.append(percent_above(result.makespan, listed))
+        yield entry["name"], listed, result.makespan, f"{gaps[-1]:.2f}"
+    yield "**mean**", "", "", f"{mean(gaps):.2f}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="With the instances and bounds.csv.")
+    parser.add_argument("instances", nargs="*")
+    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    with islandshop.warm_ray():
+        print_table(rows(options.folder, options.instances, options.seconds, options.seed))
+
+
+if __name__ == "__main__":
+    with machine_note():
+        main()
