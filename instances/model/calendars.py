@@ -15,7 +15,7 @@ Interval = tuple[int, int]
 _NEVER = 2**63
 
 
-def merged(intervals: Iterable[Interval]) -> list[Interval]:
+def _merged(intervals: Iterable[Interval]) -> list[Interval]:
     joined: list[Interval] = []
     for start, end in sorted(intervals):
         if joined and start <= joined[-1][1]:
@@ -29,7 +29,7 @@ class Pauses:
     """A clock that stands still through some intervals."""
 
     def __init__(self, intervals: Iterable[Interval]) -> None:
-        spans = merged(intervals)
+        spans = _merged(intervals)
         self.starts = [start for start, _ in spans]
         self.lost = [0, *accumulate(end - start for start, end in spans)]
         self.readings = [start - lost for start, lost in zip(self.starts, self.lost, strict=False)]
@@ -126,7 +126,7 @@ class _Times(NamedTuple):
 
 def gaps(intervals: Iterable[Interval], until: int) -> list[Interval]:
     """What they leave of the time from 0 on."""
-    edges = [0, *(edge for interval in merged(intervals) for edge in interval), until]
+    edges = [0, *(edge for interval in _merged(intervals) for edge in interval), until]
     return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
 
 

@@ -12,7 +12,7 @@ from instances.errors import InputError, quote, suggestion
 from instances.model.measures import places, reordered, setup_ticks
 from instances.model.schedule import Schedule, completions
 from instances.model.shop import ShopData
-from instances.model.times import Exact, Time, exact, from_ticks, to_ticks
+from instances.model.times import Exact, Time, exact, inexact, to_ticks
 
 
 class Term(NamedTuple):
@@ -126,4 +126,4 @@ def refuse_missing_data(shop: ShopData, objective: str) -> None:
 def objective_value(shop: ShopData, schedule: Schedule, objective: str) -> Time:
     refuse_missing_data(shop, objective)
     value = sum(weight * TERMS[name].value(shop, schedule) for name, weight in terms_of(objective).items())
-    return from_ticks(value.numerator, value.denominator)
+    return inexact(value)

@@ -88,7 +88,7 @@ class ShopData(Frozen):
         return [family or str(self.job_names[job]) for family, job in zip(given, self.job_of(), strict=True)]
 
     def describe(self, operation: int) -> str:
-        job = bisect_right(self.job_offsets, operation) - 1
+        job = job_holding(self, operation)
         what = "step" if self.step_names else "operation"
         return f"job {quote(self.job_names[job])} {what} {step_name(self, operation)[:60]}"
 
@@ -182,11 +182,15 @@ def machine_called(shop: ShopData, name: object) -> int:
     return _called("machine", name, shop.machine_indexes())
 
 
+def job_holding(shop: ShopData, operation: int) -> int:
+    return bisect_right(shop.job_offsets, operation) - 1
+
+
 def step_name(shop: ShopData, operation: int) -> str:
     """Its position in its job, if the file has no name for it."""
     if shop.step_names:
         return shop.step_names[operation]
-    return str(operation - shop.job_offsets[bisect_right(shop.job_offsets, operation) - 1])
+    return str(operation - shop.job_offsets[job_holding(shop, operation)])
 
 
 def centres_of(shop: ShopData) -> list[tuple[str, tuple[int, ...]]]:

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from instances.errors import InputError, quote, suggestion
-from instances.formats.cells.dates import TimeReader, present_time
-from instances.formats.options import DateOrder, Reading, ReadOptions
+from instances.formats.cells.dates import present_time, time_in
+from instances.formats.options import DateOrder
 from instances.formats.tables.vocabulary import weight_of
 from instances.model.shop import ShopData, job_called, machine_called, step_name
 from instances.model.shop_builder import ShopBuilder
 from instances.model.time_words import due_text, moment, moment_of
-from instances.model.times import Exact, Time, exact, from_ticks, inexact, show
+from instances.model.times import Time, exact, from_ticks, inexact, show
 from islandshop.what_if.changes import Change, Hours, NewDates, NewMachine, NewOrder, NewPin
 from islandshop.what_if.new_machines import add_machine
 from islandshop.what_if.new_orders import add_order
@@ -46,14 +46,6 @@ def applied(shop: ShopData, change: Change) -> Applied:
         text = _set_pin(builder, change)
     changed = builder.finished()
     return Applied(changed.model_copy(update={"notes": tuple(dict.fromkeys((*changed.notes, *notes)))}), change, text)
-
-
-def time_in(shop: ShopData, field: str, value: object, end_of_day: bool = False) -> Exact:
-    reader = TimeReader([value], shop.rules.start, shop.rules.unit, Reading(ReadOptions()), ".")
-    try:
-        return reader.time(value, end_of_day)
-    except InputError as error:
-        raise InputError(f"{field}: {error}") from None
 
 
 def present_of(shop: ShopData, now: Time | str | None, order: DateOrder | None = None) -> Time | str:

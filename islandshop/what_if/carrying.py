@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from instances.errors import InputError
+from instances.formats.cells.dates import time_in
 from instances.model.shop import ShopData
 from instances.model.times import Exact
 from instances.step_matching import EarlierPlan, matched
 from islandshop.result_data import ResultData
-from islandshop.what_if.applying import applied, time_in
+from islandshop.what_if.applying import applied
 from islandshop.what_if.changes import Change, Hours, NewDates, NewMachine, NewOrder, NewPin
 
 

@@ -118,12 +118,19 @@ class TimeReader:
         return Fraction((moment - self._start) // timedelta(seconds=1), SECONDS_IN[self._unit])
 
 
-def present_time(now: object, shop: ShopData, order: DateOrder | None = None) -> Exact:
+def time_in(
+    shop: ShopData, field: str, value: object, end_of_day: bool = False, order: DateOrder | None = None
+) -> Exact:
+    """One number or date that stands in no table."""
     reading = Reading(ReadOptions(date_order=order))
     try:
-        present = TimeReader([now], shop.rules.start, shop.rules.unit, reading, ".").time(now)
+        return TimeReader([value], shop.rules.start, shop.rules.unit, reading, ".").time(value, end_of_day)
     except InputError as error:
-        raise InputError(f"now: {error}") from None
+        raise InputError(f"{field}: {error}") from None
+
+
+def present_time(now: object, shop: ShopData, order: DateOrder | None = None) -> Exact:
+    present = time_in(shop, "now", now, order=order)
     if present < 0:
         raise InputError(f"now: {quote(now)} is before the start of the plan")
     return present

@@ -16,7 +16,7 @@ from instances.formats.tables.data_rows import data_rows, says_total
 from instances.formats.tables.priorities import priority_reader
 from instances.formats.tables.step_names import StepNames
 from instances.model.shop_builder import ShopBuilder
-from instances.model.times import Time, from_ticks
+from instances.model.times import Time, inexact
 
 _MASS = re.compile(r"(?<![a-z])(kg|g|t|lbs?|tons?|tonnes?)(?![a-z])", re.IGNORECASE)
 
@@ -85,7 +85,7 @@ def read_job_columns(
     def weight(cell: object) -> Time:
         if (number := numbers.number(cell)) < 0:
             raise InputError(f"the weight {cell} is negative")
-        return from_ticks(number.numerator, number.denominator)
+        return inexact(number)
 
     readers: dict[str, tuple[Callable[[Row, int], object], dict[int, Any]]] = {
         "release": (lambda row, column: times.time(row.cell(column)), builder.releases),

@@ -1,6 +1,5 @@
 """Adds up the stretches of a job's time by their cause, and puts that into words."""
 
-from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -8,7 +7,7 @@ from pydantic import Field
 
 from instances.base_model import Frozen
 from instances.model.outcomes import JobResult
-from instances.model.shop import ShopData
+from instances.model.shop import ShopData, job_holding
 from instances.model.time_words import days_text, hours_text
 from instances.model.times import Time, from_ticks
 from islandshop.outputs.explaining.tracing import Kind, Reason, Stretch
@@ -33,7 +32,7 @@ def causes_of(shop: ShopData, stretches: Iterable[Stretch]) -> list[Cause]:
     for start, end, reason, _ in stretches:
         lengths[group := _group_of(reason)] += end - start
         if reason.other is not None:
-            others[group][bisect_right(shop.job_offsets, reason.other) - 1] += end - start
+            others[group][job_holding(shop, reason.other)] += end - start
     causes = []
     for group in sorted(lengths, key=lambda group: (_GIVEN.index(group) if group in _GIVEN else -1, -lengths[group])):
         duration, jobs = from_ticks(lengths[group], shop.scale), [job for job, _ in others[group].most_common()]

@@ -1,13 +1,11 @@
 """The explanation of one job."""
 
-from bisect import bisect_right
-
 from pydantic import Field
 
 from instances.base_model import Frozen
 from instances.model.outcomes import JobResult
 from instances.model.schedule import Date
-from instances.model.shop import Label, ShopData, job_called
+from instances.model.shop import Label, ShopData, job_called, job_holding
 from instances.model.times import Time, from_ticks
 from islandshop.outputs.explaining.causes import Cause, causes_of, summary_of
 from islandshop.outputs.explaining.tracing import Detail, Kind, Stretch, Tracer
@@ -59,7 +57,7 @@ def _part(shop: ShopData, job: int, stretch: Stretch) -> Part:
         (from_ticks(t, shop.scale) for t in stretch[:2]),
         stretch[2],
     )
-    other_job = bisect_right(shop.job_offsets, other or 0) - 1
+    other_job = job_holding(shop, other or 0)
     return Part(
         start=start,
         end=end,

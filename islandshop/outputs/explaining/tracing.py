@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from instances.errors import InputError
 from instances.model.calendars import Calendars, Interval, OpeningHours
 from instances.model.links import Lags, predecessors
+from instances.model.shop import job_holding
 from islandshop.outputs.analysis import last_to_end
 from islandshop.outputs.explaining.crews import Crews
 from islandshop.outputs.timeline import Timeline
@@ -125,8 +126,7 @@ class Tracer:
         }
         if ready:
             last = max(ready, key=ready.__getitem__)
-            offsets = self._shop.job_offsets
-            if bisect_right(offsets, last) != bisect_right(offsets, operation):
+            if job_holding(self._shop, last) != job_holding(self._shop, operation):
                 yield since, ends[last], Reason("component", other=last)
             yield since, ready[last], Reason("wait")
 

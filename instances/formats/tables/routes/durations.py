@@ -15,7 +15,7 @@ from instances.formats.tables.columns import Header
 from instances.formats.tables.routes.progress import Amount
 from instances.formats.tables.vocabulary import TIME_ROLES, is_about_money, key_of, pieces_in, was_released
 from instances.model.rules import SECONDS_IN, Unit
-from instances.model.times import Exact, from_ticks, show
+from instances.model.times import Exact, inexact, show
 
 _SIGNS = {"seconds": " s", "minutes": " min", "hours": " h", "days": " d", None: ""}
 _CHOICE = "If it is for one piece, use --per-piece; if it is for the whole quantity, --per-order."
@@ -294,4 +294,4 @@ def _smallest(units: Iterable[Unit]) -> Unit | None:
 
 
 def _shown(number: Exact) -> str:
-    return show(round(from_ticks(number.numerator, number.denominator), 4))
+    return show(round(inexact(number), 4))
