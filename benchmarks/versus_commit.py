@@ -1,16 +1,18 @@
 """This checkout beside an earlier commit, taking turns. It uses only public names, so any release will do.
 
-`speed` times the same number of generations of each search. `classic` and `flexible` compare the makespans.
+`speed` times the same number of generations of each search. The other parts compare the makespans.
 """
 
 import argparse
 import os
+import random
 import subprocess
 import sys
 from pathlib import Path
 from statistics import mean, median
 
 from common import above_best_known, checkout_of, machine_note, markdown_table
+from migration import INSTANCES as MIGRATION
 from versus_cpsat import TWELVE
 
 ROOT = Path(__file__).parents[1]
@@ -20,7 +22,19 @@ SEARCHES = {
     "Annealing, tardiness of 50 jobs": "with_due_dates(100, 2), objective='tardiness', generations=2",
     "The paper's M3, ta41": "renumbered('ta41', 0), 'M3', generations=1000",
 }
-INSTANCES = {"classic": TWELVE, "flexible": ("mk06", "mk10", "mk13", "dpp05a", "dpp09a", "dpp12a", "dpp16a", "dpp18a")}
+HARD = [
+    *(f"ta{number}" for number in range(11, 51)),
+    *(f"dmu{number:02}" for number in range(1, 81)),
+    *(f"swv{number:02}" for number in range(1, 21)),
+    *(f"yn{number}" for number in range(1, 5)),
+]
+TUNED_ON = {*TWELVE, *MIGRATION}
+INSTANCES = {
+    "classic": TWELVE,
+    "untuned": sorted(random.Random(18).sample([name for name in HARD if name not in TUNED_ON], 12)),
+    "two-stage": [f"dmu{number}" for number in range(71, 81)],
+    "flexible": ["mk06", "mk10", "mk13", "dpp05a", "dpp09a", "dpp12a", "dpp16a", "dpp18a"],
+}
 # Each version answers in a process of its own, which rests while the other works.
 _WORKER = """
 import sys, islandshop
@@ -57,7 +71,7 @@ def speed_rows(versions: tuple[Version, Version], pairs: int) -> list[tuple[str,
     return rows
 
 
-def quality_rows(versions: tuple[Version, Version], names: tuple[str, ...], seconds: float) -> list[tuple[str, ...]]:
+def quality_rows(versions: tuple[Version, Version], names: list[str], seconds: float) -> list[tuple[str, ...]]:
     gaps = {}
     for name in names:
         run = f"islandshop.solve(renumbered({name!r}, 0), seed=0, time_limit={seconds}, backend='inline').makespan"
@@ -69,7 +83,7 @@ def quality_rows(versions: tuple[Version, Version], names: tuple[str, ...], seco
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit", help="or a folder that holds one")
-    parser.add_argument("parts", nargs="*", default=["speed", *INSTANCES], metavar="speed|classic|flexible")
+    parser.add_argument("parts", nargs="*", default=["speed", *INSTANCES], metavar="|".join(["speed", *INSTANCES]))
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--pairs", type=int, default=15)
     options = parser.parse_args()

@@ -42,6 +42,16 @@ class LocalSearch:
         if rival != NEVER and self._memory.counters[tabu.BEST] <= 1.003 * rival:
             yield from self._search(genes, window, 4 * patience)
 
+    def improve_window(self, genes: Array, window: slice, patience: int) -> Iterator[Candidate]:
+        """In place."""
+        self._begin(genes, window)
+        return self._search(genes, window, patience)
+
+    def clocks_around(self, genes: Array, window: slice) -> tuple[Array, Array]:
+        """When each job and machine comes free before a window, and how long it is needed after it."""
+        self._begin(genes, window)
+        return self._scratch.clocks_before[0], self._scratch.clocks_after[0]
+
     def _sweep(self, genes: Array, patience: int) -> Iterator[Candidate]:
         yield from self.reinsert_jobs(genes)
         # Each sweep cuts the schedule in other places, so that no pair of operations stays out of reach.
@@ -49,8 +59,7 @@ class LocalSearch:
         stride = max(1, int(self._capacity * (0.25 + 0.25 * uniform(self._rng))))
         for start in range(-below(self._rng, stride), len(genes) - stride, stride):
             window = slice(max(start, 0), min(start + 2 * stride, len(genes)))
-            self._begin(genes, window)
-            yield from self._search(genes, window, patience)
+            yield from self.improve_window(genes, window, patience)
 
     def reinsert_jobs(self, genes: Array) -> Iterator[Candidate]:
         """No window can move a long job as a whole."""

@@ -43,6 +43,13 @@ def paced_start(shop: ClassicArrays) -> Candidate:
     return genes, evaluate(shop, genes, new_scratch(shop))
 
 
+def likeness_to_flow_shop(shop: ClassicArrays) -> float:
+    """How much of a step's place in its job is told by its machine: 1 in a flow shop, 0.75 with two stages, or 0."""
+    place = (np.arange(len(shop.job_of)) - shop.job_offsets[shop.job_of] + 0.5) / np.diff(shop.job_offsets)[shop.job_of]
+    usual = np.bincount(shop.machine_of, place) / np.maximum(1, np.bincount(shop.machine_of))
+    return float(usual[shop.machine_of].var() / max(place.var(), 1e-9))
+
+
 def _work_before_and_after(shop: ClassicArrays) -> tuple[Array, Array]:
     """For each operation, the total duration of its job's earlier operations, and of its later ones."""
     total = np.concatenate(([0], np.cumsum(shop.duration)))

@@ -9,7 +9,7 @@ from instances.problem.problem import Problem
 from islands.messages import Budget
 from islands.settings import IslandSettings, MemeticIsland
 
-LARGEST_WINDOW = 4000
+LARGEST_WINDOW, SLOW_TABU_ABOVE = 4000, 1500
 # Critical moves alone cannot reach every schedule, and a shop this small has time for a search from anywhere.
 SMALL = 40
 # A search makes about this many times its patience in moves.
@@ -25,8 +25,14 @@ _LIST_WINDOW = 240
 _WINDOW_PER_MACHINE = 24
 _FEW_WINDOWS = 4
 _SWEEPS = 25
-_SHARE_FOR_DISPATCHING = 0.15
+# Annealing takes over from dispatching, but it needs many passes to carry a job far.
+_SHARE_FOR_DISPATCHING, _SHARE_FOR_DISPATCHING_LARGE = 0.04, 0.15
 _DISPATCHES_PER_SECOND = 2e7
+# Operations that passes time in a second, and the share of the time that the first schedules are annealed.
+_PASSED_PER_SECOND, _SLOWER_WITH_CHOICES = 7e7, 3
+_SHARE_FOR_PASSES, _SHARE_FOR_PASSES_ALONE = 0.3, 0.6
+# More gain little. And a first schedule is lost if the run is interrupted, so it takes minutes at most.
+_MOST_PASSES_PER_OPERATION, _MOST_PASSED = 200, 1e10
 _SHARE_FOR_FITTING, _FITTED_PER_SECOND, _MOST_FITTING_ROUNDS = 0.5, 7e6, 1000
 
 
@@ -39,6 +45,8 @@ class Effort(NamedTuple):
     """Of dispatching, for each first schedule."""
     most_children: float
     """About how many fit in the time limit."""
+    passes: int = 0
+    """Of annealing, for each first schedule."""
 
 
 class SweepEffort(NamedTuple):
@@ -60,22 +68,30 @@ def plan_effort(operations: int, settings: MemeticIsland, budget: Budget) -> Eff
     """
     moves_per_second = 3e8 / (min(operations, LARGEST_WINDOW) + 200)
     moves = math.inf if budget.seconds is None else budget.seconds * moves_per_second
-    depth = _clamp((operations - 400) / 200, 3, 8)
+    depth = _clamp((operations - 400) / 330, 1.8, 5)
     patience = settings.patience or round(_clamp(depth * math.sqrt(moves), 100, 1e6))
     children = most_children = moves / (_MOVES_PER_PATIENCE * patience)
     if budget.generations is not None and budget.generations < children:
         children = budget.generations
         patience = settings.patience or min(round(_clamp(20 * children, 2000, 12_500)), patience)
         moves = min(moves, _MOVES_PER_PATIENCE * patience * max(children, 10))
-    size = round(_clamp(min(0.5 * math.sqrt(children), moves / (400 * operations)), 2, 60))
+    size = round(_clamp(min(0.6 * math.sqrt(children), moves / (400 * operations)), 2, 60))
     if operations > LARGEST_WINDOW:
         windows = operations / (0.375 * LARGEST_WINDOW)
         by_clock = round(_clamp(moves / (windows * _SWEEPS), 300, 200_000))
         size, patience = 1, settings.patience or (by_clock if budget.generations is None else 5000)
     size = settings.size or size
-    dispatches = _SHARE_FOR_DISPATCHING * moves / moves_per_second * _DISPATCHES_PER_SECOND
+    share = _SHARE_FOR_DISPATCHING_LARGE if operations > SLOW_TABU_ABOVE else _SHARE_FOR_DISPATCHING
+    dispatches = share * moves / moves_per_second * _DISPATCHES_PER_SECOND
     round_trips = round(_clamp(dispatches / (2 * operations * size), 1, min(2 * operations, 5000)))
-    return Effort(size, patience, round_trips, most_children)
+    passes = _passes(operations, size, moves / moves_per_second)
+    return Effort(size, patience, round_trips, most_children, passes)
+
+
+def _passes(operations: int, size: int, seconds: float) -> int:
+    share = _SHARE_FOR_PASSES_ALONE if size == 1 else _SHARE_FOR_PASSES / size
+    passed = min(share * seconds * _PASSED_PER_SECOND, _MOST_PASSED)
+    return round(min(passed / operations, _MOST_PASSES_PER_OPERATION * operations))
 
 
 def fitting_rounds(operations: int, budget: Budget) -> int:
@@ -88,12 +104,23 @@ def plan_insertions(problem: Problem, settings: MemeticIsland, budget: Budget) -
     """For tabu search on a general problem."""
     operations = len(problem.job_of)
     seconds = math.inf if budget.seconds is None else budget.seconds
-    moves = seconds * 1e8 / (operations + len(problem.duration) / 2 + 200)
+    moves_per_second = 1e8 / (operations + len(problem.duration) / 2 + 200)
+    moves = seconds * moves_per_second
     patience = _clamp(2 * math.sqrt(moves), 100, 1e6)
     if budget.generations is not None:
         patience = min(patience, _clamp(20 * budget.generations, 2000, 12_500))
     patience = settings.patience or round(min(patience, 50 * operations))
-    return _general_effort(problem, settings, budget, patience, moves / (_MOVES_PER_PATIENCE * patience), 0.02)
+    effort = _general_effort(problem, settings, budget, patience, moves / (_MOVES_PER_PATIENCE * patience), 0.02)
+    if budget.generations is not None:
+        moves = min(moves, _MOVES_PER_PATIENCE * patience * max(budget.generations, 2))
+    passes = _passes(operations, effort.size, moves / moves_per_second / _SLOWER_WITH_CHOICES)
+    return effort._replace(passes=passes * has_passes(problem))
+
+
+def has_passes(problem: Problem) -> bool:
+    """Whether a general problem suits annealing by passes, which knows only chains, alternatives and releases."""
+    has_rules = problem.network or problem.has_breaks or problem.has_setups or problem.move_cost
+    return problem.makespan_only and not has_rules and len(problem.job_of) > SMALL
 
 
 def trials_per_second(problem: Problem, operations: int) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from instances.problem.scales import scales_of
 from islands.memetic.classic_search import LocalSearch
 from islands.memetic.effort import SMALL, is_like_classic, plan_annealing, plan_insertions
 from islands.memetic.general_search import InsertionSearch, annealing_for, heat_for
+from islands.memetic.pass_search import Cooling, PassSearch
 from islands.memetic.search_operators import Candidate
 from islands.messages import IslandSetup
 from islands.settings import MemeticIsland
@@ -22,6 +24,7 @@ from operators.general.dispatch import climb
 from operators.general.dispatch_rule import first_rule
 from operators.general.dispatch_state import new_dispatch_state
 from operators.general.network.link_order import in_link_order
+from operators.general.passes.search import Weights
 from operators.general.reweighting import reweighted
 from operators.support.classic_arrays import ClassicArrays
 from operators.support.kernel import NEVER
@@ -55,6 +58,7 @@ class GeneralOperators:
         self._mutant = False
         """Whether the latest child is a copy of its father, which the search is to change."""
         self._dispatching = new_dispatch_state(problem)
+        self._passes = PassSearch(problem, rng) if self.effort.passes else None
         if self._has_tabu:
             self._tabu = InsertionSearch(
                 without_breaks(problem), rng, setup.target // problem.tie_scale if self._by_tabu else -1
@@ -74,6 +78,17 @@ class GeneralOperators:
             steps = min(per_call, self.effort.round_trips - done)
             cost = climb(problem, rule, 0.8, steps, best, cost, self._dispatching, self._rng)
             yield best, self.cost(best)
+        # A population's first member shall give a good schedule soon.
+        if self._passes and (self.effort.size == 1 or not first):
+            given = best, self.cost(best)
+            for genes, _ in self._passes.anneal(best, self.effort.passes, self._cooling()):
+                annealed = genes, self.cost(genes)
+                yield min(given, annealed, key=itemgetter(1)) if first else annealed
+
+    def _cooling(self) -> Cooling:
+        """Where all machines are full, it pays to heed slack, which warms the search. Elsewhere it does not."""
+        slack = 0.4 * uniform(self._rng)
+        return Cooling(0.17 - 0.22 * slack, 0.03 - 0.025 * slack, Weights(work=0.5 - 0.5 * slack, slack=slack))
 
     def improve(self, genes: Array, rival: int = NEVER) -> Iterator[Candidate]:
         if self._size <= SMALL:

@@ -10,11 +10,10 @@ from islands.memetic.survivors import Survivors
 from islands.messages import AdvanceRequest, IslandSetup, IslandState, Migrants
 from islands.settings import MemeticIsland
 from islands.stepwise import StepwiseSubpopulation
-from operators.support.classic_arrays import classic_arrays
 from operators.support.rng import below
 
 # Survivors first keep this share of the first population's mean distance, and none once so much of the budget is spent.
-_FIRST_SPACING, _SPACING_ENDS_AT = 0.4, 0.85
+_FIRST_SPACING, _SPACING_ENDS_AT = 0.3, 0.85
 # On a slow computer the island settles for a smaller first population.
 _MOST_SPENT_ON_FIRST_POPULATION = 0.4
 
@@ -27,7 +26,7 @@ class MemeticSubpopulation(StepwiseSubpopulation):
         self.first_spacing: float | None = None
         self.operators: SearchOperators
         if problem.is_classic:
-            self.operators = ClassicOperators(classic_arrays(self.problem), setup, settings, self.draws)
+            self.operators = ClassicOperators(self.problem, setup, settings, self.draws)
         else:
             self.operators = GeneralOperators(self.problem, setup, settings, self.draws)
         self.effort = self.operators.effort

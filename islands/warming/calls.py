@@ -71,6 +71,13 @@ def _reinserting(problem: Problem, genes: Array, rng: Array) -> None:
     list(LocalSearch(classic_arrays(problem), rng, -1).reinsert_jobs(genes))
 
 
+def _passes(problem: Problem, genes: Array, rng: Array) -> None:
+    from islands.memetic.pass_search import Cooling, PassSearch
+    from operators.general.passes.search import Weights
+
+    list(PassSearch(problem, rng).anneal(genes, 1, Cooling(1, 1, Weights())))
+
+
 def _reflecting(problem: Problem, _genes: Array, rng: Array) -> None:
     from islands.memetic.classic_starts import dispatched_start
 
@@ -130,6 +137,7 @@ _CALLS: dict[Name, Callable[[Problem, Array, Array], None]] = {
     "insertions": _insertions,
     "windows": _windows,
     "creating": _creating,
+    "passes": _passes,
     "reflecting": _reflecting,
     "reinserting": _reinserting,
     "relinking": _relinking,

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple, get_args
 
 from instances.problem.problem import Problem
-from islands.memetic.effort import LARGEST_WINDOW, SMALL, is_like_classic, wants_windows
+from islands.memetic.effort import LARGEST_WINDOW, SMALL, has_passes, is_like_classic, wants_windows
 from islands.settings import GeneticIsland, IslandSettings, own_operators
 
 Name = Literal[
-    "annealing", "tabu", "breeding", "brooding", "dispatching", "insertions", "windows", "creating", "reflecting",
-    "reinserting", "relinking", "old_order",
+    "annealing", "tabu", "breeding", "brooding", "dispatching", "insertions", "windows", "creating", "passes",
+    "reflecting", "reinserting", "relinking", "old_order",
 ]  # fmt: skip
 """The slowest to compile first."""
 
@@ -32,6 +32,7 @@ def _groups_of(problem: Problem, settings: IslandSettings) -> list[Group]:
     if problem.is_classic:
         return [
             Group("tabu"),
+            Group("passes"),
             Group("reflecting"),
             Group("relinking"),
             *[Group("reinserting")] * (size > LARGEST_WINDOW),
@@ -41,6 +42,7 @@ def _groups_of(problem: Problem, settings: IslandSettings) -> list[Group]:
         "annealing": not has_tabu or problem.has_breaks or problem.move_cost or size <= SMALL,
         "dispatching": True,
         "insertions": has_tabu,
+        "passes": has_passes(problem),
         "windows": has_windows,
         "old_order": problem.move_cost,
     }

@@ -41,6 +41,7 @@ for model in ("memetic", "M1"):
 
 steps = [{"job": job, "step": 0, "needs": "Ann"} for job in range(10)]
 crew = random_shop(10, 10).extended(steps=steps, resources=[{"resource": "Ann"}])
+solve(random_shop(10, 10).extended(jobs=[{"job": 0, "release": 7}]))
 chains = random_shop(10, 10).extended(setups=[(0, 0, 1, 5)]), islandshop.load(WORKSHOP), factory_shop(220)
 for shop in (*chains, crew, islandshop.load(FRAMES), assembly_factory(100)):
     for objective in ("makespan", "flowtime"):
@@ -58,7 +59,7 @@ print(below(new_stream(1, 0), 1000), len(DISPATCHERS[0].stats.cache_hits), cache
 
 def test_no_kernel_compiles_on_the_searchs_clock():
     done = run(sys.executable, "-c", LOADED_DURING_SEARCHES, cwd=ROOT / "tests")
-    assert done.stdout == "32\n", done.stderr
+    assert done.stdout == "33\n", done.stderr
 
 
 def test_this_numba_lets_each_kernel_be_optimised_once():
