@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from instances.model.calendars import OpeningHours
 from instances.model.shop import ShopData
 from instances.problem.bounds import heads_and_ends
 from instances.problem.calendars import hours_of_calendars
@@ -33,6 +34,7 @@ def _pulled_in_time(problem: Problem, genes: Array, pins: dict[int, int]) -> Arr
     """Time and again, a step that holds up the first late pin goes ahead of the work that it waits for."""
     from operators.general.decoding import decoded  # numba is slow to import
 
+    hours = hours_of_calendars(problem)
     for _ in range(_MOST_PULLS):
         _, starts, ends, _ = decoded(problem, genes)
         if not (late := [(start, operation) for operation, start in pins.items() if starts[operation] > start]):
@@ -42,7 +44,7 @@ def _pulled_in_time(problem: Problem, genes: Array, pins: dict[int, int]) -> Arr
         may_yield = ~is_own & ~np.isin(operations, list(pins))
         for index in np.flatnonzero(is_own)[::-1]:
             wanted = starts[operations[index]] - (starts[pinned] - start)
-            if (first := _first_in_the_way(problem, genes[: index + 1], may_yield, ends, wanted)) is not None:
+            if (first := _first_in_the_way(problem, hours, genes[: index + 1], may_yield, ends, wanted)) is not None:
                 part, goes_ahead = genes[first : index + 1], is_own[first : index + 1]
                 genes = np.concatenate((genes[:first], part[goes_ahead], part[~goes_ahead], genes[index + 1 :]))
                 break
@@ -51,23 +53,25 @@ def _pulled_in_time(problem: Problem, genes: Array, pins: dict[int, int]) -> Arr
     return genes
 
 
-def _first_in_the_way(problem: Problem, genes: Array, may_yield: Array, ends: Array, wanted: int) -> int | None:
+def _first_in_the_way(
+    problem: Problem, hours: list[OpeningHours], genes: Array, may_yield: Array, ends: Array, wanted: int
+) -> int | None:
     """Of the work that keeps the last gene from its machine at the wanted time."""
     mode, operation = genes[-1], problem.operation_of[genes[-1]]
     earlier = problem.predecessors[slice(*problem.predecessor_offsets[operation : operation + 2])]
     ready, first = max(wanted, ends[earlier].max(initial=0), problem.release[operation]), None
     ahead = np.flatnonzero(problem.machine_of[genes[:-1]] == problem.machine_of[mode]).tolist()
     for index in reversed(ahead if problem.duration[mode] else []):
-        if not may_yield[index] or _set_up_after(problem, genes[index], mode, ends) <= ready:
+        if not may_yield[index] or _set_up_after(problem, hours, genes[index], mode, ends) <= ready:
             break
         first = index
     return first
 
 
-def _set_up_after(problem: Problem, earlier: int, mode: int, ends: Array) -> int:
-    hours = hours_of_calendars(problem)[problem.calendar_of[problem.machine_of[mode]]]
+def _set_up_after(problem: Problem, hours: list[OpeningHours], earlier: int, mode: int, ends: Array) -> int:
+    own = hours[problem.calendar_of[problem.machine_of[mode]]]
     setup = problem.setups[problem.setup_row[earlier] + problem.setup_column[mode]]
-    return int(hours.finish(int(ends[problem.operation_of[earlier]]), int(setup)))
+    return int(own.finish(int(ends[problem.operation_of[earlier]]), int(setup)))
 
 
 def _linked(offsets: Array, links: Array, operation: int) -> set[int]:
