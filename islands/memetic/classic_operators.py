@@ -9,7 +9,7 @@ import numpy as np
 from instances.problem.problem import Array, Problem
 from islands.memetic.classic_search import LocalSearch
 from islands.memetic.classic_starts import dispatched_start, likeness_to_flow_shop, paced_start
-from islands.memetic.effort import SLOW_TABU_ABOVE, fitting_rounds, plan_effort
+from islands.memetic.effort import LARGEST_WINDOW, SLOW_TABU_ABOVE, fitting_rounds, plan_effort
 from islands.memetic.fitted_start import fitted_start
 from islands.memetic.pass_search import Cooling, PassSearch
 from islands.memetic.search_operators import Candidate
@@ -67,7 +67,7 @@ class ClassicOperators:
 
     def _mutate(self, genes: Array) -> Iterator[Candidate]:
         """In place. A search of the whole must get every stretch right at once; this keeps all but one."""
-        given, width = (genes.copy(), self.cost(genes)), math.ceil(_MUTATED_SHARE * self._size)
+        given, width = (genes.copy(), self.cost(genes)), min(math.ceil(_MUTATED_SHARE * self._size), LARGEST_WINDOW)
         start = min(max(below(self._rng, self._size) - width // 2, 0), self._size - width)
         window, passes = slice(start, start + width), round(_PASSES_PER_PATIENCE * self.effort.patience)
         clocks, cooling = self.search.clocks_around(genes, window), Cooling(*_MUTATION_HEAT, self._weights)

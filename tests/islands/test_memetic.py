@@ -86,6 +86,13 @@ def test_a_large_shop_repeats_and_improves():
     assert first.makespan < first.islands[0].history[0].best
 
 
+def test_a_population_may_be_asked_for_on_a_shop_of_several_windows(monkeypatch):
+    monkeypatch.setattr("islands.memetic.classic_operators._MUTATION_RATE", 1)
+    model = Model(islands=[MemeticIsland(size=2, patience=20)])
+    result = solve(model, random_shop(125, 125), generations=3)
+    assert (result.generations, islandshop.check(result.shop, result.schedule)) == (3, [])
+
+
 @pytest.mark.parametrize("limit", [{"generations": 9}, {"time_limit": 1}])
 def test_a_mixed_ring_passes_the_memetic_islands_best_on(limit):
     result = solve(
