@@ -4,10 +4,12 @@ import argparse
 import csv
 import json
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from statistics import mean
 
-from common import machine_note, print_table, renumbering
+from common import checkout_of, machine_note, print_table, renumbering
+from versus_commit import Version, ask, worker
 
 import islandshop
 from islandshop.result_data import percent_above
@@ -24,8 +26,10 @@ def keep(name: str, schedule: list[dict[str, object]], makespan: int, listed: in
         path.write_text(json.dumps(record, separators=(",", ":")) + "\n")
 
 
-def rows(folder: Path, names: list[str], seconds: float, seed: int) -> Iterator[tuple[object, ...]]:
-    yield "Instance", "Listed", "Islandshop", "% above"
+def rows(
+    folder: Path, names: list[str], seconds: float, seed: int, earlier: Version | None
+) -> Iterator[tuple[object, ...]]:
+    yield "Instance", "Listed", "Islandshop", "% above", *["The earlier commit, % above"] * bool(earlier)
     gaps = []
     for entry in csv.DictReader((folder / "bounds.csv").read_text().splitlines()):
         if names and entry["name"] not in names:
@@ -41,9 +45,14 @@ def rows(folder: Path, names: list[str], seconds: float, seed: int) -> Iterator[
         if result.makespan < listed:
             command = f"python benchmarks/flexible_open.py FOLDER {entry['name']} --seconds {seconds:g} --seed {seed}"
             keep(entry["name"], schedule, result.makespan, listed, command)
-        gaps.append(percent_above(result.makespan, listed))
-        yield entry["name"], listed, result.makespan, f"{gaps[-1]:.2f}"
-    yield "**mean**", "", "", f"{mean(gaps):.2f}"
+        makespans = [result.makespan]
+        if earlier:
+            same = f"renumbered({str((folder / entry['file']).resolve())!r}, {seed})"
+            run = f"islandshop.solve({same}, seed={seed}, time_limit={seconds}, backend='inline')"
+            makespans.append(ask(earlier, f"{run}.makespan"))
+        gaps.append([percent_above(makespan, listed) for makespan in makespans])
+        yield entry["name"], listed, result.makespan, *(f"{gap:.2f}" for gap in gaps[-1])
+    yield "**mean**", "", "", *(f"{mean(column):.2f}" for column in zip(*gaps, strict=True))
 
 
 def main() -> None:
@@ -52,9 +61,11 @@ def main() -> None:
     parser.add_argument("instances", nargs="*")
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--beside", metavar="COMMIT", help="Also run this commit, in turns.")
     options = parser.parse_args()
-    with islandshop.warm_ray():
-        print_table(rows(options.folder, options.instances, options.seconds, options.seed))
+    with ExitStack() as stack, islandshop.warm_ray():
+        earlier = options.beside and stack.enter_context(worker(stack.enter_context(checkout_of(options.beside))))
+        print_table(rows(options.folder, options.instances, options.seconds, options.seed, earlier))
 
 
 if __name__ == "__main__":

@@ -104,7 +104,7 @@ def test_a_mixed_ring_passes_the_memetic_islands_best_on(limit):
 
 @pytest.mark.parametrize("limit", [{}, {"time_limit": 100}])
 def test_stall(limit):
-    assert solve(PAIR, stall=5, **limit).stop_reason == "stall"
+    assert solve(PAIR.replace_islands(size=3), stall=5, **limit).stop_reason == "stall"
 
 
 @pytest.mark.parametrize("model", ["memetic", "M3"])

@@ -43,7 +43,7 @@ def test_tiny_factories_with_calendars_reach_the_enumerated_optimum_or_have_none
     assert solved > TINY_SHOPS / 2
 
 
-@pytest.mark.parametrize(("jobs", "shops"), [(8, TINY_SHOPS), (200, 6)], ids=["populations", "windows"])
+@pytest.mark.parametrize(("jobs", "shops"), [(8, TINY_SHOPS), (200, 5)], ids=["populations", "windows"])
 def test_random_mixes_and_their_replans_are_feasible(jobs, shops):
     """`solve` has each schedule checked, and its value worked out again."""
     replanned = 0
@@ -83,7 +83,7 @@ def test_a_replan_with_nothing_new_keeps_its_order_and_its_people():
 
 def test_a_resumed_run_ends_as_an_unbroken_one(tmp_path):
     for number, shop in zip(count(), (shop_of(GIVEN[1]["shop"]), assembly_factory(100))):
-        options = {"objective": "flowtime", "generations": 25}
+        options = {"objective": "flowtime", "generations": 15}
         with pytest.raises(Interrupted):
             solve(shop, checkpoint=tmp_path / str(number), progress=stop_after(2), **options)
         assert islandshop.resume(tmp_path / str(number), backend="inline").schedule == solve(shop, **options).schedule

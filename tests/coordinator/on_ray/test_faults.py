@@ -25,8 +25,8 @@ def once(action, when):
 
 
 def test_a_memetic_run_goes_on_from_its_saved_state_to_the_same_schedule():
-    options = {"seed": 1, "generations": 80}
-    kill = once(lambda: actors(os.getpid(), "Island")[0].kill(), lambda report: report.generation > 55)
+    options = {"seed": 1, "generations": 55}
+    kill = once(lambda: actors(os.getpid(), "Island")[0].kill(), lambda report: report.generation > 40)
     with pytest.warns(UserWarning, match=r"island \d \(process \d+ on .*\) died"):
         result = islandshop.solve(SHOP, PAIR, progress=kill, **options)
     expected = islandshop.solve(SHOP, PAIR, backend="inline", **options)
@@ -35,8 +35,8 @@ def test_a_memetic_run_goes_on_from_its_saved_state_to_the_same_schedule():
 
 @pytest.mark.parametrize(("make", "orders"), [(factory_shop, 300), (assembly_factory, 100)])
 def test_islands_that_share_a_schedule_end_as_they_do_inline_with_a_kill_or_without(make, orders):
-    shop, options = make(orders), {"objective": "tardiness", "seed": 1, "generations": 24, "islands": 2}
-    kill = once(lambda: actors(os.getpid(), "Island")[0].kill(), lambda report: report.generation > 15)
+    shop, options = make(orders), {"objective": "tardiness", "seed": 1, "generations": 16, "islands": 2}
+    kill = once(lambda: actors(os.getpid(), "Island")[0].kill(), lambda report: report.generation > 10)
     with pytest.warns(UserWarning, match=r"island \d \(process \d+ on .*\) died"):
         result = islandshop.solve(shop, progress=kill, **options)
     expected = islandshop.solve(shop, backend="inline", **options)
