@@ -2,28 +2,17 @@
 
 import argparse
 import csv
-import json
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import mean
 
-from common import checkout_of, machine_note, print_table, renumbering
+from common import checkout_of, machine_note, print_table
+from record_keeping import solve_and_keep
 from versus_commit import Version, ask, worker
 
 import islandshop
 from islandshop.result_data import percent_above
-
-RECORDS = Path(__file__).with_name("records")
-
-
-def keep(name: str, schedule: list[dict[str, object]], makespan: int, listed: int, command: str) -> None:
-    """`islandshop check SHOP FILE` verifies the file."""
-    path = RECORDS / f"{name}.json"
-    if not path.exists() or makespan < json.loads(path.read_text())["makespan"]:
-        RECORDS.mkdir(exist_ok=True)
-        record = {"makespan": makespan, "listed": listed, "command": command, "schedule": schedule}
-        path.write_text(json.dumps(record, separators=(",", ":")) + "\n")
 
 
 def rows(
@@ -35,16 +24,8 @@ def rows(
         if names and entry["name"] not in names:
             continue
         shop, listed = islandshop.load(folder / entry["file"], format="flexible"), int(entry["best_known"])
-        shuffled, jobs, machines = renumbering(shop, seed)
-        result = islandshop.solve(shuffled, seed=seed, time_limit=seconds)
-        schedule = [
-            each.model_dump() | {"job": jobs[each.job], "machine": machines[each.machine]} for each in result.schedule
-        ]
-        if faults := islandshop.check(shop, schedule):
-            raise RuntimeError(faults[0])
-        if result.makespan < listed:
-            command = f"python benchmarks/flexible_open.py FOLDER {entry['name']} --seconds {seconds:g} --seed {seed}"
-            keep(entry["name"], schedule, result.makespan, listed, command)
+        command = f"python benchmarks/flexible_open.py FOLDER {entry['name']} --seconds {seconds:g} --seed {seed}"
+        result = solve_and_keep(entry["name"], shop, listed, command, seed, time_limit=seconds)
         makespans = [result.makespan]
         if earlier:
             same = f"renumbered({str((folder / entry['file']).resolve())!r}, {seed})"

@@ -2,9 +2,11 @@
 
 import argparse
 
-from common import above_best_known, machine_note, markdown_table, peak_megabytes, renumbered
+from common import above_best_known, machine_note, markdown_table, peak_megabytes
+from record_keeping import solve_and_keep
 
 import islandshop
+from instances.benchmarks.catalog import benchmarks
 
 LARGE = ["tai_100_100_1", "dct-short-100-10000-1", "dct-long-100-10000-1", "tai_1000_10_1", "tai_1000_100_1"]
 INSTANCES = [*LARGE, "dct-long-100-100000-1", *(f"bel{number:02}" for number in range(20))]
@@ -18,8 +20,9 @@ def main() -> None:
     rows = []
     with islandshop.warm_ray():
         for name in options.instances:
-            shop, reports = renumbered(name, seed=0), []
-            result = islandshop.solve(shop, seed=0, time_limit=options.seconds, progress=reports.append)
+            shop, listed, reports = islandshop.load(name), benchmarks()[name].best_known, []
+            command = f"python benchmarks/large_shops.py {name} --seconds {options.seconds:g}"
+            result = solve_and_keep(name, shop, listed, command, 0, time_limit=options.seconds, progress=reports.append)
             gap = f"{above_best_known(name, result.makespan):.2f}"
             times = (f"{seconds:.2f}" for seconds in (reports[0].seconds, result.search_seconds))
             rows.append((name, f"{shop.num_operations:,}", gap, *times, result.stop_reason))
