@@ -37,8 +37,7 @@ class LocalSearch:
             yield from self._sweep(genes.copy(), patience)
             return
         genes, window = sorted_by(middle_times(self._shop, genes), genes), slice(0, len(genes))
-        self._begin(genes, window)
-        yield from self._search(genes, window, patience if rival == NEVER else max(1, patience // 4))
+        yield from self.improve_window(genes, window, patience if rival == NEVER else max(1, patience // 4))
         if rival != NEVER and self._memory.counters[tabu.BEST] <= 1.003 * rival:
             yield from self._search(genes, window, 4 * patience)
 

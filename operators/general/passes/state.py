@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.problem.problem import Array, Problem
+from instances.problem.problem import Array, Problem, shortest_durations
 from operators.support.records import record
 
 NOISES, OFFERS = 4096, 16
@@ -57,7 +57,7 @@ class PassState(NamedTuple):
 
 
 def typical_duration(problem: Problem) -> float:
-    return max(1.0, float(_shortest(problem).mean()))
+    return max(1.0, float(shortest_durations(problem).mean()))
 
 
 def new_pass_state(problem: Problem) -> PassState:
@@ -99,13 +99,8 @@ def new_pass_state(problem: Problem) -> PassState:
     )
 
 
-def _shortest(problem: Problem) -> Array:
-    shortest: Array = np.minimum.reduceat(problem.duration, problem.mode_offsets[:-1])
-    return shortest
-
-
 def _offers(problem: Problem) -> Array:
-    longer_by = (problem.duration - _shortest(problem)[problem.operation_of]) / typical_duration(problem)
+    longer_by = (problem.duration - shortest_durations(problem)[problem.operation_of]) / typical_duration(problem)
     weights = np.exp(-longer_by / _OFFER_SCALE)
     # Each operation's shares add up to 1, so its number is where they begin.
     shares = np.cumsum(weights / np.add.reduceat(weights, problem.mode_offsets[:-1])[problem.operation_of])
