@@ -1,4 +1,7 @@
-"""The default model on flexible shops whose optimum is unknown. It keeps each schedule that beats the listed value."""
+"""The default model on flexible shops whose optimum is unknown. It keeps each schedule that beats the listed value.
+
+The islands run inline, as those of the earlier commit do, so no idle Ray stands beside either.
+"""
 
 import argparse
 import csv
@@ -25,7 +28,7 @@ def rows(
             continue
         shop, listed = islandshop.load(folder / entry["file"], format="flexible"), int(entry["best_known"])
         command = f"python benchmarks/flexible_open.py FOLDER {entry['name']} --seconds {seconds:g} --seed {seed}"
-        result = solve_and_keep(entry["name"], shop, listed, command, seed, time_limit=seconds)
+        result = solve_and_keep(entry["name"], shop, listed, command, seed, time_limit=seconds, backend="inline")
         makespans = [result.makespan]
         if earlier:
             same = f"renumbered({str((folder / entry['file']).resolve())!r}, {seed})"
@@ -44,7 +47,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--beside", metavar="COMMIT", help="Also run this commit, in turns.")
     options = parser.parse_args()
-    with ExitStack() as stack, islandshop.warm_ray():
+    with ExitStack() as stack:
         earlier = options.beside and stack.enter_context(worker(stack.enter_context(checkout_of(options.beside))))
         print_table(rows(options.folder, options.instances, options.seconds, options.seed, earlier))
 
