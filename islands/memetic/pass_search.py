@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.problem.problem import Array, Problem
+from instances.problem.scales import scales_of
 from islands.memetic.search_operators import Candidate
 from operators.classic.relinking import sorted_by
 from operators.general.passes.search import Weights, anneal_by_passes
-from operators.general.passes.state import new_pass_state, typical_duration
+from operators.general.passes.state import new_pass_state
 from operators.support.kernel import NEVER
 
 # This many take some tens of milliseconds.
@@ -30,7 +31,8 @@ class PassSearch:
 
     def __init__(self, problem: Problem, rng: Array) -> None:
         self._problem, self._rng = problem, rng
-        self._state, self._typical = new_pass_state(problem), typical_duration(problem)
+        self._typical = scales_of(problem).duration
+        self._state = new_pass_state(problem, self._typical)
         before = np.concatenate((problem.release[problem.job_offsets[:-1]], problem.machine_ready))
         self._clocks = before, np.zeros_like(before)
 

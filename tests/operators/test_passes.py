@@ -100,8 +100,21 @@ def test_it_leaves_rules_that_it_does_not_know_to_the_other_searches(rule):
     assert not has_passes(compile_problem(shop.extended(**rule)))
 
 
-@pytest.mark.parametrize(("stages", "likeness"), [(1, 0), (2, 0.75), (20, 1)])
+def in_stages(stages, jobs):
+    draw, machines = random.Random(0), np.arange(12).reshape(stages, -1).tolist()
+    routes = [[machine for stage in machines for machine in draw.sample(stage, len(stage))] for _ in range(jobs)]
+    return Shop.from_jobs([[(machine, draw.randint(1, 99)) for machine in route] for route in routes])
+
+
+@pytest.mark.parametrize(("stages", "likeness"), [(1, 0), (2, 0.75), (12, 1)])
 def test_stages_show_in_the_routes(stages, likeness):
-    draw, machines = random.Random(0), np.arange(20).reshape(stages, -1).tolist()
-    routes = [[(machine, 5) for stage in machines for machine in draw.sample(stage, len(stage))] for _ in range(100)]
-    assert likeness_to_flow_shop(arrays_of(Shop.from_jobs(routes))) == pytest.approx(likeness, abs=0.02)
+    assert likeness_to_flow_shop(arrays_of(in_stages(stages, 100))) == pytest.approx(likeness, abs=0.02)
+
+
+@pytest.mark.parametrize(("stages", "annealings"), [(2, 1), (3, 0), (12, 0)])
+def test_a_lone_schedule_of_many_stages_is_not_annealed(stages, annealings, monkeypatch):
+    calls, model = [], islandshop.Model(islands=[islandshop.MemeticIsland(size=1, patience=10)])
+    islandshop.solve(in_stages(stages, 2), generations=1, backend="inline")  # warming up anneals too
+    monkeypatch.setattr(PassSearch, "anneal", lambda *_: iter(calls.append(1) or ()))
+    islandshop.solve(in_stages(stages, 20), model, generations=1, seed=0, backend="inline")
+    assert len(calls) == annealings

@@ -56,11 +56,7 @@ class PassState(NamedTuple):
     best_modes: Array
 
 
-def typical_duration(problem: Problem) -> float:
-    return max(1.0, float(shortest_durations(problem).mean()))
-
-
-def new_pass_state(problem: Problem) -> PassState:
+def new_pass_state(problem: Problem, typical_duration: float) -> PassState:
     size, anchors = len(problem.job_of), problem.num_jobs + problem.num_machines
     has_choices = len(problem.duration) > size
     columns = min(1 << (problem.num_machines - 1).bit_length(), _MOST_COLUMNS) if has_choices else 1
@@ -77,7 +73,7 @@ def new_pass_state(problem: Problem) -> PassState:
         job_of=np.concatenate((problem.job_of, indexes(anchors))),
         anchor_of=(problem.machine_of + problem.num_jobs).astype(np.uint32),
         mode_duration=problem.duration.copy(),
-        offers=_offers(problem) if has_choices else mode_on,
+        offers=_offers(problem, typical_duration) if has_choices else mode_on,
         mode_on=mode_on,
         noise=-np.log((np.arange(NOISES) + 0.5) / NOISES),
         has_choices=has_choices,
@@ -99,8 +95,8 @@ def new_pass_state(problem: Problem) -> PassState:
     )
 
 
-def _offers(problem: Problem) -> Array:
-    longer_by = (problem.duration - shortest_durations(problem)[problem.operation_of]) / typical_duration(problem)
+def _offers(problem: Problem, typical_duration: float) -> Array:
+    longer_by = (problem.duration - shortest_durations(problem)[problem.operation_of]) / typical_duration
     weights = np.exp(-longer_by / _OFFER_SCALE)
     # Each operation's shares add up to 1, so its number is where they begin.
     shares = np.cumsum(weights / np.add.reduceat(weights, problem.mode_offsets[:-1])[problem.operation_of])
