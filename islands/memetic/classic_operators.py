@@ -47,10 +47,10 @@ class ClassicOperators:
     def cost(self, genes: Array) -> int:
         return evaluate(self._shop, genes, new_scratch(self._shop))
 
-    def start(self, first: bool) -> Iterator[Candidate]:
+    def start(self, member: int) -> Iterator[Candidate]:
         for best in dispatched_start(self._shop, self.effort.round_trips, self._rng):
             yield best
-        if first:
+        if member == 0:
             yield (best := min(best, paced_start(self._shop), key=itemgetter(1)))
             fitted = best
             for fitted in fitted_start(self._shop, self._fitting_rounds, self._rng) if self._fitting_rounds else ():
@@ -60,7 +60,7 @@ class ClassicOperators:
                 return
         cooling = Cooling(*(_COLD_END if self._size > SLOW_TABU_ABOVE else _WARM_END), self._weights)
         for annealed in self._annealing.anneal(best[0], self.effort.passes, cooling):
-            yield min(best, annealed, key=itemgetter(1)) if first else annealed
+            yield min(best, annealed, key=itemgetter(1)) if member == 0 else annealed
 
     def improve(self, genes: Array, rival: int = NEVER) -> Iterator[Candidate]:
         if self._mutant:

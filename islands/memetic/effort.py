@@ -46,7 +46,9 @@ class Effort(NamedTuple):
     most_children: float
     """About how many fit in the time limit."""
     passes: int = 0
-    """Of annealing, for each first schedule."""
+    """Of annealing, for each first schedule that gets any."""
+    spacing: float = 0.4
+    """The share of the first population's mean distance that survivors keep at first."""
 
 
 class SweepEffort(NamedTuple):
@@ -85,7 +87,7 @@ def plan_effort(operations: int, settings: MemeticIsland, budget: Budget) -> Eff
     dispatches = share * moves / moves_per_second * _DISPATCHES_PER_SECOND
     round_trips = round(_clamp(dispatches / (2 * operations * size), 1, min(2 * operations, 5000)))
     passes = _passes(operations, size, moves / moves_per_second)
-    return Effort(size, patience, round_trips, most_children, passes)
+    return Effort(size, patience, round_trips, most_children, passes, spacing=0.3)
 
 
 def _passes(operations: int, size: int, seconds: float) -> int:

@@ -67,23 +67,23 @@ class GeneralOperators:
     def cost(self, genes: Array) -> int:
         return decoded(self._problem, genes).cost
 
-    def start(self, first: bool) -> Iterator[Candidate]:
+    def start(self, member: int) -> Iterator[Candidate]:
         if self._old_plan is not None:
             yield self._old_plan, self.cost(self._old_plan)
             return
         problem, best, cost = self._problem, np.empty(self._size, np.uint32), NEVER
-        rule = first_rule(problem, 0 if first else 1, self._rng)
+        rule = first_rule(problem, min(member, 1), self._rng)
         per_call = max(1, _DISPATCHES_PER_CALL // len(problem.duration))
         for done in range(0, self.effort.round_trips, per_call):
             steps = min(per_call, self.effort.round_trips - done)
             cost = climb(problem, rule, 0.8, steps, best, cost, self._dispatching, self._rng)
             yield best, self.cost(best)
-        # A population's first member shall give a good schedule soon.
-        if self._passes and (self.effort.size == 1 or not first):
+        # Annealed schedules are much alike, so only every other member is one. The first shall come soon.
+        if self._passes and (self.effort.size == 1 or member % 2):
             given = best, self.cost(best)
             for genes, _ in self._passes.anneal(best, self.effort.passes, self._cooling()):
                 annealed = genes, self.cost(genes)
-                yield min(given, annealed, key=itemgetter(1)) if first else annealed
+                yield min(given, annealed, key=itemgetter(1)) if member == 0 else annealed
 
     def _cooling(self) -> Cooling:
         """Where all machines are full, it pays to heed slack, which warms the search. Elsewhere it does not."""

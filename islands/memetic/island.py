@@ -12,8 +12,8 @@ from islands.settings import MemeticIsland
 from islands.stepwise import StepwiseSubpopulation
 from operators.support.rng import below
 
-# Survivors first keep this share of the first population's mean distance, and none once so much of the budget is spent.
-_FIRST_SPACING, _SPACING_ENDS_AT = 0.3, 0.85
+# Survivors keep no distance once so much of the budget is spent.
+_SPACING_ENDS_AT = 0.85
 # On a slow computer the island settles for a smaller first population.
 _MOST_SPENT_ON_FIRST_POPULATION = 0.4
 
@@ -71,15 +71,15 @@ class MemeticSubpopulation(StepwiseSubpopulation):
         if self.first_spacing is not None:
             self.survivors.cull(self.effort.size, self.first_spacing * max(0, 1 - spent / _SPACING_ENDS_AT))
         elif count >= self.effort.size or (count > 1 and spent > _MOST_SPENT_ON_FIRST_POPULATION):
-            self.first_spacing = _FIRST_SPACING * self.survivors.mean_distance()
+            self.first_spacing = self.effort.spacing * self.survivors.mean_distance()
 
     def _first_individual(self) -> Iterator[Candidate]:
-        first = len(self.survivors) == 0
-        if first and self.start is not None:
+        member = len(self.survivors)
+        if member == 0 and self.start is not None:
             best = self.start, self.operators.cost(self.start)
             yield best
         else:
-            for best in self.operators.start(first):
+            for best in self.operators.start(member):
                 yield best
         yield from self.operators.improve(best[0])
 

@@ -18,8 +18,8 @@ class SearchOperators(Protocol):
 
     def cost(self, genes: Array) -> int: ...
 
-    def start(self, first: bool) -> Iterator[Candidate]:
-        """Builds a member of the first population, and yields the best so far every few tens of milliseconds."""
+    def start(self, member: int) -> Iterator[Candidate]:
+        """Builds this member of the first population, from 0, and yields the best so far every few tens of ms."""
 
     def improve(self, genes: Array, rival: int = NEVER) -> Iterator[Candidate]:
         """Yields likewise. A child's `rival` is the cost that it must come close to for a deep search."""
