@@ -27,8 +27,6 @@ _WARM_END, _COLD_END = (0.185, 0.095), (0.23, 0.015)
 # A mutant is its father with one stretch of time annealed anew.
 _MUTATION_RATE, _MUTATED_SHARE, _PASSES_PER_PATIENCE, _MUTATION_HEAT = 0.35, 0.35, 0.8, (0.15, 0.08)
 _SHORT_FIRST = 0.13
-# From three stages on, a lone schedule gains more by moving whole jobs than by annealing.
-_LIKEST_ANNEALED_ALONE = 0.85
 
 
 class ClassicOperators:
@@ -36,11 +34,11 @@ class ClassicOperators:
 
     def __init__(self, problem: Problem, setup: IslandSetup, settings: MemeticIsland, rng: Array) -> None:
         self._shop, self._rng, self._size = classic_arrays(problem), rng, len(problem.job_of)
-        self.effort = plan_effort(self._size, settings, setup.budget)
+        likeness = likeness_to_flow_shop(self._shop)
+        self.effort = plan_effort(self._size, settings, setup.budget, likeness)
         self._fitting_rounds = fitting_rounds(self._size, setup.budget)
         self.search, self._annealing = LocalSearch(self._shop, rng, setup.target), PassSearch(problem, rng)
-        self._likeness = likeness_to_flow_shop(self._shop)
-        self._weights = Weights(short_first=_SHORT_FIRST * self._likeness)
+        self._weights = Weights(short_first=_SHORT_FIRST * likeness)
         self._mutant = False
         """Whether the latest child is a copy of its father, which the search is to change."""
 
@@ -55,9 +53,10 @@ class ClassicOperators:
             fitted = best
             for fitted in fitted_start(self._shop, self._fitting_rounds, self._rng) if self._fitting_rounds else ():
                 yield min(best, fitted, key=itemgetter(1))
-            # Annealing would melt a close fit. And a population's first member shall give a good schedule soon.
-            if fitted[1] < best[1] or self.effort.size > 1 or self._likeness > _LIKEST_ANNEALED_ALONE:
+            if fitted[1] < best[1]:  # annealing would melt a close fit
                 return
+        if member not in self.effort.annealed:
+            return
         cooling = Cooling(*(_COLD_END if self._size > SLOW_TABU_ABOVE else _WARM_END), self._weights)
         for annealed in self._annealing.anneal(best[0], self.effort.passes, cooling):
             yield min(best, annealed, key=itemgetter(1)) if member == 0 else annealed

@@ -30,7 +30,9 @@ _SHARE_FOR_DISPATCHING, _SHARE_FOR_DISPATCHING_LARGE = 0.04, 0.15
 _DISPATCHES_PER_SECOND = 2e7
 # Operations that passes time in a second, and the share of the time that the first schedules are annealed.
 _PASSED_PER_SECOND, _SLOWER_WITH_CHOICES = 7e7, 3
-_SHARE_FOR_PASSES, _SHARE_FOR_PASSES_ALONE = 0.3, 0.6
+_SHARE_FOR_PASSES, _SHARE_FOR_PASSES_ALONE, _SHARE_FOR_PASSES_WITH_CHOICES = 0.3, 0.6, 0.15
+# From three stages on, a lone schedule gains more by moving whole jobs than by annealing.
+_LIKEST_ANNEALED_ALONE = 0.85
 # More gain little. And a first schedule is lost if the run is interrupted, so it takes minutes at most.
 _MOST_PASSES_PER_OPERATION, _MOST_PASSED = 200, 1e10
 _SHARE_FOR_FITTING, _FITTED_PER_SECOND, _MOST_FITTING_ROUNDS = 0.5, 7e6, 1000
@@ -45,8 +47,10 @@ class Effort(NamedTuple):
     """Of dispatching, for each first schedule."""
     most_children: float
     """About how many fit in the time limit."""
+    annealed: range = range(0)
+    """The first schedules that are annealed by passes. A population's very first is not, so that it comes soon."""
     passes: int = 0
-    """Of annealing, for each first schedule that gets any."""
+    """For each of those."""
     spacing: float = 0.4
     """The share of the first population's mean distance that survivors keep at first."""
 
@@ -63,7 +67,7 @@ class SweepEffort(NamedTuple):
     """About how many fit in the time limit."""
 
 
-def plan_effort(operations: int, settings: MemeticIsland, budget: Budget) -> Effort:
+def plan_effort(operations: int, settings: MemeticIsland, budget: Budget, likeness_to_flow_shop: float = 0) -> Effort:
     """Depth and the number of children both grow as the root of the budget, and the size as the root of that.
 
     Speeds are fixed estimates and never measured, so the plan is the same on every computer.
@@ -86,13 +90,16 @@ def plan_effort(operations: int, settings: MemeticIsland, budget: Budget) -> Eff
     share = _SHARE_FOR_DISPATCHING_LARGE if operations > SLOW_TABU_ABOVE else _SHARE_FOR_DISPATCHING
     dispatches = share * moves / moves_per_second * _DISPATCHES_PER_SECOND
     round_trips = round(_clamp(dispatches / (2 * operations * size), 1, min(2 * operations, 5000)))
-    passes = _passes(operations, size, moves / moves_per_second)
-    return Effort(size, patience, round_trips, most_children, passes, spacing=0.3)
+    if size == 1:
+        annealed, share = range(likeness_to_flow_shop <= _LIKEST_ANNEALED_ALONE), _SHARE_FOR_PASSES_ALONE
+    else:
+        annealed, share = range(1, size), _SHARE_FOR_PASSES / size
+    passes = _passes(operations, share * moves / moves_per_second)
+    return Effort(size, patience, round_trips, most_children, annealed, passes, spacing=0.3)
 
 
-def _passes(operations: int, size: int, seconds: float) -> int:
-    share = _SHARE_FOR_PASSES_ALONE if size == 1 else _SHARE_FOR_PASSES / size
-    passed = min(share * seconds * _PASSED_PER_SECOND, _MOST_PASSED)
+def _passes(operations: int, seconds: float) -> int:
+    passed = min(seconds * _PASSED_PER_SECOND, _MOST_PASSED)
     return round(min(passed / operations, _MOST_PASSES_PER_OPERATION * operations))
 
 
@@ -113,10 +120,14 @@ def plan_insertions(problem: Problem, settings: MemeticIsland, budget: Budget) -
         patience = min(patience, _clamp(20 * budget.generations, 2000, 12_500))
     patience = settings.patience or round(min(patience, 50 * operations))
     effort = _general_effort(problem, settings, budget, patience, moves / (_MOVES_PER_PATIENCE * patience), 0.02)
+    if not has_passes(problem):
+        return effort
     if budget.generations is not None:
         moves = min(moves, _MOVES_PER_PATIENCE * patience * max(budget.generations, 2))
-    passes = _passes(operations, effort.size, moves / moves_per_second / _SLOWER_WITH_CHOICES)
-    return effort._replace(passes=passes * has_passes(problem))
+    # Annealed schedules are much alike, and several would crowd out the others.
+    member, share = (0, _SHARE_FOR_PASSES_ALONE) if effort.size == 1 else (1, _SHARE_FOR_PASSES_WITH_CHOICES)
+    passes = _passes(operations, share * moves / moves_per_second / _SLOWER_WITH_CHOICES)
+    return effort._replace(annealed=range(member, member + 1), passes=passes)
 
 
 def has_passes(problem: Problem) -> bool:

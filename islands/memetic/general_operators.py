@@ -58,7 +58,6 @@ class GeneralOperators:
         self._mutant = False
         """Whether the latest child is a copy of its father, which the search is to change."""
         self._dispatching = new_dispatch_state(problem)
-        self._passes = PassSearch(problem, rng) if self.effort.passes else None
         if self._has_tabu:
             self._tabu = InsertionSearch(
                 without_breaks(problem), rng, setup.target // problem.tie_scale if self._by_tabu else -1
@@ -78,10 +77,9 @@ class GeneralOperators:
             steps = min(per_call, self.effort.round_trips - done)
             cost = climb(problem, rule, 0.8, steps, best, cost, self._dispatching, self._rng)
             yield best, self.cost(best)
-        # Annealed schedules are much alike, so only every other member is one. The first shall come soon.
-        if self._passes and (self.effort.size == 1 or member % 2):
+        if member in self.effort.annealed:
             given = best, self.cost(best)
-            for genes, _ in self._passes.anneal(best, self.effort.passes, self._cooling()):
+            for genes, _ in PassSearch(problem, self._rng).anneal(best, self.effort.passes, self._cooling()):
                 annealed = genes, self.cost(genes)
                 yield min(given, annealed, key=itemgetter(1)) if member == 0 else annealed
 

@@ -118,3 +118,13 @@ def test_a_lone_schedule_of_many_stages_is_not_annealed(stages, annealings, monk
     monkeypatch.setattr(PassSearch, "anneal", lambda *_: iter(calls.append(1) or ()))
     islandshop.solve(in_stages(stages, 20), model, generations=1, seed=0, backend="inline")
     assert len(calls) == annealings
+
+
+@pytest.mark.parametrize("size", [1, 6])
+def test_one_first_schedule_of_a_flexible_shop_is_annealed(size, monkeypatch):
+    shop = Shop.from_jobs([[{step: 3 + job % 7, step + 1: 9 - job % 5} for step in range(5)] for job in range(12)])
+    calls, model = [], islandshop.Model(islands=[islandshop.MemeticIsland(size=size, patience=10)])
+    islandshop.solve(shop, generations=1, backend="inline")
+    monkeypatch.setattr(PassSearch, "anneal", lambda *_: iter(calls.append(1) or ()))
+    islandshop.solve(shop, model, generations=1, seed=0, backend="inline")
+    assert len(calls) == 1
