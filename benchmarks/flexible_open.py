@@ -10,9 +10,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from statistics import mean
 
-from common import checkout_of, machine_note, print_table
+from common import checkout_of, machine_note, print_table, renumbering
 from record_keeping import solve_and_keep
-from versus_commit import Version, ask, worker
+from versus_commit import Version, makespan_of, worker
 
 import islandshop
 from islandshop.result_data import percent_above
@@ -31,9 +31,7 @@ def rows(
         result = solve_and_keep(entry["name"], shop, listed, command, seed, time_limit=seconds, backend="inline")
         makespans = [result.makespan]
         if earlier:
-            same = f"renumbered({str((folder / entry['file']).resolve())!r}, {seed})"
-            run = f"islandshop.solve({same}, seed={seed}, time_limit={seconds}, backend='inline')"
-            makespans.append(ask(earlier, f"{run}.makespan"))
+            makespans.append(makespan_of(earlier, renumbering(shop, seed)[0], seconds, seed))
         gaps.append([percent_above(makespan, listed) for makespan in makespans])
         yield entry["name"], listed, result.makespan, *(f"{gap:.2f}" for gap in gaps[-1])
     yield "**mean**", "", "", *(f"{mean(column):.2f}" for column in zip(*gaps, strict=True))

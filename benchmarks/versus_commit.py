@@ -11,9 +11,11 @@ import sys
 from pathlib import Path
 from statistics import mean, median
 
-from common import above_best_known, checkout_of, machine_note, markdown_table
+from common import above_best_known, checkout_of, machine_note, markdown_table, renumbered
 from migration import INSTANCES as MIGRATION
 from versus_cpsat import TWELVE
+
+from islandshop import Shop
 
 ROOT = Path(__file__).parents[1]
 SEARCHES = {
@@ -71,11 +73,18 @@ def speed_rows(versions: tuple[Version, Version], pairs: int) -> list[tuple[str,
     return rows
 
 
+def makespan_of(version: Version, shop: Shop, seconds: float, seed: int = 0) -> float:
+    """Of a shop that has only routes."""
+    same = f"islandshop.Shop.from_jobs({list(shop.routes().values())!r})"
+    return ask(version, f"islandshop.solve({same}, seed={seed}, time_limit={seconds}, backend='inline').makespan")
+
+
 def quality_rows(versions: tuple[Version, Version], names: list[str], seconds: float) -> list[tuple[str, ...]]:
     gaps = {}
     for name in names:
-        run = f"islandshop.solve(renumbered({name!r}, 0), seed=0, time_limit={seconds}, backend='inline').makespan"
-        gaps[name] = [above_best_known(name, ask(version, run)) for version in versions]
+        gaps[name] = [
+            above_best_known(name, makespan_of(version, renumbered(name, 0), seconds)) for version in versions
+        ]
     gaps["**mean**"] = list(map(mean, zip(*gaps.values(), strict=True)))
     return [(name, *(f"{gap:.2f}" for gap in pair)) for name, pair in gaps.items()]
 
