@@ -93,13 +93,17 @@ def test_a_population_may_be_asked_for_on_a_shop_of_several_windows(monkeypatch)
     assert (result.generations, islandshop.check(result.shop, result.schedule)) == (3, [])
 
 
-@pytest.mark.parametrize("limit", [{"generations": 9}, {"time_limit": 1}])
+@pytest.mark.parametrize("limit", [{"generations": 100}, {"time_limit": 30}])
 def test_a_mixed_ring_passes_the_memetic_islands_best_on(limit):
-    result = solve(
-        PAIR.replace(islands=[MemeticIsland(size=2, patience=500), GeneticIsland(initial="random")]), **limit
-    )
-    assert result.migrations >= 2
-    assert result.islands[1].best <= result.islands[0].history[0].best * 1.05
+    def stop_at_second_migration(now):
+        if now.migrations >= 2:
+            raise KeyboardInterrupt
+
+    mixed = PAIR.replace(islands=[MemeticIsland(size=2, patience=500), GeneticIsland(initial="random")])
+    with pytest.raises(islandshop.Interrupted) as stopped:
+        solve(mixed, progress=stop_at_second_migration, **limit)
+    memetic, genetic = stopped.value.result.islands
+    assert genetic.best <= memetic.history[0].best
 
 
 @pytest.mark.parametrize("limit", [{}, {"time_limit": 100}])
