@@ -93,7 +93,7 @@ def test_a_population_may_be_asked_for_on_a_shop_of_several_windows(monkeypatch)
     assert (result.generations, islandshop.check(result.shop, result.schedule)) == (3, [])
 
 
-@pytest.mark.parametrize("limit", [{"generations": 100}, {"time_limit": 30}])
+@pytest.mark.parametrize("limit", [{"generations": 9}, {"time_limit": 30}])
 def test_a_mixed_ring_passes_the_memetic_islands_best_on(limit):
     def stop_at_second_migration(now):
         if now.migrations >= 2:
