@@ -28,6 +28,7 @@ FIXTURES = ROOT / "tests" / "fixtures"
 RELEASES = sorted((FIXTURES / "releases").iterdir())
 WORKSHOP = ROOT / "examples" / "workshop.xlsx"
 FRAMES = ROOT / "examples" / "frames.xlsx"
+HEAT = ROOT / "examples" / "heat.xlsx"
 COMMAND = str(Path(sys.executable).with_name("islandshop"))
 
 seeds = st.integers(0, 2**32)
@@ -72,6 +73,12 @@ def assembly_factory(orders, seed=0):
     return shop_of(
         runpy.run_path(ROOT / "benchmarks/factory.py")["with_assemblies"](factory_document(orders, seed), seed)
     )
+
+
+def plant_document(orders, seed, without=()):
+    """A shop that mixes all rules, and has a schedule."""
+    module = runpy.run_path(ROOT / "benchmarks/mixed_plant.py")
+    return module["Plant"](orders, seed, [rule for rule in module["RULES"] if rule not in without]).shop
 
 
 def arrays_of(shop):

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from helpers import FRAMES, WORKSHOP, assembly_factory, random_shop
+from helpers import FRAMES, HEAT, WORKSHOP, assembly_factory, process_factory, random_shop
 from released_interface import interface_lines
 from running_service import serving
 
@@ -45,6 +45,8 @@ def record_files(folder):
         "replan": (broken, {"objective": "flowtime", "replan": first, "now": 9, "generations": 25}, 10),
         "frames": (FRAMES, {"objective": "flowtime", "replan": frames, "now": 9, "generations": 25}, 10),
         "crew": (assembly_factory(12), {"objective": "tardiness", "generations": 25}, 10),
+        "heat": (HEAT, {"objective": "tardiness,load_time=0.1", "generations": 25}, 10),
+        "process": (process_factory(20), {"objective": "tardiness", "generations": 25}, 10),
     }
     for name, (shop, options, stop) in runs.items():
         islandshop.solve(shop, **QUICK | options).save(folder / f"result-{name}.json")
@@ -54,6 +56,7 @@ def record_files(folder):
     SHOP.save(folder / "shop-classic.json")
     broken.save(folder / "shop-rules.json")
     islandshop.load(FRAMES).save(folder / "shop-frames.json")
+    islandshop.load(HEAT).save(folder / "shop-heat.json")
     (folder / "model.toml").write_text(MIXED.to_toml())
     islandshop.run_experiment(EXPERIMENT, folder / "experiment.sqlite", backend="inline")
 

@@ -3,6 +3,7 @@
 import hashlib
 
 import pytest
+from helpers import plant_document, shop_of
 
 import islandshop
 
@@ -14,8 +15,27 @@ RECORDED = {
 }
 
 
+def digest(values):
+    return hashlib.sha256(str(values).encode()).hexdigest()[:16]
+
+
 @pytest.mark.parametrize("model", RECORDED)
 def test_a_seed_keeps_its_schedule(model):
     result = islandshop.solve("ta01", model, seed=5, generations=200, backend="inline")
-    digest = hashlib.sha256(str([entry.start for entry in result.schedule]).encode()).hexdigest()[:16]
-    assert (result.makespan, digest) == RECORDED[model]
+    assert (result.makespan, digest([entry.start for entry in result.schedule])) == RECORDED[model]
+
+
+UNDER_RULES = {
+    "M1": ("tardiness", 2310, "f5e5b0f75decdfdb"),
+    "M2": ("balanced", 9037.979, "d742441dc4aae471"),
+    "M3": ("makespan", 1807, "7449346096db4762"),
+    "M4": ("flowtime", 24293, "2a9aec63e0499413"),
+}
+
+
+@pytest.mark.parametrize("model", UNDER_RULES)
+def test_a_seed_keeps_its_schedule_under_rules(model):
+    objective, *recorded = UNDER_RULES[model]
+    shop = shop_of(plant_document(12, int(model[1]), without=("ovens", "pins", "deadlines")))
+    result = islandshop.solve(shop, model, objective=objective, seed=5, generations=6, backend="inline")
+    assert [result.objective, digest([(entry.machine, entry.start) for entry in result.schedule])] == recorded

@@ -5,7 +5,7 @@ import shutil
 import warnings
 
 import pytest
-from helpers import FIXTURES, FRAMES, RELEASES, ROOT, WORKSHOP
+from helpers import FRAMES, HEAT, RELEASES, ROOT, WORKSHOP
 from record_release import EXPERIMENT, MIXED, SHOP
 from running_service import checked_result, serving
 
@@ -36,12 +36,14 @@ def test_shops_and_a_model(release):
     assert islandshop.load_model(release / "model.toml") == MIXED
     for file in release.glob("shop-frames.json"):
         assert islandshop.load(file) == islandshop.load(FRAMES)
+    for file in release.glob("shop-heat.json"):
+        assert islandshop.load(file) == islandshop.load(HEAT)
 
 
-@pytest.mark.parametrize("name", ["classic", "mixed", "replan", "frames", "crew"])
-def test_a_checkpoints_genes_still_stand_for_the_same_schedules(name):
+@each_run
+def test_a_checkpoints_genes_still_stand_for_the_same_schedules(release, name):
     """Genes are numbers of modes, so a change in how modes are listed would show here."""
-    checkpoint = CheckpointFolder(FIXTURES / "releases" / "98e11cb" / f"checkpoint-{name}").load()
+    checkpoint = CheckpointFolder(release / f"checkpoint-{name}").load()
     problem = compile_problem(checkpoint.shop, checkpoint.plan.objective, checkpoint.plan.breaks_ties)
     for island in checkpoint.state.islands:
         assert [decoded(problem, genes.copy()).cost for genes in island.genes] == island.costs.tolist()
