@@ -8,7 +8,7 @@ from islands.warming.groups import Group
 
 import islandshop
 from instances.problem.compiling import compile_problem
-from islands.memetic.classic_search import LocalSearch
+from islands.local_search.classic import LocalSearch
 from islands.memetic.classic_starts import paced_start
 from islands.warming.sharing import warm_up
 from operators.support.classic_arrays import classic_arrays

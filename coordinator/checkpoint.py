@@ -46,7 +46,7 @@ class Checkpoint(Frozen):
         islands, operations = self.plan.model.islands, self.shop.num_operations
         problem = compile_problem(self.shop, self.plan.objective, self.plan.breaks_ties)
         classic = problem.is_classic
-        if problem.process.has_ovens and has_papers_islands(self.plan.model):
+        if problem.side.has_ovens and has_papers_islands(self.plan.model):
             raise ValueError("the model cannot solve the shop")
         if self.plan.start is not None:
             check_chromosomes(problem, self.plan.start[np.newaxis])

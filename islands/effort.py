@@ -1,11 +1,13 @@
 """How a memetic island spends its budget: on how many individuals, and how deep a search for each."""
 
 import math
+import os
 from typing import NamedTuple
 
 import numpy as np
 
 from instances.problem.problem import Problem
+from instances.problem.scales import densities
 from islands.messages import Budget
 from islands.relay_plan import Relay, plan_relay
 from islands.settings import MemeticIsland
@@ -16,18 +18,19 @@ SMALL = 40
 # A search makes about this many times its patience in moves.
 _MOVES_PER_PATIENCE = 2.5
 _TRIALS_PER_PATIENCE = 10
-_TRIALS_PER_SECOND = 2.5e6
+_TRIALS_PER_SECOND, _SLOWER_WITH_LAGS = 2.5e6, 20
 # A trial on a list times about half of it. Breaks make each operation this much slower.
 _LISTED_PER_SECOND, _SLOWER_WITH_BREAKS = 7e7, 3
 _TIMED_PER_SECOND = 1.5e7
-# A process of up to so many operations is one window.
-_LARGEST_WHOLE_PROCESS = 600
+LARGEST_WHOLE_LIST = 600
+"""Under side constraints, a list of up to so many operations is annealed as a whole."""
 _TRIALS_PER_OPERATION = 30
-_LIST_WINDOW, _PROCESS_WINDOW = 240, 120
+_LIST_WINDOW = 240
 
 _WINDOW_PER_MACHINE = 24
 # A relay's parts have at least so many operations, but within these shares of a window.
 _USUAL_PART, _NARROWEST, _WIDEST = 1000, 0.35, 0.6
+_LARGEST_WITHOUT_RELAY, _MOST_LAGS_IN_A_RELAY = int(os.environ.get("NORELAY", 1200)), 0.02
 # Seconds for each operation that an island needs to take in a schedule.
 _TAKING_IN, _SLOWER_WITH_POOLS = 3e-7, 2
 # Cutting and loading windows makes a sweep take this much longer than its trials.
@@ -145,11 +148,11 @@ def plan_insertions(problem: Problem, settings: MemeticIsland, budget: Budget, h
 
 def trials_per_second(problem: Problem, is_list: bool, operations: int) -> float:
     """Of the annealing, on so many operations at a time."""
-    if problem.has_process:
+    if problem.has_side_constraints and is_list:
         return _TIMED_PER_SECOND / (operations + 20) / (_SLOWER_WITH_BREAKS if problem.has_breaks else 1)
     if is_list:
         return _LISTED_PER_SECOND / (operations + 20) / (_SLOWER_WITH_BREAKS if problem.has_breaks else 1)
-    return _TRIALS_PER_SECOND
+    return _TRIALS_PER_SECOND / (1 + _SLOWER_WITH_LAGS * densities(problem).lags)
 
 
 def plan_annealing(problem: Problem, settings: MemeticIsland, budget: Budget, is_list: bool) -> Effort:
@@ -166,13 +169,18 @@ def plan_annealing(problem: Problem, settings: MemeticIsland, budget: Budget, is
 def window_size(problem: Problem, is_list: bool) -> int:
     """A window holds a few operations for each machine that does any work."""
     machines = len(np.unique(problem.machine_of[problem.duration > 0]))
-    if problem.has_process:
-        return max(len(problem.job_of), 2) if len(problem.job_of) <= _LARGEST_WHOLE_PROCESS else _PROCESS_WINDOW
+    if is_list and problem.has_side_constraints and len(problem.job_of) <= LARGEST_WHOLE_LIST:
+        return max(len(problem.job_of), 2)
     return _LIST_WINDOW if is_list else round(_clamp(_WINDOW_PER_MACHINE * machines, 100, LARGEST_WINDOW))
 
 
-def narrowest_part(window: int) -> float:
-    """Of a relay. In a narrower one, jobs could not get past each other."""
+def narrowest_part(problem: Problem, window: int) -> float:
+    """Of a relay. In a narrower one, jobs could not get past each other.
+
+    A small shop gains more by other weights in each sweep, and under many time lags a sweep must be able to fail.
+    """
+    if len(problem.job_of) <= _LARGEST_WITHOUT_RELAY or densities(problem).lags > _MOST_LAGS_IN_A_RELAY:
+        return len(problem.job_of)
     return _clamp(_USUAL_PART, _NARROWEST * window, _WIDEST * window)
 
 
@@ -180,9 +188,7 @@ def plan_sweeps(problem: Problem, settings: MemeticIsland, budget: Budget, is_li
     operations, window = len(problem.job_of), window_size(problem, is_list)
     speed = trials_per_second(problem, is_list, window + problem.num_machines)
     overhead = operations * _TAKING_IN * (_SLOWER_WITH_POOLS if problem.has_pools else 1)
-    relay = plan_relay(
-        operations, window, operations if problem.has_process else narrowest_part(window), overhead, budget
-    )
+    relay = plan_relay(operations, window, narrowest_part(problem, window), overhead, budget)
     # Windows overlap by half, so a sweep visits each operation twice.
     visits = relay.sweeps * budget.own_seconds * speed / (2 * operations)
     least = 3 if is_list else 8

@@ -10,19 +10,19 @@ from islands.subpopulation import Subpopulation
 def new_island(problem: Problem, setup: IslandSetup) -> Subpopulation:
     island: Subpopulation
     if isinstance(setup.settings, GeneticIsland) and not problem.is_classic:
-        from islands.general_genetic import GeneralGeneticSubpopulation
+        from islands.genetic.general import GeneralGeneticSubpopulation
 
         island = GeneralGeneticSubpopulation(problem, setup, setup.settings)
     elif isinstance(setup.settings, GeneticIsland) and own_operators(setup.settings):
-        from islands.own_genetic import OwnGeneticSubpopulation
+        from islands.genetic.own_operators import OwnGeneticSubpopulation
 
         island = OwnGeneticSubpopulation(problem, setup, setup.settings)
     elif isinstance(setup.settings, GeneticIsland):
-        from islands.genetic import GeneticSubpopulation
+        from islands.genetic.island import GeneticSubpopulation
 
         island = GeneticSubpopulation(problem, setup, setup.settings)
     elif (strategy := strategy_for(problem, setup.settings)).has_windows:
-        from islands.windowed import WindowedSubpopulation
+        from islands.windowed.island import WindowedSubpopulation
 
         island = WindowedSubpopulation(problem, strategy, setup, setup.settings)
     else:

@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from instances.base_model import Frozen, formerly
+from instances.problem.problem import Array
 from islands.settings import IslandSettings
 from islands.stored_array import StoredArray
 
@@ -40,6 +41,9 @@ class Budget(Frozen):
         """The time limit, in seconds of a whole core."""
         return math.inf if self.seconds is None else self.seconds * self.core_share
 
+
+Candidate = tuple[Array, int]
+"""Genes and their cost."""
 
 Part = tuple[int, int]
 """The positions in a chromosome from the first up to the second. Past its end, they go on at its start."""

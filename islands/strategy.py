@@ -1,11 +1,14 @@
 """The one place that chooses how a problem is searched. Islands, warming, pacing and migration read its `Strategy`."""
 
 import math
+import os
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, get_args
 
-from instances.problem.problem import Problem, is_chains, is_line, is_rigid
+from instances.problem.problem import Problem, is_chains, is_line, is_no_wait
+from instances.problem.scales import densities
 from islands.effort import (
+    LARGEST_WHOLE_LIST,
     LARGEST_WINDOW,
     SMALL,
     Effort,
@@ -20,21 +23,26 @@ from islands.messages import Budget
 from islands.relay_plan import Relay
 from islands.settings import GeneticIsland, IslandSettings, MemeticIsland, own_operators
 
-Search = Literal["breeding", "classic", "tabu", "annealing", "list", "process", "rigid"]
-"""The paper's algorithm, the classic tabu search, tabu search and annealing on the graph, and annealing of a list that
-is placed once or timed by a fixed point, or of the order of jobs that never wait."""
+Search = Literal["breeding", "classic", "tabu", "annealing", "list", "no_wait"]
+"""The paper's algorithm, the classic tabu search, tabu search and annealing on the graph, annealing of a list, and
+annealing of the order of jobs that never wait."""
 Kernels = Literal[
-    "process", "process_idle", "process_timing",
-    "annealing", "list", "tabu", "breeding", "brooding", "general_breeding",
+    "side_annealing", "annealing", "side_list", "side_dispatching", "side_idle", "side_windows", "side_decoding",
+    "list", "tabu", "breeding", "brooding", "general_breeding",
     "dispatching", "idle", "insertions", "decoding", "windows",
-    "creating", "passes", "reflecting", "reinserting", "relinking", "old_order", "rigid",
+    "creating", "passes", "reflecting", "reinserting", "relinking", "replanning", "no_wait",
 ]  # fmt: skip
-"""Groups of kernels, the slowest to compile first. Processes can compile different ones side by side."""
+"""Groups of kernels, the slowest to compile first. Processes can compile different ones side by side. Some have a second
+form, which only side constraints need."""
 
-# Above this many operations, windows beat a population.
-_MOST_WITHOUT_WINDOWS, _MOST_WITH_POOLS, _MOST_WITH_A_PROCESS = 1200, 500, 60
-# A line has a table of all pairs of jobs, and other rigid jobs one of all pairs of operations.
-_MOST_ON_A_LINE, _MOST_RIGID = 1000, 3000
+# Above this many operations, one schedule beats a population.
+_MOST_WITHOUT_WINDOWS, _MOST_WITH_POOLS, _MOST_WITH_A_DENSE_RULE = 1200, 500, 60
+_MOST_WITHOUT_WINDOWS = int(os.environ.get("LARGE", 1200))
+_MOST_WITH_POOLS = int(os.environ.get("LARGE", 500))
+# A side constraint is dense from this share of the operations on. All together are sparse up to that one.
+_DENSE, _SPARSE = float(os.environ.get("DENSE", 0.5)), 0.05
+# A line has a table of all pairs of jobs, and other no-wait jobs one of all pairs of operations.
+_MOST_ON_A_LINE, _MOST_NO_WAIT = 1000, 3000
 # Further islands only repeat work: beyond so many on one part of a relay, on one whole schedule, or for a population.
 _TRIES_OF_A_PART, _ISLANDS_OF_ONE, _FEWEST_USEFUL, _OPERATIONS_PER_ISLAND = 4, 16, 8, 4
 
@@ -49,11 +57,10 @@ class Strategy(NamedTuple):
     """A faster search that knows fewer rules. It orders some children before they are annealed."""
     has_windows: bool = False
     """Whether the island keeps one schedule and sweeps it window by window, in place of a population."""
-    kernels: tuple[Kernels, ...] = ()
 
     @property
     def is_list(self) -> bool:
-        return self.search in ("list", "process", "rigid")
+        return self.search in ("list", "no_wait")
 
     def effort(self, problem: Problem, settings: MemeticIsland, budget: Budget) -> Effort:
         """For a population on the graph or on a list."""
@@ -75,87 +82,83 @@ class Strategy(NamedTuple):
         size = len(problem.job_of)
         if self.search == "breeding":
             return math.inf
-        if self.has_windows and problem.has_process:  # its islands are only further tries
-            return _FEWEST_USEFUL
         if self.has_windows:
-            return _TRIES_OF_A_PART * max(1, round(size / narrowest_part(window_size(problem, self.is_list))))
+            parts = round(size / narrowest_part(problem, window_size(problem, self.is_list)))
+            return max(_FEWEST_USEFUL, _TRIES_OF_A_PART * parts)
         return _ISLANDS_OF_ONE if size > LARGEST_WINDOW else max(_FEWEST_USEFUL, size // _OPERATIONS_PER_ISLAND)
 
 
 def strategy_for(problem: Problem, settings: IslandSettings) -> Strategy:
-    """The strategy goes by what binds a schedule. A wait that nothing follows does not, and so changes nothing."""
-    size = len(problem.job_of)
-    if isinstance(settings, GeneticIsland) and not problem.is_classic:
-        kernels = _wanted(
-            **dict.fromkeys(("general_breeding", "brooding", "creating", "decoding"), True),
-            process_timing=problem.has_process,
-            process_idle=problem.has_process and problem.has_idle,
-            idle=problem.has_idle,
-            old_order=problem.move_cost,
-        )
-        return Strategy("breeding", kernels=kernels)
+    """The strategy goes by what binds a schedule, and by how much. A rule's mere presence changes nothing."""
     if isinstance(settings, GeneticIsland):
-        return Strategy("breeding", kernels=_wanted(breeding=True, creating=True, brooding=own_operators(settings)))
-    if problem.has_process:
-        has_windows = size > _MOST_WITH_A_PROCESS and settings.size in (None, 1)
-        if (
-            size > SMALL
-            and settings.size in (None, 1)
-            and is_rigid(problem)
-            and (problem.num_jobs <= _MOST_ON_A_LINE if is_line(problem) else size <= _MOST_RIGID)
-        ):
-            return Strategy("rigid", has_windows=True, kernels=("process_timing", "dispatching", "decoding", "rigid"))
-        kernels = _wanted(
-            **dict.fromkeys(("process", "process_timing", "dispatching", "decoding"), True),
-            process_idle=problem.has_idle,
-            idle=problem.has_idle,
-            windows=has_windows,
-            relinking=not has_windows,
-            old_order=problem.move_cost,
-        )
-        return Strategy("process", has_windows=has_windows, kernels=kernels)
-    has_lengths = problem.makespan_only and not (problem.has_breaks or problem.has_pools or problem.has_deadlines)
-    is_plain = has_lengths and not (problem.has_setups or problem.move_cost) and is_chains(problem)
-    is_idle = not (problem.release.any() or problem.machine_ready.any() or problem.base_cost)
-    if is_plain and is_idle and len(problem.duration) == size:
-        always = dict.fromkeys(("tabu", "passes", "reflecting", "relinking"), True)
-        kernels = _wanted(**always, reinserting=size > LARGEST_WINDOW, decoding=not problem.is_classic)
-        return Strategy("classic", has_passes=True, kernels=kernels)
+        return Strategy("breeding")
+    size, may_be_alone, shares = len(problem.job_of), settings.size in (None, 1), densities(problem)
+    if size > SMALL and may_be_alone and is_no_wait(problem) and _fits_its_tables(problem):
+        return Strategy("no_wait", has_windows=True)
+    if _has_fixed_lengths(problem) and sum(shares) <= _SPARSE:
+        is_plain = not (problem.has_setups or problem.move_cost) and is_chains(problem)
+        is_idle = not (problem.release.any() or problem.machine_ready.any() or problem.base_cost)
+        if is_plain and is_idle and len(problem.duration) == size and not problem.has_side_constraints:
+            return Strategy("classic", has_passes=True)
+        return Strategy("tabu", has_passes=is_plain and size > SMALL)
 
-    search: Search = "tabu" if has_lengths else "list" if _is_mostly_pools(problem) else "annealing"
-    is_large = size > (_MOST_WITH_POOLS if problem.has_pools else _MOST_WITHOUT_WINDOWS)
-    has_windows, has_passes = search != "tabu" and is_large and settings.size in (None, 1), is_plain and size > SMALL
-    rough_search: Search | None = None
-    if problem.makespan_only and size > SMALL and not has_windows:
-        is_like_classic = search == "list" and is_chains(problem) and not problem.move_cost
-        rough_search = "tabu" if search == "annealing" else "classic" if is_like_classic else None
-    kernels = _wanted(
-        annealing=search == "annealing" or (search == "tabu" and (problem.move_cost or size <= SMALL)),
-        list=search == "list" or problem.has_deadlines,
-        dispatching=True,
-        decoding=True,
-        idle=problem.has_idle,
-        insertions="tabu" in (search, rough_search),
-        tabu=rough_search == "classic",
-        passes=has_passes,
-        windows=has_windows,
-        relinking=not has_windows,
-        old_order=problem.move_cost,
-    )
-    return Strategy(search, has_passes, rough_search, has_windows, kernels)
+    is_dense = max(shares) >= _DENSE and size <= LARGEST_WHOLE_LIST
+    search: Search = "list" if is_dense or _is_mostly_pools(problem) else "annealing"
+    most = _MOST_WITH_A_DENSE_RULE if is_dense else _MOST_WITH_POOLS if problem.has_pools else _MOST_WITHOUT_WINDOWS
+    if size > most and may_be_alone:
+        return Strategy(search, has_windows=True)
+    if not problem.makespan_only or size <= SMALL or sum(shares) > _SPARSE:
+        return Strategy(search)
+    is_like_classic = is_chains(problem) and not problem.move_cost
+    return Strategy(search, rough_search="tabu" if search == "annealing" else "classic" if is_like_classic else None)
+
+
+def _has_fixed_lengths(problem: Problem) -> bool:
+    """Whether the makespan is a longest path whose length does not depend on when it starts."""
+    return problem.makespan_only and not (problem.has_breaks or problem.has_pools or problem.has_deadlines)
+
+
+def _fits_its_tables(problem: Problem) -> bool:
+    return problem.num_jobs <= _MOST_ON_A_LINE if is_line(problem) else len(problem.job_of) <= _MOST_NO_WAIT
 
 
 def _is_mostly_pools(problem: Problem) -> bool:
-    """Whether a list does better than lanes: only it matches open teams, and it packs a small shop tighter."""
+    """Whether a list does better than the graph: only it matches open teams, and it packs a small shop tighter."""
     is_small = len(problem.job_of) <= _MOST_WITH_POOLS
     return bool(problem.teams.is_open.any() or (problem.has_pools and is_small and problem.makespan_only))
 
 
 def kernels_for(problem: Problem, islands: Iterable[IslandSettings]) -> list[Kernels]:
     """The groups that any of these islands needs."""
-    needed = {name for settings in islands for name in strategy_for(problem, settings).kernels}
+    needed = {name for settings in islands for name, is_used in _groups(problem, settings).items() if is_used}
+    if problem.has_side_constraints:
+        needed |= {f"side_{name}" for name in needed}
+        needed -= {"annealing", "list", "dispatching", "windows"}
     return [name for name in get_args(Kernels) if name in needed]
 
 
-def _wanted(**groups: object) -> tuple[Kernels, ...]:
-    return tuple(name for name in get_args(Kernels) if groups.get(name))
+def _groups(problem: Problem, settings: IslandSettings) -> dict[str, object]:
+    size, (search, has_passes, rough_search, has_windows) = len(problem.job_of), strategy_for(problem, settings)
+    general = {"decoding": not problem.is_classic, "idle": problem.has_idle, "replanning": problem.move_cost}
+    if isinstance(settings, GeneticIsland):
+        is_own = not problem.is_classic or own_operators(settings)
+        kinds = {"breeding": problem.is_classic, "general_breeding": not problem.is_classic, "brooding": is_own}
+        return general | kinds | {"creating": True}
+    if search == "classic":
+        return (
+            general
+            | dict.fromkeys(("tabu", "passes", "reflecting", "relinking"), True)
+            | {"reinserting": size > LARGEST_WINDOW}
+        )
+    finishes = problem.move_cost or size <= SMALL or problem.has_side_constraints
+    return general | {
+        "annealing": search == "annealing" or (search == "tabu" and finishes),
+        "list": search == "list",
+        "no_wait": search == "no_wait",
+        "dispatching": True,
+        "insertions": "tabu" in (search, rough_search),
+        "tabu": rough_search == "classic",
+        "passes": has_passes,
+        "windows": has_windows and search != "no_wait",
+        "relinking": not has_windows,
+    }

@@ -59,8 +59,8 @@ def bounds(problem: Problem) -> Bounds:
     completions = np.maximum.reduceat(np.array(ends, np.int64), problem.job_offsets[:-1])
     may_stay = len(np.unique(problem.operation_of[problem.old_rank != NO_RANK]))
     unavoidable = problem.base_cost - problem.move_cost * may_stay + problem.makespan_weight * makespan
-    if problem.load_weight and problem.process.has_ovens:
-        in_oven = problem.process.capacity[problem.machine_of] > 0
+    if problem.load_weight and problem.side.has_ovens:
+        in_oven = problem.side.capacity[problem.machine_of] > 0
         unavoidable += problem.load_weight * int(
             np.minimum.reduceat(filling * in_oven, problem.mode_offsets[:-1]).sum()
         )
@@ -70,22 +70,22 @@ def bounds(problem: Problem) -> Bounds:
 
 def _filling(problem: Problem) -> Array:
     """By mode, how much of its machine's time it takes up. In an oven that is its share of a full load."""
-    if not problem.process.has_ovens:
+    if not problem.side.has_ovens:
         return problem.duration
-    capacity, size = problem.process.capacity[problem.machine_of], problem.process.size[problem.operation_of]
+    capacity, size = problem.side.capacity[problem.machine_of], problem.side.size[problem.operation_of]
     shares = problem.duration.astype(object) * np.minimum(size, capacity) // np.maximum(1, capacity)
     return np.where(capacity > 0, shares, problem.duration).astype(np.int64)
 
 
 def _overlaps(problem: Problem) -> dict[int, tuple[int, int]]:
     """By link over which a lot may move in batches: the least time to the first, and the least of the later's last."""
-    process, found = problem.process, {}
-    runs = np.minimum.reduceat(process.own_run, problem.mode_offsets[:-1]).tolist() if problem.has_process else []
-    for earlier in np.flatnonzero(process.batches > 1).tolist():
-        batches = int(process.batches[earlier])
+    side, found = problem.side, {}
+    runs = np.minimum.reduceat(side.own_run, problem.mode_offsets[:-1]).tolist() if problem.has_side_constraints else []
+    for earlier in np.flatnonzero(side.batches > 1).tolist():
+        batches = int(side.batches[earlier])
         first = one_batch(runs[earlier], batches)
         if problem.is_fixed[earlier]:  # its head is its end
-            first = min(0, int(process.first_batch_at[earlier] - problem.release[problem.mode_offsets[earlier]]))
+            first = min(0, int(side.first_batch_at[earlier] - problem.release[problem.mode_offsets[earlier]]))
         for link in range(*problem.successor_offsets[earlier : earlier + 2]):
             if problem.job_of[later := problem.successors[link]] == problem.job_of[earlier]:
                 found[link] = first, one_batch(runs[later], batches)
@@ -171,12 +171,12 @@ def _crew_work(problem: Problem, heads: list[int], tails: list[int]) -> int:
         return 0
     teams, bound = problem.teams, 0
     choices = [frozenset(teams.choices[first:stop].tolist()) for first, stop in pairwise(teams.choice_offsets)]
-    pools = [frozenset().union(*choices[first:stop]) for first, stop in pairwise(teams.hold_offsets)]
+    pools = [frozenset().union(*choices[first:stop]) for first, stop in pairwise(teams.requirement_offsets)]
     of_operations = Counter(
         frozenset(problem.team[first:stop].tolist()) for first, stop in pairwise(problem.mode_offsets)
     )
     crews = [frozenset().union(*(pools[team] for team in own)) for own, _ in of_operations.most_common(_MOST_CREWS)]
-    team_of = np.repeat(np.arange(len(pools)), np.diff(teams.hold_offsets))
+    team_of = np.repeat(np.arange(len(pools)), np.diff(teams.requirement_offsets))
     for crew in {*crews, *sorted(dict.fromkeys(choices), key=len, reverse=True)[:_MOST_CREWS]}:
         units = teams.units * [own <= crew for own in choices]
         held, setting = (

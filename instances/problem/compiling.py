@@ -33,8 +33,8 @@ from instances.problem.problem import (
     last_steps,
     offsets_of,
 )
-from instances.problem.process import compile_process, material_releases, no_process
 from instances.problem.setups import setup_tables
+from instances.problem.side_constraints import compile_side_constraints, material_releases, no_side_constraints
 from instances.problem.teams import compile_teams
 from instances.problem.transport import least_transport, transport_table
 
@@ -92,13 +92,18 @@ def compile_problem(shop: ShopData, objective: str = "makespan", break_ties: boo
     begun = first_setups(shop, hours, present) if present else {}
     setups = setup_tables(shop, present, begun, operation_of, machine_of, unlimited + 1)
     # With open teams, a latest start does not tell when a step ends.
-    has_process = rules.has_process() or (any(each is not None for each in rules.deadlines) and teams.calendar.any())
-    process = compile_process(shop, fixed, modes, setups) if has_process else no_process()
+    has_side_constraints = rules.has_process() or (
+        any(each is not None for each in rules.deadlines) and teams.calendar.any()
+    )
+    side = compile_side_constraints(shop, fixed, modes, setups) if has_side_constraints else no_side_constraints()
     if rules.uses:
-        release = np.maximum(release, material_releases(process)[operation_of])
+        release = np.maximum(release, material_releases(side)[operation_of])
     setup_costs = setups.whole * costs.setup_weight + setups.costs * costs.setup_cost_weight
     begun_at = np.full(shop.num_jobs, NO_DEADLINE)
     np.minimum.at(begun_at, job_of[list(fixed)], [min(each.start, NO_DEADLINE - 1) for each in fixed.values()])
+    old_start = np.zeros(operations, np.int64)
+    for operation, _, start, _ in rules.replanning.earlier if rules.replanning else ():
+        old_start[operation] = min(start, NO_DEADLINE)
     problem = Problem(
         job_offsets=job_offsets,
         job_of=job_of,
@@ -112,6 +117,7 @@ def compile_problem(shop: ShopData, objective: str = "makespan", break_ties: boo
         least_lag=wait[np.sort(earlier)]
         + least_transport(shop, fixed, site_of, transport, (np.sort(earlier), successors)),
         is_fixed=np.isin(np.arange(operations), list(fixed)),
+        old_start=old_start,
         mode_offsets=mode_offsets,
         operation_of=operation_of,
         machine_of=machine_of,
@@ -135,7 +141,7 @@ def compile_problem(shop: ShopData, objective: str = "makespan", break_ties: boo
         calendars=calendars,
         pauses=pauses,
         teams=teams,
-        process=process,
+        side=side,
         base_cost=costs.of_a_move * may_move + costs.of_the_past(fixed),
         makespan_weight=costs.makespan_weight,
         job_costs=costs.of_jobs.astype(np.int64),
@@ -159,7 +165,7 @@ def compile_problem(shop: ShopData, objective: str = "makespan", break_ties: boo
         has_fits=bool(calendar[modes.unbroken > 1].any() or setter_calendar.any()),
         has_idle=bool(costs.of_idle.any()),
         has_deadlines=bool(modes.deadline.min() < NO_DEADLINE),
-        has_process=bool(has_process),
+        has_side_constraints=bool(has_side_constraints),
         charges_setups=bool(setup_costs.any()),
         makespan_only=objective == "makespan",
         is_classic=objective == "makespan" and not rules.constraints(),
@@ -176,8 +182,8 @@ def compile_problem(shop: ShopData, objective: str = "makespan", break_ties: boo
 
 def ending_by(problem: Problem, end: int) -> Problem:
     """The problem with deadlines that keep the makespan from rising above `end`."""
-    process = problem.process._replace(ends_by=np.minimum(problem.process.ends_by, end))
-    return _with_deadlines(problem, np.full(problem.num_jobs, end))._replace(latest_end=end, process=process)
+    side = problem.side._replace(ends_by=np.minimum(problem.side.ends_by, end))
+    return _with_deadlines(problem, np.full(problem.num_jobs, end))._replace(latest_end=end, side=side)
 
 
 def _with_deadlines(problem: Problem, ends: Array) -> Problem:

@@ -87,6 +87,6 @@ def _why_not_sooner(shop: ShopData, problem: Problem, operation: int, head: int)
 def _holds(problem: Problem, mode: int) -> dict[int, int]:
     """By pool, the units that a mode takes from it for want of a choice."""
     teams, offsets = problem.teams, problem.teams.choice_offsets.tolist()
-    holds = range(*teams.hold_offsets[problem.team[mode] :][:2])
+    holds = range(*teams.requirement_offsets[problem.team[mode] :][:2])
     certain = (at for at in holds if offsets[at + 1] - offsets[at] == 1 and not teams.is_setter[at])
     return {int(teams.choices[offsets[at]]): int(teams.units[at]) for at in certain}

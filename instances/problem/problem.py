@@ -11,17 +11,17 @@ Array = NDArray[Any]
 class Teams(NamedTuple):
     """Who serves the modes. Team 0 is nobody, and team p + 1 is one unit of pool p."""
 
-    # A team is some holds. A hold is so many units, each from one of its `choices` of pools, the first if it can.
-    hold_offsets: Array
+    # A team is some requirements. Each is so many units from its `choices` of pools, the first if it can.
+    requirement_offsets: Array
     units: Array
     choice_offsets: Array
     choices: Array
     is_setter: Array
-    """By hold: whether it ends with the mode's own setup. Such holds come last."""
+    """By requirement: whether it ends with the mode's own setup. Those come last."""
     lasting: Array
     """By team: the number of its units that are held to the end."""
     is_open: Array
-    """By team: whether any hold has a choice. Who serves is then settled when an operation is placed."""
+    """By team: whether any requirement has a choice. Who serves is then settled when an operation is placed."""
 
     # By pool: its units, its row in `calendars`, and a profile of how many units are in use at any time.
     capacity: Array
@@ -30,8 +30,11 @@ class Teams(NamedTuple):
     first_profiles: Array
 
 
-class Process(NamedTuple):
-    """The rules of the process. Without `has_process`, all these arrays are empty."""
+class SideConstraints(NamedTuple):
+    """Ovens, maximal time lags, blocking, transfer batches and materials.
+
+    Without `has_side_constraints`, all these arrays are empty.
+    """
 
     # By operation. What it does not have is NO_DEADLINE. Steps of one `family` may share a load.
     max_wait: Array
@@ -39,6 +42,8 @@ class Process(NamedTuple):
     batches: Array
     first_batch_at: Array
     """Of one that has started."""
+    lot: Array
+    """Batches pass only between operations of one lot, which in a whole shop is their job."""
     ends_by: Array
     size: Array
     max_duration: Array
@@ -96,6 +101,8 @@ class Problem(NamedTuple):
     """Laid out like `successors`."""
     is_fixed: Array
     """By operation. One that has started takes no time, and is released at its end."""
+    old_start: Array
+    """By operation, its start in the earlier plan, or 0."""
 
     # A mode is one way to do an operation. The setup from mode a to mode b is `setups[setup_row[a] + setup_column[b]]`.
     mode_offsets: Array
@@ -130,7 +137,7 @@ class Problem(NamedTuple):
     calendars: Array
     pauses: Array
     teams: Teams
-    process: Process
+    side: SideConstraints
 
     # The cost is a whole number: `base_cost`, the weighted makespan, what each job's row of `job_costs` charges, and
     # `setup_costs`, which is laid out like `setups`. `move_cost` comes off for each operation that keeps its old order.
@@ -168,7 +175,7 @@ class Problem(NamedTuple):
     """Whether any mode cannot begin at every moment in which its machine and its team are open."""
     has_idle: bool
     has_deadlines: bool
-    has_process: bool
+    has_side_constraints: bool
     charges_setups: bool
     makespan_only: bool
     """Whether the objective is the makespan, ties apart."""
@@ -180,7 +187,7 @@ class Problem(NamedTuple):
 
     def writable(self) -> "Problem":
         """Ray hands over read-only arrays, for which numba would compile every kernel a second time."""
-        parts = {"teams": Teams(*_copies(self.teams)), "process": Process(*_copies(self.process))}
+        parts = {"teams": Teams(*_copies(self.teams)), "side": SideConstraints(*_copies(self.side))}
         return Problem(*_copies(self))._replace(**parts)  # type: ignore[arg-type]
 
 
@@ -286,19 +293,15 @@ def is_chains(problem: Problem) -> bool:
     return not problem.has_lags and np.array_equal(earlier, steps) and np.array_equal(later, steps + 1)
 
 
-def is_rigid(problem: Problem) -> bool:
+def is_no_wait(problem: Problem) -> bool:
     """Whether it is the makespan of fixed routes on which no job ever waits, with no other rule but a line's setups."""
-    process, earlier = problem.process, problem.predecessors
-    others = problem.has_breaks, problem.has_pools, problem.has_deadlines, problem.move_cost, process.has_ovens
-    if (
-        any(others)
-        or len(process.uses)
-        or not (process.has_max_waits and problem.makespan_only and problem.num_jobs > 2)
-    ):
+    side, earlier = problem.side, problem.predecessors
+    others = problem.has_breaks, problem.has_pools, problem.has_deadlines, problem.move_cost, side.has_ovens
+    if any(others) or len(side.uses) or not (side.has_max_waits and problem.makespan_only and problem.num_jobs > 2):
         return False
     is_fixed = len(problem.duration) == len(problem.job_of) and is_chains(problem._replace(has_lags=False))
     is_free = not (problem.release.any() or problem.machine_ready.any() or problem.transport.any())
-    never_waits = (process.max_wait == problem.wait * ~process.is_blocking)[earlier].all()
+    never_waits = (side.max_wait == problem.wait * ~side.is_blocking)[earlier].all()
     return bool(is_fixed and is_free and never_waits and (is_line(problem) or not problem.has_setups))
 
 
@@ -320,7 +323,7 @@ def with_spare_machines(problem: Problem) -> Array:
 
 def slot_offsets(problem: Problem) -> Array:
     """Compressed rows by operation, with a slot for each unit that its largest team has."""
-    sizes = np.diff(offsets_of(problem.teams.units)[problem.teams.hold_offsets])
+    sizes = np.diff(offsets_of(problem.teams.units)[problem.teams.requirement_offsets])
     return offsets_of(np.maximum.reduceat(sizes[problem.team], problem.mode_offsets[:-1]))
 
 

@@ -10,6 +10,7 @@ from instances.problem.problem import (
     LATE_FEE,
     LATE_WEIGHT,
     LEAD_WEIGHT,
+    NO_DEADLINE,
     OPEN_IN_WEEK,
     WEEK,
     Array,
@@ -47,9 +48,9 @@ class Scales(NamedTuple):
         return share * (min(self.cost, 1.5 * self.move) if self.calm else self.cost)
 
 
-def scales_of(problem: Problem) -> Scales:
+def scales_of(problem: Problem, with_suppliers: bool = False) -> Scales:
     shortest, costs = shortest_durations(problem), problem.job_costs.astype(float).T
-    duration = max(1.0, float(shortest.sum() / max(1, np.count_nonzero(shortest))))
+    duration = typical_duration(problem, with_suppliers)
     per_tick = float((costs[FLOW_WEIGHT] + costs[LATE_WEIGHT]).mean() + problem.makespan_weight)
     per_tick += float(problem.idle_costs[:, [LEAD_WEIGHT, EARLY_WEIGHT]].max(axis=1).mean()) * problem.has_idle
     per_job = max(duration, float(shortest.sum()) / problem.num_jobs)
@@ -58,6 +59,37 @@ def scales_of(problem: Problem) -> Scales:
     setup += problem.load_weight * duration
     move = problem.move_cost - (problem.tie_scale > 1)
     return Scales(duration, rate, rate * duration + setup or max(1, problem.move_cost), move)
+
+
+def typical_duration(problem: Problem, with_suppliers: bool = False) -> float:
+    """The mean of those that take a machine's time. A supplier's weeks say nothing of how long others wait."""
+    shortest = shortest_durations(problem)
+    on_machines = shortest[problem.machine_of[problem.mode_offsets[:-1]] != problem.unlimited]
+    own = on_machines if on_machines.any() and not with_suppliers else shortest
+    return max(1.0, float(own.sum() / max(1, np.count_nonzero(own))))
+
+
+class Densities(NamedTuple):
+    """The shares of the operations that are bound by each kind of side constraint."""
+
+    ovens: float = 0
+    lags: float = 0
+    """Maximal time lags and blocking."""
+    batches: float = 0
+    materials: float = 0
+
+
+def densities(problem: Problem) -> Densities:
+    if not problem.has_side_constraints:
+        return Densities()
+    side, is_followed = problem.side, np.diff(problem.successor_offsets) > 0
+    in_oven = np.maximum.reduceat(side.joins, problem.mode_offsets[:-1])
+    lags, has_materials = (
+        side.is_blocking | (side.max_wait < NO_DEADLINE),
+        np.diff(side.use_offsets + side.make_offsets) > 0,
+    )
+    kinds = in_oven, lags & is_followed, (side.batches > 1) & is_followed, has_materials
+    return Densities._make(float(each[~problem.is_fixed].sum() / max(1, (~problem.is_fixed).sum())) for each in kinds)
 
 
 def slowness(problem: Problem) -> Array:

@@ -13,10 +13,10 @@ from instances.model.replan import fixed_operations
 from instances.model.schedule import NOBODY, Schedule, Served, schedule_from_starts, schedule_from_ticks
 from instances.model.shop import ShopData
 from instances.model.times import Time
+from instances.problem.assignment import Crew, named_resources
 from instances.problem.bounds import heads_and_ends
 from instances.problem.modes import modes_of, stores_modes
 from instances.problem.problem import Array, Problem, links_of
-from instances.problem.serving import Crew, named_resources
 from instances.problem.teams import holds_of
 
 
@@ -92,9 +92,9 @@ def genes_like(shop: ShopData, problem: Problem, places: Mapping[int, Place]) ->
     chosen = np.lexsort((problem.duration, elsewhere, problem.operation_of))[problem.mode_offsets[:-1]]
     order = sorted(problem.link_order.tolist(), key=starts.__getitem__)
     genes: Array = chosen[order].astype(np.uint32)
-    if problem.process.has_ovens:
+    if problem.side.has_ovens:
         follows = [False, *(starts[one] == starts[other] for one, other in pairwise(order))]
-        genes += follows & (problem.process.capacity[problem.machine_of[genes]] > 0)
+        genes += follows & (problem.side.capacity[problem.machine_of[genes]] > 0)
     return genes
 
 

@@ -36,7 +36,7 @@ def compile_teams(
     hours = [calendars.of(-1 - members[0]) if is_open.any() else calendars.of() for members in pools.members]
     profiles = _first_profiles(shop, fixed, pools)
     teams = Teams(
-        hold_offsets=offsets_of(np.array([*map(len, holds)])),
+        requirement_offsets=offsets_of(np.array([*map(len, holds)])),
         units=np.array([units for team in holds for units in team.values()], np.int64),
         choice_offsets=offsets_of(np.array([*map(len, choices)], np.int64)),
         choices=np.array([pool for own in choices for pool in own], np.uint32),

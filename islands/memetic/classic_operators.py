@@ -8,12 +8,11 @@ import numpy as np
 
 from instances.problem.problem import Array, Problem
 from islands.effort import LARGEST_WINDOW, SLOW_TABU_ABOVE, fitting_rounds, plan_effort
-from islands.memetic.classic_search import LocalSearch
+from islands.local_search.classic import LocalSearch
+from islands.local_search.passes import Cooling, PassSearch
 from islands.memetic.classic_starts import dispatched_start, likeness_to_flow_shop, paced_start
 from islands.memetic.fitted_start import fitted_start
-from islands.memetic.pass_search import Cooling, PassSearch
-from islands.memetic.search_operators import Candidate
-from islands.messages import IslandSetup
+from islands.messages import Candidate, IslandSetup
 from islands.settings import MemeticIsland
 from operators.genetic.decoding import evaluate, new_scratch
 from operators.makespan.passes import Weights

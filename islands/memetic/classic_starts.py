@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from instances.problem.problem import Array
-from islands.memetic.search_operators import Candidate
+from islands.messages import Candidate
 from operators.genetic.decoding import evaluate, new_scratch
 from operators.makespan.dispatch import new_dispatch_state, reflect
 from operators.makespan.relinking import sorted_by

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from instances.problem.problem import Array
-from islands.memetic.search_operators import Candidate
+from islands.messages import Candidate
 from operators.genetic.decoding import evaluate, new_scratch
 from operators.support.classic_arrays import ClassicArrays
 from operators.support.kernel import NEVER

@@ -1,34 +1,29 @@
 """A memetic island's operators for any problem."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from operator import itemgetter
 
 import numpy as np
 
-from instances.problem.bounds import heads_and_ends
-from instances.problem.guide import guide_for
 from instances.problem.problem import WEIGHTS, Array, Problem
 from instances.problem.scales import scales_of
+from instances.problem.surrogate import surrogate_for
 from islands.effort import SMALL
-from islands.memetic.classic_search import LocalSearch
-from islands.memetic.general_search import InsertionSearch, annealing_kind, with_deadlines_kept
-from islands.memetic.pass_search import Cooling, PassSearch
-from islands.memetic.search_operators import Candidate
-from islands.messages import IslandSetup
+from islands.local_search.classic import LocalSearch
+from islands.local_search.general import InsertionSearch, annealing_kind
+from islands.local_search.passes import Cooling, PassSearch
+from islands.messages import Candidate, IslandSetup
 from islands.settings import MemeticIsland
 from islands.strategy import Strategy
 from operators.makespan.passes import Weights
 from operators.makespan.relinking import machine_ranks, middle_times, recombine, sorted_by
-from operators.moves.reweighting import reweighted
+from operators.moves.reweighting import Reweighting
 from operators.schedule.clocks import rough_likeness
 from operators.schedule.decoding import decoded
-from operators.schedule.link_order import in_link_order
-from operators.starts.dispatch import climb
+from operators.schedule.link_order import in_link_order, with_lags_closed
+from operators.starts.deferring import with_late_work_deferred
+from operators.starts.dispatch import Dispatcher
 from operators.starts.dispatch_rule import first_rule
-from operators.starts.dispatch_state import new_dispatch_state
-from operators.starts.loading import as_dispatched
-from operators.starts.ties import as_listed
 from operators.support.classic_arrays import classic_arrays
 from operators.support.kernel import NEVER
 from operators.support.rng import uniform
@@ -38,6 +33,9 @@ _DISPATCHES_PER_CALL = 300_000
 # Temperatures are shares of a typical cost. Past this many operations, the same share would undo too much.
 _MELTS_ABOVE = 280
 _MUTATION_RATE = 0.5
+_REPAIR_ROUNDS = 30
+# After a search that has left side constraints out: the trials for each operation that bring them in, and their heat.
+_FINISHING_TRIALS, _FINISHING_HEAT = 10, 0.3
 _TRIALS_PER_ROUGH_MOVE = 15
 
 
@@ -49,20 +47,23 @@ class GeneralOperators:
     ) -> None:
         self._problem, self._strategy, self._rng, self._size = problem, strategy, rng, len(problem.job_of)
         self.effort, self._scales = strategy.effort(problem, settings, setup.budget), scales_of(problem)
-        self._kind = annealing_kind(problem, strategy.is_list)
+        self._kind = annealing_kind(strategy.is_list)
         self._annealing = self._kind(problem, rng, setup.target, self._scales)
-        self._guide, self._guide_scales = guide_for(problem, self._scales)
-        self._guided = (
-            self._annealing if self._guide is problem else self._kind(self._guide, rng, -1, self._guide_scales)
+        self._surrogate, self._surrogate_scales = surrogate_for(problem, self._scales)
+        self._on_surrogate = (
+            self._annealing
+            if self._surrogate is problem
+            else self._kind(self._surrogate, rng, -1, self._surrogate_scales)
         )
         self._old_plan = setup.start.copy() if self._scales.calm and setup.start is not None else None
         self._reweights = bool(problem.job_costs[:, WEIGHTS].any())
+        self._reweighting = Reweighting(self._surrogate, self._surrogate_scales)
         self._mutant = False
         """Whether the latest child is a copy of its father, which the search is to change."""
-        self._dispatched = as_dispatched(problem)
-        self._dispatching = new_dispatch_state(self._dispatched)
+        self._dispatcher = Dispatcher(problem, rng)
         if strategy.search == "tabu":
-            self._tabu = InsertionSearch(problem, rng, setup.target // problem.tie_scale)
+            target = -1 if problem.has_side_constraints else setup.target // problem.tie_scale
+            self._tabu = InsertionSearch(problem._replace(has_side_constraints=False), rng, target)
         elif strategy.rough_search == "tabu":
             self._tabu = InsertionSearch(rough_likeness(problem), rng, -1)
 
@@ -71,15 +72,16 @@ class GeneralOperators:
 
     def start(self, member: int) -> Iterator[Candidate]:
         if self._old_plan is not None:
-            yield self._old_plan, self.cost(self._old_plan)
+            plans = self._old_plan, *with_late_work_deferred(self._problem, self._old_plan)
+            yield sorted(((each, self.cost(each)) for each in plans), key=itemgetter(1))[max(0, member - 1) % 3]
             return
-        problem, best, cost = self._dispatched, np.empty(self._size, np.uint32), NEVER
-        rule = first_rule(problem, min(member, 1), self._rng)
+        problem, best, cost = self._problem, self._dispatcher.genes, NEVER
+        rule = first_rule(problem, min(member, 1), self._rng, by_dates=member % 4 == 1)
         per_call = max(1, _DISPATCHES_PER_CALL // len(problem.duration))
         for done in range(0, self.effort.round_trips, per_call):
             steps = min(per_call, self.effort.round_trips - done)
-            cost = climb(problem, rule, 0.8, steps, best, cost, self._dispatching, self._rng)
-            yield (listed := as_listed(problem, best)), self.cost(listed)
+            cost = self._dispatcher.climb(rule, steps, cost)
+            yield best, self.cost(best)
         if member in self.effort.annealed:
             given = best, self.cost(best)
             for genes, _ in PassSearch(problem, self._rng).anneal(best, self.effort.passes, self._cooling()):
@@ -92,8 +94,9 @@ class GeneralOperators:
         return Cooling(0.17 - 0.22 * slack, 0.03 - 0.025 * slack, Weights(work=0.5 - 0.5 * slack, slack=slack))
 
     def improve(self, genes: Array, rival: int = NEVER) -> Iterator[Candidate]:
-        if self._problem.has_deadlines and rival >= self._problem.missed_cost <= self.cost(genes):
-            for best in with_deadlines_kept(self._problem, self._scales, genes, self._rng):
+        if self._problem.has_deadlines and rival >= self._problem.missed_cost <= decoded(self._problem, genes).cost:
+            repairing = self._kind(self._problem, self._rng, self._problem.missed_cost - 1, self._scales)
+            for best in repairing.repair(genes, _REPAIR_ROUNDS):
                 yield best
             genes = best[0].copy()
         if self._size <= SMALL:
@@ -109,12 +112,17 @@ class GeneralOperators:
             yield from self._annealing.settle(best[0].copy())
 
     def _tabu_search(self, genes: Array, rival: int) -> Iterator[Candidate]:
-        """It knows only makespans, and leaves a replan's ties to the annealing."""
-        ties = self._problem.tie_scale
-        for best, makespan in self._tabu.improve(
-            genes, self.effort.patience, rival if rival == NEVER else rival // ties
-        ):
-            yield best, makespan if ties == 1 else self.cost(best)
+        """It knows only makespans. It leaves a replan's moves, and the few side constraints, to the annealing."""
+        problem, given = self._problem, (genes, self.cost(genes))
+        ties, rival = problem.tie_scale, rival if rival == NEVER else rival // problem.tie_scale
+        for best, makespan in self._tabu.improve(genes, self.effort.patience, rival):
+            yield given if problem.has_side_constraints else (best, makespan if ties == 1 else self.cost(best))
+        if problem.has_side_constraints:
+            yield (
+                given := min(((each, self.cost(each)) for each in with_lags_closed(problem, best)), key=itemgetter(1))
+            )
+            if makespan <= rival and given[1] // ties > makespan:
+                yield from self._anneal(given[0].copy(), _FINISHING_TRIALS * self._size, _FINISHING_HEAT, 3)
 
     def _annealed(self, genes: Array, rival: int) -> Iterator[Candidate]:
         trials = self.effort.patience
@@ -122,6 +130,7 @@ class GeneralOperators:
             given = genes, self.cost(genes)
             for genes in self._roughly_ordered(given[0]):  # noqa: B007
                 yield given
+            genes = min(with_lags_closed(self._problem, genes), key=self.cost)
             if self._kind.is_list:
                 yield from self._anneal(genes, 1 + trials // 2, 0.7, 3)
                 return
@@ -145,28 +154,20 @@ class GeneralOperators:
 
     def _mutated(self, genes: Array, trials: int, heat: float) -> Iterator[Candidate]:
         """Anneals for a while under other weights, and then under the true ones."""
-        problem, given = self._problem, (genes, self.cost(genes))
-        ends = np.maximum.reduceat(decoded(problem, genes).ends, problem.job_offsets[:-1])
-        other = reweighted(self._guide, self._guide_scales, ends, self._earliest_ends, self._rng)
-        annealing = self._kind(other, self._rng, -NEVER, self._guide_scales)
+        given, other = (genes, self.cost(genes)), self._reweighting.drawn(genes, self._rng)
+        annealing = self._kind(other, self._rng, -NEVER, self._surrogate_scales)
         for _ in annealing.wander(genes, max(1, int(0.4 * trials)), self._temperature(heat)):
             yield given
         yield from self._anneal(annealing.current, trials, heat, 4.2)
 
-    @cached_property
-    def _earliest_ends(self) -> Array:
-        _, ends = heads_and_ends(self._problem)
-        by_job: Array = np.maximum.reduceat(np.array(ends), self._problem.job_offsets[:-1])
-        return by_job
-
     def _anneal(self, genes: Array, trials: int, heat: float, cooling: float) -> Iterator[Candidate]:
         hot = self._temperature(heat)
-        for best, cost in self._guided.improve(genes, trials, hot, hot / cooling):
-            yield best, cost if self._guide is self._problem else self.cost(best)
+        for best, cost in self._on_surrogate.improve(genes, trials, hot, hot / cooling):
+            yield best, cost if self._surrogate is self._problem else self.cost(best)
 
     def _temperature(self, heat: float) -> float:
         heat *= self._kind.heat(self._problem)
-        return self._guide_scales.temperature(heat * min(max(_MELTS_ABOVE / self._size, 0.25), 1.1))
+        return self._surrogate_scales.temperature(heat * min(max(_MELTS_ABOVE / self._size, 0.25), 1.1))
 
     def child(self, father: Array, mother: Array, distance: int) -> Array:
         """Each operation keeps the machine that it has in the parent whose timing it takes."""

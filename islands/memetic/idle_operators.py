@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 from instances.problem.problem import Array, Problem
 from instances.problem.scales import scales_of
-from islands.idle_guides import HOLDING, held_guide, unheld_guide
+from islands.local_search.surrogates import IDLE_FROM, surrogate_with_idle, surrogate_without_idle
 from islands.memetic.general_operators import GeneralOperators
-from islands.memetic.search_operators import Candidate
-from islands.messages import IslandSetup
+from islands.messages import Candidate, IslandSetup
 from islands.settings import MemeticIsland
 from islands.strategy import Strategy
 from operators.schedule.decoding import by_start, decoded
-from operators.search.hold_annealing import HoldAnnealing
 from operators.search.idle import MOST_ANNEALED, best_times, held_back, with_holds
+from operators.search.idle_annealing import HoldAnnealing
 from operators.support.kernel import NEVER
 from operators.support.rng import uniform
 
@@ -28,7 +27,9 @@ class IdleOperators(GeneralOperators):
     def __init__(
         self, problem: Problem, strategy: Strategy, setup: IslandSetup, settings: MemeticIsland, rng: Array
     ) -> None:
-        super().__init__(unheld_guide(problem), strategy, setup.model_copy(update={"target": -NEVER}), settings, rng)
+        super().__init__(
+            surrogate_without_idle(problem), strategy, setup.model_copy(update={"target": -NEVER}), settings, rng
+        )
         self._true, self._heat = problem, scales_of(problem).temperature(1)
         self.spent = 0.0
         """The share of the budget that is used, which the island keeps up to date."""
@@ -64,15 +65,15 @@ class IdleOperators(GeneralOperators):
             return
         trials = _TRIALS_PER_OPERATION * len(genes)
         for _ in range(min(max(3, self.effort.patience // trials), _MOST_ROUNDS)):
-            guide, scales = held_guide(self._true, genes)
-            annealing = self._kind(guide, self._rng, -NEVER, scales)
+            surrogate, scales = surrogate_with_idle(self._true, genes)
+            annealing = self._kind(surrogate, self._rng, -NEVER, scales)
             for _ in annealing.wander(genes, trials, scales.temperature(_HEAT)):
                 yield None
             yield (genes := annealing.current)
 
     @property
     def _is_holding(self) -> bool:
-        return self._scales.calm or self.spent >= HOLDING
+        return self._scales.calm or self.spent >= IDLE_FROM
 
     def child(self, father: Array, mother: Array, distance: int) -> Array:
         """A mix of two parents would need more mending than a search under holds gives."""

@@ -5,10 +5,8 @@ from typing import Protocol
 
 from instances.problem.problem import Array
 from islands.effort import Effort
+from islands.messages import Candidate
 from operators.support.kernel import NEVER
-
-Candidate = tuple[Array, int]
-"""Genes and their cost."""
 
 
 class SearchOperators(Protocol):

@@ -90,7 +90,7 @@ def problem_for(shop: ShopData, model: Model, objective: str) -> Problem:
     """Refuses what cannot be solved, or not by this model."""
     refuse_work_beyond_dated_shifts(shop)
     problem = compile_problem(shop, objective)
-    if problem.process.has_ovens and has_papers_islands(model):
+    if problem.side.has_ovens and has_papers_islands(model):
         raise InputError(
             f"model: {model.name} has the paper's islands, which cannot honour ovens: their chromosome does not say "
             "which steps share a load. Use the default model, memetic."
@@ -149,7 +149,7 @@ def old_plan(shop: ShopData, problem: Problem, last: int | None = None) -> Array
     genes = genes[np.argsort(problem.job_of[problem.operation_of[genes]] == last, kind="stable")]
     if not problem.has_deadlines or not shop.rules.pins:
         return genes
-    from operators.moves.reinsertion import around_pins  # numba is slow to import
+    from operators.starts.insertion import around_pins  # numba is slow to import
 
     changed = [
         index for index, _, start in shop.rules.pins if index in places and start not in (None, places[index].start)

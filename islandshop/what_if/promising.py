@@ -140,14 +140,14 @@ class Promising:
 
 def _fitted_in(shop: ShopData, problem: Problem, limits: list[int]) -> Array:
     """The earlier plan with the new job as early as the others' latest ends allow."""
-    from operators.moves.reinsertion import reinserted  # numba is slow to import
     from operators.schedule.decoding import decoded
+    from operators.starts.insertion import reinserted  # numba is slow to import
 
     job = shop.num_jobs - 1
     behind = old_plan(shop, problem, last=job)
     fitted = reinserted(problem, behind, [job], np.array([*limits, MOST_TICKS]))
     # A step that is held back for the next one may harm others once that one is placed.
-    if not problem.has_process:
+    if not problem.has_side_constraints:
         return fitted
     times = decoded(problem, fitted)
     harms = (np.maximum.reduceat(times.ends, problem.job_offsets[:-1])[:-1] > limits).any()

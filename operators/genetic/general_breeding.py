@@ -32,7 +32,7 @@ class GeneralBreeder:
     def costs(self, rows: Array) -> Array:
         """It renumbers the rows."""
         (lists, costs), problem = self.lists(rows), self.problem
-        if problem.has_idle or problem.has_process or problem.move_cost:
+        if problem.has_idle or problem.has_side_constraints or problem.move_cost:
             costs[:] = [best_times(problem, modes).cost for modes in lists]
         return costs
 

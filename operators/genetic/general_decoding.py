@@ -56,8 +56,10 @@ def _likely_end(problem: Problem, ready: ReadyTimes, mode: int) -> int:
         reading = max(reading, on_clock(problem, set_up, problem.calendar_of[machine], calendar))
     start, end = span_of(problem, mode, first_fit(problem, mode, reading))
     wait = 0
-    for hold in range(teams.hold_offsets[team], teams.hold_offsets[team + (not teams.is_open[team])]):
-        pool = teams.choices[teams.choice_offsets[hold]]
-        most = teams.capacity[pool] - teams.units[hold]
+    for requirement in range(
+        teams.requirement_offsets[team], teams.requirement_offsets[team + (not teams.is_open[team])]
+    ):
+        pool = teams.choices[teams.choice_offsets[requirement]]
+        most = teams.capacity[pool] - teams.units[requirement]
         wait = max(wait, free_from(ready.profiles, signed(teams.profile_offsets[pool]), start, end, most)[0] - start)
     return end + wait

@@ -21,7 +21,7 @@ from operators.support.numba_internals import record
 class Side(NamedTuple):
     """The graph seen towards the start of the schedule, or towards its end."""
 
-    reach: Array
+    path: Array
     """The longest path from a node to that side, with its own duration: its head or tail, plus itself."""
     job: Array
     machine: Array
@@ -111,7 +111,7 @@ def load_window(
     entries = machines_end - size
     for anchor in range(machines_end, jobs_end):
         machine = shop.num_jobs + shop.machine_of[graph.operation[graph.after.job[anchor]]]
-        if graph.before.reach[anchor] > clock_before[machine]:  # else the machine's entry is never shorter
+        if graph.before.path[anchor] > clock_before[machine]:  # else the machine's entry is never shorter
             graph.entries[entries] = anchor
             entries += 1
     graph.counts[ENTRIES], graph.counts[WIDEST] = entries, widest
@@ -134,7 +134,7 @@ def _chain(
         owner = first_owner + owner_of[graph.operation[node]]
         if graph.anchor_of[owner] == 0:
             graph.anchor_of[owner] = previous[free_node] = following[free_node] = free_node
-            graph.before.reach[free_node], graph.after.reach[free_node] = clocks[0][owner], clocks[1][owner]
+            graph.before.path[free_node], graph.after.path[free_node] = clocks[0][owner], clocks[1][owner]
             graph.duration[free_node] = 0
             free_node += 1
         link_after(previous, following, node, previous[graph.anchor_of[owner]])
@@ -152,21 +152,21 @@ def link_after(previous: Array, following: Array, node: int, other: int) -> None
 def update_paths(graph: Graph, first: int, last: int) -> None:
     """After a change between two positions of the order: heads before it and tails after it still hold."""
     for position in range(first, graph.counts[SIZE]):
-        _update_reach(graph.before, graph.duration, graph.order[unsigned(position)])
+        _update_path(graph.before, graph.duration, graph.order[unsigned(position)])
     for position in range(last, -1, -1):
-        _update_reach(graph.after, graph.duration, graph.order[unsigned(position)])
+        _update_path(graph.after, graph.duration, graph.order[unsigned(position)])
 
 
 @inlined
-def _update_reach(side: Side, duration: Array, node: int) -> None:
-    side.reach[node] = max(side.reach[side.job[node]], side.reach[side.machine[node]]) + duration[node]
+def _update_path(side: Side, duration: Array, node: int) -> None:
+    side.path[node] = max(side.path[side.job[node]], side.path[side.machine[node]]) + duration[node]
 
 
 @inlined
 def entry_length(graph: Graph, anchor: int) -> tuple[int, int]:
     """The longest path that enters through an anchor, and its first node."""
     node = graph.after.machine[anchor] if anchor < graph.counts[MACHINES_END] else graph.after.job[anchor]
-    return graph.before.reach[anchor] + graph.after.reach[node], node
+    return graph.before.path[anchor] + graph.after.path[node], node
 
 
 @inlined_kernel
@@ -193,8 +193,8 @@ def _may_pass(graph: Graph, behind: Side, ahead: Side, node: int, target: int) -
     heads and the tails, so either can rule it out. Unlike the usual test, this holds with zero durations.
     """
     neighbour = ahead.job[node]
-    too_late = behind.reach[neighbour] > behind.reach[target] - graph.duration[target]
-    too_short = ahead.reach[neighbour] - graph.duration[neighbour] < ahead.reach[target]
+    too_late = behind.path[neighbour] > behind.path[target] - graph.duration[target]
+    too_short = ahead.path[neighbour] - graph.duration[neighbour] < ahead.path[target]
     return bool((neighbour >= graph.counts[SIZE]) | ((neighbour != target) & (too_late | too_short)))
 
 

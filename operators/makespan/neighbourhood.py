@@ -42,11 +42,11 @@ def list_moves(graph: Graph, makespan: int, moves: Moves, rng: Array) -> int:
     while first < size:
         last, length = first, 1
         while True:
-            rest, following = after.reach[last] - graph.duration[last], after.machine[last]
-            if after.reach[following] != rest:
+            rest, following = after.path[last] - graph.duration[last], after.machine[last]
+            if after.path[following] != rest:
                 beyond = after.job[last]
                 break
-            if after.reach[after.job[last]] == rest and (coins >> unsigned(last & 63)) & ONE:
+            if after.path[after.job[last]] == rest and (coins >> unsigned(last & 63)) & ONE:
                 beyond = after.job[last]
                 break
             if following >= size:
@@ -55,7 +55,7 @@ def list_moves(graph: Graph, makespan: int, moves: Moves, rng: Array) -> int:
             last, length = following, length + 1
         # Another first operation cannot help a block that starts the schedule, nor another last one a block
         # that ends it. In a long block, such moves would crowd out all others.
-        opens, closes = before.reach[first] == graph.duration[first], rest == 0
+        opens, closes = before.path[first] == graph.duration[first], rest == 0
         if length > 1 and not opens:
             count = _moves_at_end(graph, before, after, first, length, moves, count)
         if length > (1 if opens else 2) and not closes:
@@ -79,8 +79,8 @@ def _critical_entry(graph: Graph, makespan: int, rng: Array) -> int:
 def _moves_at_end(graph: Graph, behind: Side, ahead: Side, end: int, length: int, moves: Moves, count: int) -> int:
     """The moves that give a block another operation at one end. Times are counted from that side."""
     duration = graph.duration
-    machine_free = behind.reach[behind.machine[end]]
-    end_ready, end_tail = behind.reach[behind.job[end]], ahead.reach[ahead.job[end]]
+    machine_free = behind.path[behind.machine[end]]
+    end_ready, end_tail = behind.path[behind.job[end]], ahead.path[ahead.job[end]]
 
     # When `end` moves inward, those it passes are done at `done`, and paths leave them up to `longest`.
     done, longest = machine_free, 0
@@ -94,9 +94,9 @@ def _moves_at_end(graph: Graph, behind: Side, ahead: Side, end: int, length: int
 
     node = ahead.machine[end]
     for index in range(1, length):
-        ready, tail = behind.reach[behind.job[node]], ahead.reach[ahead.job[node]]
+        ready, tail = behind.path[behind.job[node]], ahead.path[ahead.job[node]]
         beyond = ahead.machine[node]
-        machine_tail = ahead.reach[beyond]
+        machine_tail = ahead.path[beyond]
 
         done = max(done, ready) + duration[node]
         longest = max(longest, done + tail)

@@ -58,7 +58,7 @@ def search(graph: Graph, memory: Memory, patience: int, target: int, most_moves:
     It is over at `target`, after `patience` moves without a better makespan, or when no move is left.
     """
     counters, moves = memory.counters, memory.moves
-    # A longer critical path has more ways to walk in a circle, and needs a longer memory.
+    # A longer critical path has more ways to walk in a cycle, and needs a longer memory.
     tenure, spread = min(max(graph.counts[SIZE] // 330, 3), 8), 6 + graph.counts[SIZE] // 1500
     makespan = longest_path(graph)
     for _ in range(most_moves):

@@ -1,14 +1,15 @@
 """What a move will cost, judged without making it. Setups and moves are exact, and delays are priced by the tree."""
 
 from instances.problem.problem import NO_RANK, Array, Problem
+from operators.graph.edits import rank_at
+from operators.graph.graph import Graph, setup_between
+from operators.graph.prices import Prices
+from operators.graph.slacks import OFF_MACHINE, beyond_slack, delay_cost
+from operators.graph.timing import arrival, end_from, machine_free, off_machine, on_machine
+from operators.graph.units import has_slots
 from operators.moves.gaps import choose_crossing, choose_gaps
 from operators.moves.move import CROSS, OWN, PARTNERS, Move, Places
 from operators.schedule.clocks import end_of, first_fit, on_clock
-from operators.schedule.graph import Graph, setup_between
-from operators.schedule.lanes import has_slots
-from operators.schedule.prices import Prices
-from operators.schedule.slacks import OFF_MACHINE, beyond_slack, delay_cost
-from operators.schedule.timing import arrival, end_from, off_machine, on_machine
 from operators.support.kernel import inlined, signed, unsigned
 
 _Machine = tuple[int, int]
@@ -41,7 +42,7 @@ def priced_delays(problem: Problem, graph: Graph, prices: Prices, places: Places
 
 @inlined
 def _after(problem: Problem, graph: Graph, machine: int, node: int) -> _Machine:
-    return on_machine(problem, machine, graph.calendar[node], graph.before.reach[node]), graph.setup_row[node]
+    return machine_free(problem, graph, machine, node), graph.setup_row[node]
 
 
 @inlined
@@ -66,7 +67,7 @@ def _shifted(
     total = 0.0
     while node != stop and node < len(graph.order):
         end, following = _end_on(problem, graph, node, state), graph.after.machine[node]
-        delay, price = end - graph.before.reach[node], prices.price[node] - _price_through(prices, node, following)
+        delay, price = end - graph.end[node], prices.price[node] - _price_through(prices, node, following)
         total += price * delay + beyond_slack(prices, node, OFF_MACHINE, delay)
         state = on_machine(problem, graph.machine[node], graph.calendar[node], end), graph.setup_row[node]
         node = following
@@ -78,7 +79,7 @@ def _following(problem: Problem, graph: Graph, prices: Prices, node: int, state:
     """The price of the first node that keeps its place."""
     if node >= len(graph.order):
         return 0.0
-    return delay_cost(prices, node, _end_on(problem, graph, node, state) - graph.before.reach[node])
+    return delay_cost(prices, node, _end_on(problem, graph, node, state) - graph.end[node])
 
 
 @inlined
@@ -90,11 +91,7 @@ def _moved(
     machine, calendar, following = problem.machine_of[mode], problem.calendar[mode], graph.after.machine[node]
     ready, price, cost = graph.before.by_link[node], prices.price[node] - _price_through(prices, node, following), 0.0
     if problem.has_lags or calendar != graph.calendar[node]:
-        ready = (
-            ready
-            if mode == graph.mode[node]
-            else arrival(problem, graph, node, problem.site[mode], calendar, graph.releases[mode])
-        )
+        ready = ready if mode == graph.mode[node] else arrival(problem, graph, node, mode)
         later = graph.after.link[node]
         trips = (
             problem.transport[problem.site[mode], graph.site[later]],
@@ -108,10 +105,10 @@ def _moved(
             later = graph.slot_node[graph.after.slot[slot]]
             price -= _price_through(prices, node, later) * (later not in (following, graph.after.link[node]))
         urgency = price + prices.price[following] * (following < len(graph.order))
-        ready, in_lanes = choose_gaps(problem, graph, prices, places, move, row, ready, urgency, rng)
-        cost += in_lanes
+        ready, of_units = choose_gaps(problem, graph, prices, places, move, row, ready, urgency, rng)
+        cost += of_units
     end = end_of(problem, mode, first_fit(problem, mode, ready))
-    delay = on_clock(problem, end, calendar, graph.calendar[node]) - graph.before.reach[node]
+    delay = on_clock(problem, end, calendar, graph.calendar[node]) - graph.end[node]
     cost += price * delay + beyond_slack(prices, node, OFF_MACHINE, delay)
     return (on_machine(problem, machine, calendar, end), problem.setup_row[mode]), cost
 
@@ -122,16 +119,16 @@ def setup_cost(problem: Problem, graph: Graph, move: Move) -> int:
     _, node, mode, previous, partner, partner_mode = move
     before, after = graph.before.machine, graph.after.machine
     following = after[partner] if partner != node or after[previous] == node else after[previous]
-    cost = _detour(problem, graph, previous, mode, following)
-    cost -= _detour(problem, graph, before[node], graph.mode[node], after[node])
+    cost = detour_cost(problem, graph, previous, mode, following)
+    cost -= detour_cost(problem, graph, before[node], graph.mode[node], after[node])
     if partner != node:
-        cost += _detour(problem, graph, before[node], partner_mode, after[node])
-        cost -= _detour(problem, graph, previous, graph.mode[partner], following)
+        cost += detour_cost(problem, graph, before[node], partner_mode, after[node])
+        cost -= detour_cost(problem, graph, previous, graph.mode[partner], following)
     return cost
 
 
 @inlined
-def _detour(problem: Problem, graph: Graph, previous: int, mode: int, following: int) -> int:
+def detour_cost(problem: Problem, graph: Graph, previous: int, mode: int, following: int) -> int:
     """What a mode adds to the setups between two nodes."""
     costs, row, column = problem.setup_costs, unsigned(graph.setup_row[previous]), graph.setup_column[following]
     added: int = costs[row + problem.setup_column[mode]] + costs[unsigned(problem.setup_row[mode]) + column]
@@ -140,23 +137,11 @@ def _detour(problem: Problem, graph: Graph, previous: int, mode: int, following:
 
 
 @inlined
-def new_ranks(problem: Problem, graph: Graph, prices: Prices, move: Move) -> tuple[int, int]:
-    """The `rank` of the node and of its partner after the move."""
+def move_cost(problem: Problem, graph: Graph, move: Move) -> int:
+    """What a move adds to the cost of a replan's moves."""
     _, node, mode, previous, partner, partner_mode = move
-    rank = _rank_after(problem, graph, prices, mode, previous, partner)
-    if partner == node:
-        return rank, rank
-    return rank, _rank_after(problem, graph, prices, partner_mode, graph.before.machine[node], node)
-
-
-@inlined
-def _rank_after(problem: Problem, graph: Graph, prices: Prices, mode: int, previous: int, gone: int) -> int:
-    """A mode is unmoved if its rank lies between those of the nearest unmoved nodes, apart from one that is gone."""
-    rank, size, following = problem.old_rank[mode], len(graph.order), graph.after.machine[previous]
-    if rank == NO_RANK:
-        return NO_RANK
-    while previous < size and (previous == gone or prices.rank[previous] == NO_RANK):
-        previous = graph.before.machine[previous]
-    while following < size and (following == gone or prices.rank[following] == NO_RANK):
-        following = graph.after.machine[following]
-    return rank if prices.rank[previous] < rank and (following >= size or rank < prices.rank[following]) else NO_RANK
+    moved = signed(rank_at(problem, graph, mode, previous, partner) == NO_RANK) - (graph.rank[node] == NO_RANK)
+    if partner != node:
+        moved += rank_at(problem, graph, partner_mode, graph.before.machine[node], node) == NO_RANK
+        moved -= graph.rank[partner] == NO_RANK
+    return problem.move_cost * moved

@@ -1,18 +1,18 @@
-"""Chooses where in the lanes of its pools a node goes. Of a few lanes, it takes the one where that costs least."""
+"""Chooses which units serve a node, and where in their sequences. Of a few units, it takes the one where that costs least."""
 
 import math
 
 from instances.problem.problem import Array, Problem
+from operators.graph.graph import Graph
+from operators.graph.prices import Prices
+from operators.graph.slacks import delay_cost
+from operators.graph.timing import free_on, machine_ready
 from operators.moves.move import OWN, RESTAFF, STRETCHES, Move, Places
 from operators.schedule.clocks import on_clock
-from operators.schedule.graph import Graph
-from operators.schedule.prices import Prices
-from operators.schedule.slacks import delay_cost
-from operators.schedule.timing import free_on, machine_ready
 from operators.support.kernel import as_index, inlined, kernel, signed
 from operators.support.rng import below, uniform
 
-_LANES_TRIED = 3
+_UNITS_TRIED = 3
 _FROM_THE_ANCHOR = 0.05
 
 
@@ -30,7 +30,7 @@ def choose_gaps(
 ) -> tuple[int, float]:
     """Fills a row of gaps for the move's node or partner, which is otherwise ready at this reading.
 
-    Returns when it can start, and the price of what that does to the others in its old and new lanes. `own` is what a
+    Returns when it can start, and the price of what that does to the others in its old and new units. `own` is what a
     tick of its own delay costs beside that.
     """
     node, mode = (move.node, move.mode) if row == OWN else (move.partner, move.partner_mode)
@@ -38,15 +38,15 @@ def choose_gaps(
     first, count, start, total = signed(graph.slot_offsets[node]), 0, ready, 0.0
     own = (own + places.least_price) * (0.3 + 3 * uniform(rng) ** 2)
     gaps[:] = graph.no_slot
-    for hold in range(teams.hold_offsets[team], teams.hold_offsets[team + 1]):
-        pool = teams.choices[teams.choice_offsets[hold]]
-        lanes = signed(graph.lane_offsets[pool + 1] - graph.lane_offsets[pool])
-        lane, held = below(rng, lanes), problem.duration[mode] - problem.run[mode] * teams.is_setter[hold]
-        for _ in range(teams.units[hold]):
+    for requirement in range(teams.requirement_offsets[team], teams.requirement_offsets[team + 1]):
+        pool = teams.choices[teams.choice_offsets[requirement]]
+        units = signed(graph.unit_offsets[pool + 1] - graph.unit_offsets[pool])
+        unit, held = below(rng, units), problem.duration[mode] - problem.run[mode] * teams.is_setter[requirement]
+        for _ in range(teams.units[requirement]):
             old, least = graph.before.slot[first + count], math.inf
-            for look in range(-1 if graph.slot_pool[old] == pool else 0, min(_LANES_TRIED, lanes)):
-                lane = lane + 1 if lane + 1 < lanes else 0
-                gap = old if look < 0 else _gap_at(problem, graph, places, node, pool, lane, calendar, start, rng)
+            for look in range(-1 if graph.slot_pool[old] == pool else 0, min(_UNITS_TRIED, units)):
+                unit = unit + 1 if unit + 1 < units else 0
+                gap = old if look < 0 else _gap_at(problem, graph, places, node, pool, unit, calendar, start, rng)
                 gap = _staying(graph, graph.before.slot, gap, move)
                 for _ in range(2):  # before and after the one that is at work there
                     begins = max(start, free_on(problem, graph, gap, calendar))
@@ -93,18 +93,16 @@ def _staying(graph: Graph, neighbours: Array, slot: int, move: Move) -> int:
 @inlined
 def _pushed(problem: Problem, graph: Graph, node: int, end: int, calendar: int) -> int:
     """How much later a node starts behind work with this end."""
-    ticks: int = max(
-        0, _on_clock_of(problem, graph, end, calendar, node) - graph.before.reach[node] + graph.duration[node]
-    )
+    ticks: int = max(0, _on_clock_of(problem, graph, end, calendar, node) - graph.end[node] + graph.duration[node])
     return ticks
 
 
 @inlined
 def _delayed(problem: Problem, graph: Graph, prices: Prices, node: int, previous: int, free: int) -> float:
-    """What it costs if a node's lane is free at this reading, and no longer when `previous` ends."""
+    """What it costs if a node's unit is free at this reading, and no longer when `previous` ends."""
     if node >= len(graph.order):
         return 0.0
-    start = graph.before.reach[node] - graph.duration[node]
+    start = graph.end[node] - graph.duration[node]
     if free < start and prices.cause[node] == previous:
         free = max(free, graph.before.by_link[node], machine_ready(problem, graph, node))
     elif free < start:
@@ -119,16 +117,16 @@ def _gap_at(
     places: Places,
     node: int,
     pool: int,
-    lane: int,
+    unit: int,
     calendar: int,
     time: int,
     rng: Array,
 ) -> int:
-    """The last slot of some lane that has ended at a reading, which is near this node's time."""
-    anchor = as_index(graph.lane_offsets[pool] + lane)
+    """The last slot of some unit that has ended at a reading, which is near this node's time."""
+    anchor = as_index(graph.unit_offsets[pool] + unit)
     near = places.near_gap[anchor - graph.no_slot]
     stretch = signed(graph.position[node]) * STRETCHES // len(graph.order)
-    # Lanes cross, so a slot that was in this one may now be in any.
+    # Units swap their rests, so a slot that was in this one may now be in any.
     gap = near[stretch] if graph.slot_pool[near[stretch]] == pool and uniform(rng) > _FROM_THE_ANCHOR else anchor
     while gap < graph.no_slot and free_on(problem, graph, gap, calendar) > time:
         gap = graph.before.slot[gap]
@@ -142,7 +140,7 @@ def _gap_at(
 
 @kernel
 def choose_crossing(problem: Problem, graph: Graph, prices: Prices, places: Places, node: int, rng: Array) -> float:
-    """Finds another lane to serve a node and all behind it, whose own rest takes the node's. Returns the price."""
+    """Finds another unit to serve a node and all behind it, whose own rest takes the node's. Returns the price."""
     slot = graph.slot_offsets[node] + below(rng, graph.slot_offsets[node + 1] - graph.slot_offsets[node])
     own, pool, calendar, least, price = (
         graph.before.slot[slot],
@@ -153,13 +151,13 @@ def choose_crossing(problem: Problem, graph: Graph, prices: Prices, places: Plac
     )
     if pool < 0:
         return price
-    lanes, previous = signed(graph.lane_offsets[pool + 1] - graph.lane_offsets[pool]), graph.slot_node[own]
-    start = graph.before.reach[node] - graph.duration[node]
+    units, previous = signed(graph.unit_offsets[pool + 1] - graph.unit_offsets[pool]), graph.slot_node[own]
+    start = graph.end[node] - graph.duration[node]
     ready = max(graph.before.by_link[node], machine_ready(problem, graph, node))
-    time, lane = start - int(uniform(rng) ** 2 * (start - ready)) - (start > ready), below(rng, lanes)
-    for _ in range(min(_LANES_TRIED, lanes)):
-        lane = lane + 1 if lane + 1 < lanes else 0
-        gap = _gap_at(problem, graph, places, node, pool, lane, calendar, time, rng)
+    time, unit = start - int(uniform(rng) ** 2 * (start - ready)) - (start > ready), below(rng, units)
+    for _ in range(min(_UNITS_TRIED, units)):
+        unit = unit + 1 if unit + 1 < units else 0
+        gap = _gap_at(problem, graph, places, node, pool, unit, calendar, time, rng)
         other, free = graph.slot_node[graph.after.slot[gap]], free_on(problem, graph, gap, calendar)
         if gap == own or other == previous:
             continue

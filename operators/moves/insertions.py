@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.problem.problem import Array, Problem
-from operators.schedule.graph import Graph, Side, anchor_of, setup_between
-from operators.schedule.timing import link_cause
+from operators.graph.graph import Arcs, Graph, anchor_of, setup_between
+from operators.graph.timing import link_cause
 from operators.support.kernel import ONE, inlined, signed, unsigned
 from operators.support.numba_internals import record
 from operators.support.rng import below, random_bits, uniform
@@ -61,17 +61,17 @@ def pair(first: int, second: int) -> int:
 @inlined
 def by_links(problem: Problem, graph: Graph, step: int, node: int, site: int) -> int:
     """The longest path into a node through its links if `step` is 1, or else out of it, were it at this site."""
-    side: Side = graph.before if step > 0 else graph.after
-    longest = _through(problem, graph, step, node, site, side.link[node])
+    arcs: Arcs = graph.before if step > 0 else graph.after
+    longest = _through(problem, graph, step, node, site, arcs.link[node])
     if graph.has_more_links:
-        for index in range(side.more_offsets[node], side.more_offsets[node + 1]):
-            longest = max(longest, _through(problem, graph, step, node, site, side.more[index]))
+        for index in range(arcs.more_offsets[node], arcs.more_offsets[node + 1]):
+            longest = max(longest, _through(problem, graph, step, node, site, arcs.more[index]))
     return longest
 
 
 @inlined
 def _through(problem: Problem, graph: Graph, step: int, node: int, site: int, other: int) -> int:
-    length: int = graph.before.reach[other] if step > 0 else graph.after.reach[other]
+    length: int = graph.before.path[other] if step > 0 else graph.after.path[other]
     if problem.has_lags and step > 0:
         length += graph.wait[other] + problem.transport[graph.site[other], site]
     elif problem.has_lags:
@@ -99,8 +99,8 @@ def choose_move(problem: Problem, graph: Graph, makespan: int, memory: Memory, r
             continue
         last, size = path[block_begins], index - block_begins + 1
         # A new first operation cannot help a block that starts the schedule, nor a new last one a block that ends it.
-        opens = before.by_link[node] <= before.reach[before.machine[node]]
-        closes = after.reach[last] == graph.duration[last]
+        opens = before.by_link[node] <= before.path[before.machine[node]]
+        closes = after.path[last] == graph.duration[last]
         for step in range(size - 1 if graph.duration[node] else 0):
             _offer_along(
                 problem, graph, 1, path[index - step], size - 1 - step, step == 0 and not opens, not closes, memory, rng
@@ -124,12 +124,12 @@ def choose_move(problem: Problem, graph: Graph, makespan: int, memory: Memory, r
 def _critical_path(problem: Problem, graph: Graph, makespan: int, path: Array, rng: Array) -> int:
     before, ties = graph.before, 0
     for last in graph.lasts:
-        graph.held[unsigned(ties)] = last
-        ties += before.reach[last] == makespan
-    node, length, coins = graph.held[below(rng, ties)], 0, random_bits(rng)
+        graph.stack[unsigned(ties)] = last
+        ties += before.path[last] == makespan
+    node, length, coins = graph.stack[below(rng, ties)], 0, random_bits(rng)
     while node < len(path):
         path[unsigned(length)], length = node, length + 1
-        by_link, by_machine = before.by_link[node], before.reach[before.machine[node]] + graph.setup[node]
+        by_link, by_machine = before.by_link[node], before.path[before.machine[node]] + graph.setup[node]
         coin = signed((coins >> unsigned(length & 63)) & ONE)
         node = before.machine[node] if by_machine + coin > by_link else link_cause(problem, graph, node)
     return length
@@ -169,19 +169,19 @@ def _offer_other_machine(problem: Problem, graph: Graph, node: int, mode: int, m
         return
     machine = problem.machine_of[mode]
     previous = memory.cursor[machine]
-    while previous < size and (before.reach[previous] > ready or after.reach[previous] <= tail):
+    while previous < size and (before.path[previous] > ready or after.path[previous] <= tail):
         previous = before.machine[previous]
     following = after.machine[previous]
-    while following < size and before.reach[following] <= ready and after.reach[following] > tail:
+    while following < size and before.path[following] <= ready and after.path[following] > tail:
         previous, following = following, after.machine[following]
     memory.cursor[machine] = previous
     tabu = memory.mode_until[mode] > memory.counters[MOVES]
     for _ in range(_FARTHEST_ALONG_A_BLOCK):
-        head = before.reach[previous] + setup_between(problem, graph.setup_row[previous], problem.setup_column[mode])
-        rest = after.reach[following] + setup_between(problem, problem.setup_row[mode], graph.setup_column[following])
+        head = before.path[previous] + setup_between(problem, graph.setup_row[previous], problem.setup_column[mode])
+        rest = after.path[following] + setup_between(problem, problem.setup_row[mode], graph.setup_column[following])
         move = signed(node), signed(mode), signed(previous)
         _offer(memory, max(new_ready, head) + duration + max(new_tail, rest), extra, tabu, move, rng)
-        if following >= size or (before.reach[following] > ready and after.reach[following] <= tail):
+        if following >= size or (before.path[following] > ready and after.path[following] <= tail):
             return
         previous, following = following, after.machine[following]
 
@@ -210,11 +210,11 @@ def _offer_along(
     """
     if not (leaving_helps or problem.has_setups or (far_end_helps and room <= _FARTHEST_ALONG_A_BLOCK)):
         return
-    behind: Side = graph.before if step > 0 else graph.after
-    ahead: Side = graph.after if step > 0 else graph.before
+    behind: Arcs = graph.before if step > 0 else graph.after
+    ahead: Arcs = graph.after if step > 0 else graph.before
     duration, ready, tail = graph.duration, behind.by_link[node], ahead.by_link[node]
     passed, other = behind.machine[node], ahead.machine[node]
-    done, longest, tabu = behind.reach[passed], 0, False
+    done, longest, tabu = behind.path[passed], 0, False
     saved = _setup(problem, graph, step, passed, node) + _setup(problem, graph, step, node, other)
     saved -= _setup(problem, graph, step, passed, other)
     for count in range(1, min(room, _FARTHEST_ALONG_A_BLOCK) + 1):
@@ -231,14 +231,14 @@ def _offer_along(
         into, out = _setup(problem, graph, step, passed, node), _setup(problem, graph, step, node, other)
         added = into + out - _setup(problem, graph, step, passed, other) - saved
         if leaving_helps or (far_end_helps and count == room) or added != 0:
-            through = max(ready, done + into) + duration[node] + max(tail, out + ahead.reach[other])
+            through = max(ready, done + into) + duration[node] + max(tail, out + ahead.path[other])
             move = signed(node), signed(graph.mode[node]), signed(passed if step > 0 else other)
             _offer(memory, max(longest, through), 0.0, tabu, move, rng)
 
 
 @inlined
-def _may_lead(graph: Graph, behind: Side, ahead: Side, node: int, other: int) -> bool:
+def _may_lead(graph: Graph, behind: Arcs, ahead: Arcs, node: int, other: int) -> bool:
     """Whether there may be a path from one node to another. It would show in both heads and tails."""
-    too_late = behind.reach[node] > behind.reach[other] - graph.duration[other]
-    too_short = ahead.reach[node] - graph.duration[node] < ahead.reach[other]
+    too_late = behind.path[node] > behind.path[other] - graph.duration[other]
+    too_short = ahead.path[node] - graph.duration[node] < ahead.path[other]
     return node < len(graph.order) and (node == other or not (too_late or too_short))

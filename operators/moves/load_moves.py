@@ -1,150 +1,160 @@
-"""The moves on loads: a step joins another, swaps with one of its steps, or goes alone; or a whole load moves."""
+"""The moves on ovens: a step goes to another load or to one of its own, two steps swap, or a whole load moves."""
 
-from instances.problem.problem import Array, Problem
-from operators.schedule.process.editing import set_gene, set_joining, shift
-from operators.schedule.process.state import Timing, in_oven, load_start, load_stop
-from operators.schedule.ready_times import NOBODY
-from operators.support.kernel import inlined, kernel, signed, unsigned
+from instances.problem.problem import ALWAYS_OPEN, Array, Problem
+from operators.graph.edits import Edits
+from operators.graph.graph import Graph, is_oven, last_in_load, next_in_load
+from operators.graph.prices import Prices
+from operators.graph.timing import beginning, end_on
+from operators.moves.move import Move, Places
+from operators.moves.reinsertion import drawn_urgency, has_room, put_at, put_back, some_time_before, take_off
+from operators.schedule.clocks import on_clock
+from operators.support.kernel import as_index, inlined, kernel, signed
 from operators.support.rng import below, uniform
 
-_BEFORE, _INTO, _AFTER = -1, 0, 1
-# The chances that it looks for a load of its own family; that it then swaps, or merges both; and that else its whole
-# load moves, or takes the other's place.
-_ALIKE, _SWAP, _MERGE, _WHOLE, _EXCHANGE = 0.6, 0.35, 0.1, 0.65, 0.3
-_LOOKS = 200
+# The chances that a step goes to the best place near a time, to the place that was proposed, or swaps with another.
+_BEST_PLACE, _PROPOSED_PLACE, _SWAP = 0.3, 0.1, 0.25
+# Otherwise its load moves. These are the chances that it merges with another, and that else they take each other's place.
+_MERGE, _EXCHANGE = 0.15, 0.3
+# The chance of passing one more load.
+_FARTHER = 0.6
 
 
 @kernel
-def change_load(problem: Problem, timing: Timing, genes: Array, here: int, aim: int, rng: Array) -> None:
-    """The other load is looked for at the position `aim`, unless that is NOBODY."""
-    process, is_alike = problem.process, uniform(rng) < _ALIKE
-    there = _other_load(problem, genes, here, aim, is_alike, rng)
-    if there == NOBODY:
-        shift(problem, timing, genes, here, load_stop(problem, genes, here) - 1 if uniform(rng) < 0.5 else here)
-        return
-    own, other = signed(problem.operation_of[genes[here]]), signed(problem.operation_of[genes[there]])
-    if not is_alike:
-        side = _BEFORE if uniform(rng) < 0.5 else _AFTER
-        if uniform(rng) > _WHOLE:
-            _relocate(problem, timing, genes, (own, here), (other, there), side)
-        elif uniform(rng) > _EXCHANGE:
-            _move_load(problem, timing, genes, (own, here), (other, there), side)
-        else:
-            _exchange_loads(problem, timing, genes, (own, here), (other, there))
-        return
-    room = process.capacity[problem.machine_of[genes[there]]]
-    for position in range(load_start(problem, genes, there), load_stop(problem, genes, there)):
-        room -= process.size[problem.operation_of[genes[unsigned(position)]]]
-    if room >= process.size[own] and uniform(rng) > _SWAP:
-        if uniform(rng) < _MERGE:
-            _move_load(problem, timing, genes, (own, here), (other, there), _INTO)
-        else:
-            _relocate(problem, timing, genes, (own, here), (other, there), _INTO)
-        return
-    mate = _mate(problem, genes, there)
-    if _relocate(problem, timing, genes, (other, there), (own, here), _INTO) and mate != NOBODY:
-        _relocate(problem, timing, genes, (own, here), (mate, there), _INTO)
+def change_load(
+    problem: Problem, graph: Graph, prices: Prices, places: Places, edits: Edits, move: Move, rng: Array
+) -> bool:
+    """Makes a move from an oven or to one, near the place that has been proposed. Returns whether it could."""
+    node, root, kind = move.node, as_index(len(graph.order)), uniform(rng)
+    mode, old_end = as_index(move.mode - problem.side.joins[move.mode]), graph.end[node]
+    urgency = drawn_urgency(places, prices.price[node] - prices.price[graph.after.machine[node]], rng)
+    are_ovens = is_oven(problem, graph, graph.machine[node]) and is_oven(problem, graph, problem.machine_of[mode])
+    if kind < _BEST_PLACE or not are_ovens:
+        time = some_time_before(problem, graph, node, rng)
+        if uniform(rng) < 0.5:
+            time = end_on(problem, graph, _near(problem, graph, move.previous, root, rng), ALWAYS_OPEN)
+        take_off(problem, graph, edits, node, root)
+        is_placed = put_back(problem, graph, prices, places, edits, node, time, urgency, rng)
+        graph.end[node] = old_end
+        return is_placed
+    lead, is_whole = graph.lead[node], kind >= _BEST_PLACE + _PROPOSED_PLACE + _SWAP
+    is_swap, is_merger = not is_whole and kind >= _BEST_PLACE + _PROPOSED_PLACE, is_whole and uniform(rng) < _MERGE
+    other = _near(problem, graph, move.previous, node if is_swap or is_merger else root, rng)
+    if other == lead or problem.num_movable <= other < root or (other > root and (is_swap or is_merger)):
+        return False
+    machine, back = problem.machine_of[mode], graph.before.machine[lead]
+    if is_swap:
+        return _swap(problem, graph, prices, places, edits, node, _some_member(graph, other, rng), rng)
+    if not is_whole:
+        joins = other < root and has_room(problem, graph, other, mode, node) and uniform(rng) < 0.7
+        return _put(problem, graph, prices, places, edits, mode, other, joins, rng)
+    home, is_exchange = graph.machine[node], not is_merger and other < root and uniform(rng) < _EXCHANGE
+    if not _move_load(problem, graph, prices, places, edits, lead, (machine, other), is_merger, rng):
+        return False
+    if not is_exchange or graph.lead[back] == other:
+        return True
+    return _move_load(problem, graph, prices, places, edits, other, (home, graph.lead[back]), is_merger, rng)
 
 
 @inlined
-def _other_load(problem: Problem, genes: Array, here: int, aim: int, is_alike: bool, rng: Array) -> int:
-    """The position of a step in another load, of an oven that this one can use. It is more often near than far."""
-    operation, way = problem.operation_of[genes[here]], 1 if uniform(rng) < 0.5 else -1
-    first, stop = load_start(problem, genes, here), load_stop(problem, genes, here)
-    there = (stop if way > 0 else first - 1) + way * int(min(len(genes), 3 * _LOOKS) ** uniform(rng) ** 0.7 - 1)
-    there = there if 0 <= there < len(genes) else len(genes) - 1 - below(rng, min(len(genes), 3 * _LOOKS))
-    there = there if aim == NOBODY else aim
-    for _ in range(min(len(genes), _LOOKS)):
-        mode = genes[unsigned(there)]
-        if in_oven(problem, mode) and not first <= there < stop:
-            is_kin = problem.process.family[problem.operation_of[mode]] == problem.process.family[operation]
-            if (is_kin or not is_alike) and _mode_on(problem, genes[here], problem.machine_of[mode]) != NOBODY:
-                return there
-        way = way if 0 <= there + way < len(genes) else -way
-        there = max(0, there + way)
-    return NOBODY
+def _near(problem: Problem, graph: Graph, node: int, like: int, rng: Array) -> int:
+    """The lead of a load near a node's, or the anchor. Unless `like` is the root, it looks for one of that family."""
+    size, forwards, node = len(graph.order), uniform(rng) < 0.5, graph.lead[node]
+    for _ in range(size):
+        is_alike = like == size or (
+            node < size and node != graph.lead[like] and problem.side.family[node] == problem.side.family[like]
+        )
+        following = graph.after.machine[last_in_load(graph, node)] if forwards else graph.before.machine[node]
+        is_last = following >= problem.num_movable if forwards else node >= size
+        if is_last or (is_alike and uniform(rng) > _FARTHER):
+            break
+        node = graph.lead[following]
+    return node
 
 
 @inlined
-def _mode_on(problem: Problem, old: int, machine: int) -> int:
-    """Of the same operation, one that opens a load there. It keeps its team if it can."""
-    operation, found = problem.operation_of[old], NOBODY
-    for mode in range(signed(problem.mode_offsets[operation]), signed(problem.mode_offsets[operation + 1])):
-        is_there = problem.machine_of[mode] == machine and not problem.process.joins[mode]
-        if is_there and (found == NOBODY or problem.team[mode] == problem.team[old]):
+def _some_member(graph: Graph, lead: int, rng: Array) -> int:
+    chosen, member, count = lead, lead, 0
+    while member != len(graph.order):
+        count += 1
+        chosen = member if below(rng, count) == 0 else chosen
+        member = next_in_load(graph, member)
+    return chosen
+
+
+@inlined
+def _mode_on(problem: Problem, graph: Graph, node: int, machine: int) -> int:
+    """A mode that opens a load there, with the node's team if there is one; or -1."""
+    found = -1
+    for mode in range(signed(problem.mode_offsets[node]), signed(problem.mode_offsets[node + 1])):
+        is_there = problem.machine_of[mode] == machine and not problem.side.joins[mode]
+        if is_there and (found < 0 or problem.team[mode] == problem.team[graph.mode[node]]):
             found = mode
     return found
 
 
-@inlined
-def _mate(problem: Problem, genes: Array, position: int) -> int:
-    """Another operation of its load."""
-    first, stop = load_start(problem, genes, position), load_stop(problem, genes, position)
-    return signed(problem.operation_of[genes[first + (position == first)]]) if stop - first > 1 else NOBODY
-
-
-@inlined
-def _find(problem: Problem, genes: Array, step: tuple[int, int]) -> int:
-    """A step is an operation, and a position that is near its own."""
-    operation, near = step
-    for distance in range(len(genes)):
-        for position in (near - distance, near + distance):
-            if 0 <= position < len(genes) and problem.operation_of[genes[unsigned(position)]] == operation:
-                return position
-    return near
-
-
 @kernel
-def _relocate(
-    problem: Problem, timing: Timing, genes: Array, step: tuple[int, int], anchor: tuple[int, int], side: int
+def _put(
+    problem: Problem,
+    graph: Graph,
+    prices: Prices,
+    places: Places,
+    edits: Edits,
+    mode: int,
+    other: int,
+    joins: bool,
+    rng: Array,
 ) -> bool:
-    """Puts a step into the load of another, or alone beside it."""
-    here, there = _find(problem, genes, step), _find(problem, genes, anchor)
-    mode = _mode_on(problem, genes[here], problem.machine_of[genes[there]])
-    if mode == NOBODY:
+    """Puts a mode into the load of another node, or alone behind that."""
+    node = problem.operation_of[mode]
+    start, old_end = beginning(problem, graph, other) if joins else graph.end[other], graph.end[node]
+    start = on_clock(problem, start, graph.calendar[other], problem.calendar[mode])
+    take_off(problem, graph, edits, node, as_index(len(graph.order)))
+    place = as_index(mode + joins), last_in_load(graph, other), start
+    is_placed = put_at(problem, graph, prices, places, edits, place, prices.price[node], rng)
+    graph.end[node] = old_end
+    return is_placed
+
+
+@inlined
+def _swap(
+    problem: Problem, graph: Graph, prices: Prices, places: Places, edits: Edits, node: int, partner: int, rng: Array
+) -> bool:
+    mode, partners = (
+        _mode_on(problem, graph, node, graph.machine[partner]),
+        _mode_on(problem, graph, partner, graph.machine[node]),
+    )
+    if min(mode, partners) < 0 or not has_room(problem, graph, graph.lead[partner], as_index(mode), partner):
         return False
-    first, stop = load_start(problem, genes, there), load_stop(problem, genes, there)
-    is_later = here < first
-    target = first - 1 if is_later and side == _BEFORE else stop if here >= stop and side == _AFTER else there
-    if first <= here < stop:
-        target, is_later = (first, False) if side == _BEFORE else (stop - 1, True)
-    position = shift(problem, timing, genes, here, target)
-    if position < 0:
+    if not has_room(problem, graph, graph.lead[node], as_index(partners), node):
         return False
-    set_gene(timing, genes, position, mode)
-    if side == _INTO:
-        set_joining(problem, timing, genes, position + (not is_later), True)
-    return True
+    mate = graph.mate[node] if graph.lead[node] != node else next_in_load(graph, node)
+    is_shared, back = mate != len(graph.order), graph.before.machine[node]
+    if not is_shared and graph.lead[back] == graph.lead[partner]:  # that may be about to leave
+        return False
+    return _put(problem, graph, prices, places, edits, as_index(mode), partner, mode >= 0, rng) and _put(
+        problem, graph, prices, places, edits, as_index(partners), mate if is_shared else back, is_shared, rng
+    )
 
 
 @kernel
 def _move_load(
-    problem: Problem, timing: Timing, genes: Array, step: tuple[int, int], anchor: tuple[int, int], side: int
-) -> None:
-    """Those of its steps that cannot use the other oven stay."""
-    here = _find(problem, genes, step)
-    first, stop, lead = load_start(problem, genes, here), load_stop(problem, genes, here), NOBODY
-    members = timing.members[: stop - first]
-    for index in range(stop - first):
-        members[index] = problem.operation_of[genes[first + index]]
-    for member in members:
-        other, where = (anchor, side) if lead == NOBODY else ((lead, anchor[1]), _INTO)
-        if _relocate(problem, timing, genes, (signed(member), first), other, where) and lead == NOBODY:
-            lead = signed(member)
-
-
-@inlined
-def _exchange_loads(
-    problem: Problem, timing: Timing, genes: Array, step: tuple[int, int], other: tuple[int, int]
-) -> None:
-    """The step's load goes beside the other, which goes beside the load that was its neighbour."""
-    machine, neighbour, side = problem.machine_of[genes[step[1]]], NOBODY, _AFTER
-    for position in range(load_start(problem, genes, step[1]) - 1, max(-1, step[1] - _LOOKS), -1):
-        if problem.machine_of[genes[unsigned(position)]] == machine:
-            neighbour = position
-            break
-    anchor = (signed(problem.operation_of[genes[neighbour]]), neighbour)
-    is_apart = neighbour != NOBODY and load_start(problem, genes, neighbour) != load_start(problem, genes, other[1])
-    _move_load(problem, timing, genes, step, other, side - 2 * (other[1] < step[1]))
-    if is_apart:
-        _move_load(problem, timing, genes, other, anchor, side)
+    problem: Problem,
+    graph: Graph,
+    prices: Prices,
+    places: Places,
+    edits: Edits,
+    member: int,
+    place: tuple[int, int],
+    joins: bool,
+    rng: Array,
+) -> bool:
+    """Takes a load to an oven, into or behind the load of a node there. The steps that do not suit that stay."""
+    (machine, other), has_moved = place, False
+    while member != len(graph.order):
+        mode, following = _mode_on(problem, graph, member, machine), next_in_load(graph, member)
+        if mode >= 0 and (not joins or has_room(problem, graph, graph.lead[other], as_index(mode), member)):
+            if not _put(problem, graph, prices, places, edits, as_index(mode), other, joins, rng):
+                return False
+            other, joins, has_moved = member, True, True
+        member = following
+    return has_moved

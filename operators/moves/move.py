@@ -1,4 +1,4 @@
-"""A move of the annealing, and how it is made in the graph and taken back."""
+"""A move of the annealing, and how the simple kinds are made in the graph."""
 
 from typing import NamedTuple
 
@@ -6,20 +6,28 @@ import numpy as np
 
 from instances.problem.problem import Array, Problem
 from instances.problem.scales import Scales
-from operators.schedule.graph import Graph, insert
-from operators.schedule.lanes import cross, has_slots, relocate
-from operators.support.bitset import include
-from operators.support.kernel import inlined, signed
+from operators.graph.edits import Edits, cross_units, move_node, move_slots
+from operators.graph.graph import Graph, anchor_of
+from operators.graph.timing import end_on
+from operators.graph.units import has_slots
+from operators.support.kernel import as_index, inlined, signed
 from operators.support.numba_internals import record
 
-NOTHING, SHIFT, RESTAFF, CROSS = range(4)
-"""Kinds of move. In the last two a node keeps its mode and its place on its machine: it goes to other gaps of the
-lanes, or one of its lanes swaps its rest with another's."""
-OWN, PARTNERS, OLD, PARTNERS_OLD, SPARE = range(5)
+NOTHING, SHIFT, RESTAFF, CROSS, LOAD, JOB, MATERIAL = range(7)
+"""Kinds of move. In RESTAFF and CROSS a node keeps its mode and its place on its machine: it goes to other gaps of the
+units' sequences, or one of its units swaps its rest with another. The last three choose their places as they are made:
+see `load_moves.py` and `reinsertion.py`."""
+OWN, PARTNERS = range(2)
 """Rows of `gaps`."""
+MOST_STEPS = 16
+"""Of a job that is reinserted."""
 STRETCHES = 16
 # In typical jobs.
 _LEAST_PRICE = 0.3
+import os
+
+_CALM_JOB_SHARE = float(os.environ.get("CJOB", 0.05))
+_JOB_SHARE = float(os.environ.get("JOB", 0.01))
 
 
 class Move(NamedTuple):
@@ -39,11 +47,16 @@ class Places(NamedTuple):
     """Where the move in hand puts its nodes' slots, and where earlier moves have looked."""
 
     gaps: Array
-    """For a move that crosses two lanes, the first two of OWN."""
+    """For a move that crosses two units, the first two of OWN."""
     near: Array
     """By mode, the node after which it was last tried. The next try is mostly close to that."""
     near_gap: Array
-    """Likewise by lane, for each of some stretches of the order."""
+    """Likewise by unit, for each of some stretches of the order."""
+    steps: Array
+    old_ends: Array
+    """The steps that are being reinserted, and their ends."""
+    job_share: float
+    """Of the trials, those that reinsert a job."""
     least_price: float
     """What a delay costs where it costs nothing yet, when gaps are compared."""
     duration: float
@@ -51,82 +64,55 @@ class Places(NamedTuple):
 
 
 def new_places(problem: Problem, graph: Graph, scales: Scales) -> Places:
-    lanes = np.arange(graph.no_slot, len(graph.slot_node), dtype=np.uint32)
+    units = np.arange(graph.no_slot, len(graph.slot_node), dtype=np.uint32)
     return Places(
-        gaps=np.zeros((5, 2 + np.diff(graph.slot_offsets).max()), np.uint32),
+        gaps=np.zeros((2, 2 + np.diff(graph.slot_offsets).max()), np.uint32),
         near=np.full(len(problem.duration), len(graph.order), np.uint32),
-        near_gap=np.repeat(lanes[:, np.newaxis], STRETCHES, axis=1),
+        near_gap=np.repeat(units[:, np.newaxis], STRETCHES, axis=1),
+        steps=np.zeros(MOST_STEPS, np.uint32),
+        old_ends=np.zeros(MOST_STEPS, np.int64),
+        job_share=_CALM_JOB_SHARE if scales.calm else _JOB_SHARE,
         least_price=_LEAST_PRICE * scales.rate,
         duration=scales.duration,
     )
 
 
 @inlined
-def make(problem: Problem, graph: Graph, places: Places, move: Move) -> bool:
-    """Changes the graph's arcs, unless that would close a cycle. No time is updated."""
+def make(problem: Problem, graph: Graph, places: Places, edits: Edits, move: Move) -> None:
+    """Changes the graph's arcs by a move that has been estimated."""
     kind, node, mode, previous, partner, partner_mode = move
     if kind == CROSS:
-        return cross(graph, places.gaps[OWN, 0], places.gaps[OWN, 1])
-    old_mode, old_previous = graph.mode[node], graph.before.machine[node]
-    if not _put(problem, graph, places, node, mode, previous, OWN, OLD):
-        return False
-    if partner == node or _put(problem, graph, places, partner, partner_mode, old_previous, PARTNERS, PARTNERS_OLD):
-        return True
-    _put(problem, graph, places, node, old_mode, old_previous, OLD, SPARE)
-    return False
-
-
-@inlined
-def take_back(problem: Problem, graph: Graph, places: Places, back: Move) -> None:
-    """Undoes a move. `back` has its nodes with their old modes, and the first one's old place."""
-    if back.kind == CROSS:
-        cross(graph, places.gaps[OWN, 0], places.gaps[OWN, 1])
+        cross_units(graph, edits, places.gaps[OWN, 0], places.gaps[OWN, 1])
         return
-    if back.partner != back.node:
-        _put(problem, graph, places, back.partner, back.partner_mode, back.node, PARTNERS_OLD, SPARE)
-    _put(problem, graph, places, back.node, back.mode, back.previous, OLD, SPARE)
-
-
-@inlined
-def _put(
-    problem: Problem, graph: Graph, places: Places, node: int, mode: int, previous: int, row: int, old_row: int
-) -> bool:
+    old_previous = graph.before.machine[node]
+    move_node(problem, graph, edits, node, mode, previous)
     if has_slots(graph, node):
-        return relocate(problem, graph, node, mode, previous, places.gaps[row], places.gaps[old_row])
-    return insert(problem, graph, node, mode, previous)
+        move_slots(graph, edits, node, places.gaps[OWN])
+    if partner != node:
+        move_node(problem, graph, edits, partner, partner_mode, old_previous)
+        move_slots(graph, edits, partner, places.gaps[PARTNERS])
 
 
 @inlined
-def mark_changed(graph: Graph, places: Places, back: Move, followers: tuple[int, int]) -> tuple[int, int]:
-    """Marks the nodes whose arcs a move has changed. Returns the positions between which all those arcs lie.
-
-    `followers` were behind its nodes on their machines.
-    """
-    node, gaps, stretch = back.node, places.gaps, (len(graph.order), signed(graph.position[back.previous]))
-    if back.kind == CROSS:
-        return _around_gap(graph, gaps[OWN, 0], _around_gap(graph, gaps[OWN, 1], stretch))
-    for each in (node, back.partner, followers[0], followers[1], graph.after.machine[node]):
-        stretch = _mark(graph, each, stretch)
-    if graph.has_pools:
-        for each, row in ((node, OLD), (back.partner, OLD if back.partner == node else PARTNERS_OLD)):
-            for slot in range(graph.slot_offsets[each], graph.slot_offsets[each + 1]):
-                gap = gaps[row, slot - graph.slot_offsets[each]]
-                if gap != graph.no_slot:
-                    stretch = _around_gap(graph, gap, stretch)
-                stretch = _mark(graph, graph.slot_node[graph.after.slot[slot]], stretch)
-    return stretch
-
-
-@inlined
-def _around_gap(graph: Graph, gap: int, stretch: tuple[int, int]) -> tuple[int, int]:
-    first, last = _mark(graph, graph.slot_node[graph.after.slot[gap]], stretch)
-    return first, max(last, signed(graph.position[graph.slot_node[gap]]))
+def last_ended(problem: Problem, graph: Graph, places: Places, mode: int, reading: int) -> int:
+    """The last node on a mode's machine that has ended at a reading of the mode's clock, or else the anchor."""
+    machine, calendar, previous, root = (
+        problem.machine_of[mode],
+        problem.calendar[mode],
+        places.near[mode],
+        len(graph.order),
+    )
+    if graph.machine[previous] != machine or graph.before.machine[previous] == root:
+        previous = as_index(anchor_of(problem, machine))
+    while previous < root and _end(problem, graph, previous, calendar) > reading:
+        previous = graph.before.machine[previous]
+    following = graph.after.machine[previous]
+    while following < problem.num_movable and _end(problem, graph, following, calendar) <= reading:
+        previous, following = following, graph.after.machine[following]
+    places.near[mode] = previous
+    return as_index(previous)
 
 
 @inlined
-def _mark(graph: Graph, node: int, stretch: tuple[int, int]) -> tuple[int, int]:
-    if node >= len(graph.order):
-        return stretch
-    position = signed(graph.position[node])
-    include(graph.marked, position, True)
-    return min(stretch[0], position), max(stretch[1], position)
+def _end(problem: Problem, graph: Graph, node: int, calendar: int) -> int:
+    return end_on(problem, graph, node, calendar) if problem.has_team_hours else signed(graph.end[node])

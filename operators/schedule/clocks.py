@@ -21,6 +21,9 @@ from instances.problem.problem import (
 from instances.problem.scales import slowness
 from operators.support.kernel import as_index, inlined, kernel, signed, unsigned
 
+MOST_OPENINGS = 400
+"""A load that fits none of so many openings, or whose people are not there in any, is taken to fit nowhere."""
+
 
 @inlined
 def reading_at(problem: Problem, machine: int, time: int) -> int:
@@ -48,11 +51,23 @@ def start_of(problem: Problem, machine: int, reading: int) -> int:
 
 
 @inlined
+def moment_of(problem: Problem, calendar: int, reading: int) -> int:
+    """The same for any calendar."""
+    return on_clock(problem, reading + 1, calendar, ALWAYS_OPEN) - 1
+
+
+@inlined
+def last_reading(problem: Problem, calendar: int, time: int) -> int:
+    """The last reading at which work can begin, to start by a time."""
+    return on_clock(problem, time + 1, ALWAYS_OPEN, calendar) - 1
+
+
+@inlined
 def span_of(problem: Problem, mode: int, reading: int) -> tuple[int, int]:
     """The start and the end of a mode that begins at a reading of its clock."""
     calendar = problem.calendar[mode]
-    start = on_clock(problem, reading + 1, calendar, ALWAYS_OPEN) - 1
-    return start, on_clock(problem, end_of(problem, mode, reading), calendar, ALWAYS_OPEN)
+    end = on_clock(problem, end_of(problem, mode, reading), calendar, ALWAYS_OPEN)
+    return moment_of(problem, calendar, reading), end
 
 
 @inlined
@@ -84,6 +99,12 @@ def beginning_of(problem: Problem, mode: int, end: int) -> int:
 
 
 @inlined
+def ending_from(problem: Problem, mode: int, time: int) -> int:
+    """The first reading at which a mode can begin, and not end before a time."""
+    return beginning_of(problem, mode, on_clock(problem, time - 1, ALWAYS_OPEN, problem.calendar[mode])) + 1
+
+
+@inlined
 def set_up_at(problem: Problem, mode: int, end: int) -> int:
     """When a mode that ends at this time has let its setters go."""
     calendar = problem.calendar[mode]
@@ -96,8 +117,7 @@ def missed_by(problem: Problem, mode: int, reading: int) -> int:
 
     A night does not count, or else a step just past one would seem to be far from its deadline.
     """
-    latest = on_clock(problem, problem.deadline[mode] + 1, ALWAYS_OPEN, problem.calendar[mode]) - 1
-    return max(0, reading - latest)
+    return max(0, reading - last_reading(problem, problem.calendar[mode], problem.deadline[mode]))
 
 
 @inlined
@@ -148,6 +168,18 @@ def open_run(problem: Problem, calendar: int, start: int, most: int) -> int:
     return fits
 
 
+@kernel
+def unbroken_from(problem: Problem, calendar: int, time: int, length: int) -> tuple[int, bool]:
+    """The first time from this one on at which a calendar stays open for so long; and whether there is one."""
+    for _ in range(MOST_OPENINGS):
+        reading = on_clock(problem, time, ALWAYS_OPEN, calendar)
+        time = moment_of(problem, calendar, reading)
+        if on_clock(problem, reading + length, calendar, ALWAYS_OPEN) == time + length:
+            return time, True
+        time += open_run(problem, calendar, time, length)
+    return time, False
+
+
 def convert(problem: Problem, readings: Array, calendars: Array | int, others: Array | int) -> Array:
     """`on_clock` for arrays."""
     converted = readings.astype(np.int64)
@@ -166,7 +198,7 @@ def _convert_all(table: Array, pauses: Array, readings: Array, calendars: Array,
 
 
 def rough_likeness(problem: Problem) -> Problem:
-    """A problem whose machines are slower instead of closed, with people enough and no deadlines."""
+    """A problem whose machines are slower instead of closed, with people enough, and no deadlines or side constraints."""
     factors, cells = slowness(problem), np.diff([0, *problem.first_row[:-1], len(problem.setups)])
     if problem.has_breaks:
         problem = problem._replace(
@@ -174,7 +206,7 @@ def rough_likeness(problem: Problem) -> Problem:
             setups=(problem.setups * np.repeat(factors, cells)).round().astype(np.int64),
         )
     zeros = {name: np.zeros_like(getattr(problem, name)) for name in ("calendar_of", "calendar", "team")}
-    rules = "breaks", "pools", "team_hours", "setters", "fits", "deadlines"
+    rules = "breaks", "pools", "team_hours", "setters", "fits", "deadlines", "side_constraints"
     flags: dict[str, Any] = {f"has_{rule}": False for rule in rules}
     return problem._replace(**zeros, **flags)
 

@@ -16,11 +16,20 @@ from instances.problem.problem import (
     Problem,
 )
 from operators.schedule.clocks import on_clock
+from operators.schedule.fixed_point.state import Timing, new_timing
+from operators.schedule.fixed_point.timing import NO_TRIAL, time_list
 from operators.schedule.old_order import in_old_order
 from operators.schedule.placing import place
-from operators.schedule.process.state import Timing, new_timing
-from operators.schedule.process.timing import NO_TRIAL, note_completions, time_list
-from operators.schedule.ready_times import END, MISSED, SETUP_COST, START, ReadyTimes, new_ready_times, reset
+from operators.schedule.ready_times import (
+    END,
+    MISSED,
+    SETUP_COST,
+    START,
+    ReadyTimes,
+    new_ready_times,
+    note_completions,
+    reset,
+)
 from operators.support.kernel import inlined, kernel
 
 _MOST_PENALTY = 2**61
@@ -35,10 +44,10 @@ def place_all(problem: Problem, ready: ReadyTimes, genes: Array) -> int:
 
 
 @kernel
-def time_process(problem: Problem, timing: Timing, genes: Array) -> int:
+def time_whole(problem: Problem, timing: Timing, genes: Array) -> int:
     """Like `place_all` for a whole list under the rules of the process. It mends the genes in place."""
     time_list(problem, timing, genes, 0, NO_TRIAL)
-    note_completions(problem, timing, problem.link_order)
+    note_completions(problem, timing.ready, problem.link_order)
     return cost_of(problem, timing.ready) + penalty(problem, timing.ready.totals[MISSED])
 
 
@@ -84,8 +93,8 @@ class Decoded(NamedTuple):
 
 
 def decoded(problem: Problem, genes: Array) -> Decoded:
-    if problem.has_process:
-        cost = time_process(problem, timing := new_timing(problem), genes := genes.copy())
+    if problem.has_side_constraints:
+        cost = time_whole(problem, timing := new_timing(problem), genes := genes.copy())
         ready = timing.ready
     else:
         reset(problem, ready := new_ready_times(problem))
@@ -99,9 +108,9 @@ def decoded(problem: Problem, genes: Array) -> Decoded:
 
 def _loads_in_old_order(problem: Problem, genes: Array) -> Array:
     """A load has no order of its own."""
-    if not problem.process.has_ovens:
+    if not problem.side.has_ovens:
         return genes
-    ordered: Array = genes[np.lexsort((problem.old_rank[genes], np.cumsum(~problem.process.joins[genes])))]
+    ordered: Array = genes[np.lexsort((problem.old_rank[genes], np.cumsum(~problem.side.joins[genes])))]
     return ordered
 
 
@@ -118,8 +127,8 @@ def in_time_order(problem: Problem, genes: Array) -> tuple[Array, Decoded]:
     """A chromosome sorted by its starts, and its times. A pool may serve some operations sooner in that order."""
     times = decoded(problem, genes)
     ordered = by_start(problem, times.genes, times.starts)
-    if not ((problem.has_pools or problem.has_process) and (ordered != genes).any()):
+    if not ((problem.has_pools or problem.has_side_constraints) and (ordered != genes).any()):
         return ordered, times
     # The ties of a process may settle otherwise in that order.
     again = decoded(problem, ordered)
-    return (genes, times) if problem.has_process and again.cost > times.cost else (ordered, again)
+    return (genes, times) if problem.has_side_constraints and again.cost > times.cost else (ordered, again)

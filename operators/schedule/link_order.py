@@ -1,8 +1,8 @@
-"""Mends a child whose parents' times have put an operation before one that it must follow."""
+"""Mends lists that were ordered without regard to links or time lags."""
 
 import numpy as np
 
-from instances.problem.problem import Array, Problem
+from instances.problem.problem import NO_DEADLINE, Array, Problem, links_of
 from operators.support.kernel import kernel
 
 
@@ -11,6 +11,26 @@ def in_link_order(problem: Problem, genes: Array) -> Array:
     mended, waits_for = np.empty_like(genes), np.diff(problem.predecessor_offsets).astype(np.int64) + 1
     mend(problem, genes, np.sort(genes), waits_for, mended)
     return mended
+
+
+def with_lags_closed(problem: Problem, genes: Array) -> list[Array]:
+    """The genes with each pair under a time lag side by side: at the earlier one's place, and at the later one's."""
+    if not (problem.side.has_max_waits or problem.side.has_blocking):
+        return [genes]
+    (earlier, later), operations = links_of(problem), problem.operation_of[genes]
+    is_lagged, places = (
+        (problem.side.is_blocking | (problem.side.max_wait < NO_DEADLINE))[earlier],
+        np.argsort(operations),
+    )
+    pairs = np.column_stack((earlier, later))[is_lagged]
+    pairs, forwards, backwards = pairs[np.argsort(places[pairs[:, 1]])].tolist(), places.copy(), places.copy()
+    for one, other in pairs:
+        forwards[other] = forwards[one]
+    for one, other in reversed(pairs):
+        backwards[one] = backwards[other]
+    return [
+        in_link_order(problem, genes[np.argsort(each[operations], kind="stable")]) for each in (forwards, backwards)
+    ]
 
 
 @kernel

@@ -4,16 +4,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.problem.problem import ALWAYS_OPEN, NO_RANK, Array, Problem, last_steps, offsets_of
+from instances.problem.problem import ALWAYS_OPEN, NO_DEADLINE, NO_RANK, Array, Problem, last_steps, offsets_of
+from operators.schedule.batches import in_oven
 from operators.schedule.decoding import charge, cost_of
+from operators.schedule.editing import FIRST, LAST, Editor, new_editor, new_mark, set_gene
+from operators.schedule.fixed_point.state import NEXT, RIVAL, Timing
 from operators.schedule.placing import place
-from operators.schedule.ready_times import CAUSE, END, MISSED, NOBODY, START, ReadyTimes, new_ready_times
-from operators.support.kernel import NEVER, copy_into, inlined, kernel, signed, unsigned
+from operators.schedule.ready_times import (
+    CAUSE,
+    END,
+    MISSED,
+    NOBODY,
+    START,
+    ReadyTimes,
+    new_ready_times,
+    note_completions,
+)
+from operators.support.kernel import copy_into, inlined, kernel, signed, unsigned
 from operators.support.numba_internals import record
 
 _LEAST_STRIDE, _MOST_SAVED = 8, 64
-CRITICAL, STAMP, UNMOVED, TIMED, MAKESPAN = range(5)
-"""Indexes of `counters`: the length of `critical`, the latest value in `marks`, how many keep their old order, the
+_TAIL_PASSES = 3
+CRITICAL, UNMOVED, TIMED, MAKESPAN = range(4)
+"""Indexes of `counters`: the length of `critical`, how many keep their old order, the
 position up to which the trial has been timed, and the genes' makespan if that counts."""
 
 
@@ -29,31 +42,32 @@ class ListState(NamedTuple):
     ready: ReadyTimes
     placed: Array
     """That of `ready` for the genes, whatever a trial has left there."""
+    rivals: Array
+    """By operation, whom it waits for on a machine, in a pool or for a material. This too is for the genes."""
     saved: Array
     stride: int
     """Row i of `saved` is `ready.packed` before position i * stride."""
     last_steps: Array
     """The operations that none of their own job follows."""
     tails: Array
-    """By operation, the least time that links and machines need after its end. Then a place for each machine."""
+    """By operation, the least time that links and machines need from its start on. Then a place for each machine."""
+    has_tails: bool
     critical: Array
     counters: Array
-    marks: Array
-    """By operation and then by machine. One is marked if it has the latest stamp."""
-    spare: Array
+    editor: Editor
     run_offsets: Array
     run_ends: Array
     run_lengths: Array
     """By machine, for counting the unmoved."""
 
 
-def new_list_state(problem: Problem, ready: ReadyTimes | None = None) -> ListState:
-    """With the `ready` of a process's timing, which needs no saved states."""
+def new_list_state(problem: Problem, timing: Timing | None) -> ListState:
+    """With a `timing`, it shares that one's memory and needs no saved states."""
     size = len(problem.job_of)
-    stride = max(_LEAST_STRIDE, size // _MOST_SAVED) if ready is None else size + 1
-    ready = ready or new_ready_times(problem, forgives=problem.has_deadlines)
+    stride = size + 1 if timing else max(_LEAST_STRIDE, size // _MOST_SAVED)
+    ready = timing.ready if timing else new_ready_times(problem)
     ranked = np.bincount(problem.machine_of[problem.old_rank != NO_RANK], minlength=problem.num_machines)
-    genes, trial, best, position, critical, spare = (np.zeros(size, np.uint32) for _ in range(6))
+    genes, trial, best, position, critical = np.zeros((5, size), np.uint32)
     return ListState(
         genes=genes,
         trial=trial,
@@ -61,35 +75,24 @@ def new_list_state(problem: Problem, ready: ReadyTimes | None = None) -> ListSta
         position=position,
         ready=ready,
         placed=ready.placed.copy(),
+        rivals=np.full(size, NOBODY),
         saved=np.zeros((size // stride + 1, len(ready.packed)), np.int64),
         stride=stride,
         last_steps=last_steps(problem),
-        tails=np.zeros(size + problem.num_machines, np.int64),
+        tails=timing.tails if timing else np.zeros(size + problem.num_machines, np.int64),
+        has_tails=bool(problem.makespan_only and problem.makespan_weight and not (timing and problem.move_cost)),
         critical=critical,
-        counters=np.zeros(5, np.int64),
-        marks=np.zeros(size + problem.num_machines, np.int64),
-        spare=spare,
+        counters=np.zeros(4, np.int64),
+        editor=timing.editor if timing else new_editor(problem),
         run_offsets=offsets_of(ranked),
         run_ends=np.zeros(ranked.sum(), np.int64),
         run_lengths=np.zeros(problem.num_machines, np.int64),
     )
 
 
-@inlined
-def new_stamp(state: ListState) -> int:
-    state.counters[STAMP] += 1
-    stamp: int = state.counters[STAMP]
-    return stamp
-
-
 @kernel
-def time_from(
-    problem: Problem, state: ListState, changed: tuple[int, int], longest: int, saving: bool
-) -> tuple[int, int]:
-    """Times a trial that differs from the genes in these positions. Gives what `cost_of` does, and the missed ticks.
-
-    It gives up with NEVER once the makespan must be over `longest`.
-    """
+def time_from(problem: Problem, state: ListState, changed: tuple[int, int], longest: int, saving: bool) -> bool:
+    """Times a trial that differs from the genes in these positions, unless its makespan must be over `longest`."""
     ready, size, stride, (first, last) = state.ready, len(state.trial), state.stride, changed
     copy_into(ready.packed, state.saved[first // stride])
     for block in range(first // stride, (size + stride - 1) // stride):
@@ -99,13 +102,10 @@ def time_from(
         for position in range(block * stride, state.counters[TIMED]):
             mode = state.trial[unsigned(position)]
             end = place(problem, ready, mode)
-            if end + state.tails[problem.operation_of[mode]] * (position > last) > longest:
-                return NEVER, 0
-    ready.completion[:] = 0
-    for operation in state.last_steps:
-        job = problem.job_of[operation]
-        ready.completion[job] = max(ready.completion[job], ready.placed[operation, END])
-    return cost_of(problem, ready), ready.totals[MISSED]
+            if position > last and end - problem.duration[mode] + state.tails[problem.operation_of[mode]] > longest:
+                return False
+    note_completions(problem, ready, state.last_steps)
+    return True
 
 
 @inlined
@@ -115,10 +115,11 @@ def _copy_row(target: Array, source: Array, operation: int) -> None:
 
 
 @inlined
-def take_back(problem: Problem, state: ListState, first: int, last: int) -> None:
-    for position in range(first, state.counters[TIMED]):
+def take_back(problem: Problem, state: ListState, timing: Timing | None) -> None:
+    first = state.editor.counters[FIRST]
+    for position in range(first, state.counters[TIMED] if timing is None else first):
         _copy_row(state.ready.placed, state.placed, problem.operation_of[state.trial[unsigned(position)]])
-    for position in range(first, last + 1):
+    for position in range(first, state.editor.counters[LAST] + 1):
         state.trial[unsigned(position)] = state.genes[unsigned(position)]
 
 
@@ -140,48 +141,71 @@ def unmoved(problem: Problem, state: ListState) -> int:
 
 
 @kernel
-def accept(problem: Problem, state: ListState, first: int, span: int) -> tuple[int, int]:
-    """Makes the trial, which has just been timed, the genes. Sorting it by starts lets no operation start later."""
+def sort_by_start(problem: Problem, state: ListState, first: int, stop: int) -> int:
+    """Sorts the timed trial between two positions, which lets no operation start later. Returns the first changed."""
     trial, placed = state.trial, state.ready.placed
-    for position in range(max(first, 1), 0 if state.ready.totals[MISSED] else problem.num_movable):
+    for position in range(max(first, 1), stop):
         mode, index = trial[unsigned(position)], position
         start = placed[problem.operation_of[mode], START]
         while index > 0 and placed[problem.operation_of[trial[unsigned(index - 1)]], START] > start:
-            trial[unsigned(index)] = trial[unsigned(index - 1)]
+            set_gene(state.editor, trial, index, trial[unsigned(index - 1)])
             index -= 1
-        trial[unsigned(index)], first = mode, min(first, index)
-    cost, missed = time_from(problem, state, (first, first), NEVER + first, first >= 0)
-    for position in range(first, len(trial)):
-        mode = state.genes[unsigned(position)] = trial[unsigned(position)]
-        state.position[problem.operation_of[mode]] = position
-        _copy_row(state.placed, placed, problem.operation_of[mode])
-    if problem.makespan_only:
-        _find_tails(problem, state)
-    state.counters[UNMOVED] = unmoved(problem, state) if problem.move_cost else 0
-    find_critical(problem, state, missed, span)
-    return cost - problem.move_cost * state.counters[UNMOVED], missed
+        if index < position:
+            set_gene(state.editor, trial, index, mode)
+            first = min(first, index)
+    return first
+
+
+@kernel
+def accept(problem: Problem, state: ListState, timing: Timing | None, first: int, span: int) -> int:
+    """Makes the trial, which has just been timed from a position on, the genes. Returns their cost."""
+    missed = state.ready.totals[MISSED]
+    for position in range(first, len(state.trial)):
+        mode = state.genes[unsigned(position)] = state.trial[unsigned(position)]
+        operation = problem.operation_of[mode]
+        state.position[operation] = position
+        _copy_row(state.placed, state.ready.placed, operation)
+        if timing is None:
+            state.rivals[operation] = state.placed[operation, CAUSE]
+        else:
+            state.rivals[operation] = timing.rows[operation, RIVAL]
+    if state.has_tails:
+        _find_tails(problem, state, timing)
+    state.counters[UNMOVED], state.counters[CRITICAL] = unmoved(problem, state) if problem.move_cost else 0, 0
+    if timing is None or problem.makespan_only or missed:
+        _find_critical(problem, state, missed, span)
+    return cost_of(problem, state.ready) - problem.move_cost * signed(state.counters[UNMOVED])
 
 
 @inlined
-def _find_tails(problem: Problem, state: ListState) -> None:
-    """They hold for any trial behind its last change. A link's tail is passed back, to each predecessor."""
-    tails, size = state.tails, len(state.genes)
+def _find_tails(problem: Problem, state: ListState, timing: Timing | None) -> None:
+    """They hold for any trial behind its last change. A time lag leads back in the list, and needs a further pass."""
+    side, genes, tails, size = problem.side, state.genes, state.tails, len(state.genes)
     tails[:] = 0
-    for position in range(size - 1, -1, -1):
-        mode = state.genes[unsigned(position)]
-        operation, machine = problem.operation_of[mode], problem.machine_of[mode]
-        tails[operation] = max(tails[operation], tails[size + machine])
-        from_start = tails[operation] + problem.duration[mode]
-        tails[size + machine] = from_start * (machine != problem.unlimited)
-        for link in range(problem.predecessor_offsets[operation], problem.predecessor_offsets[operation + 1]):
-            earlier = problem.predecessors[link]
-            tails[earlier] = max(tails[earlier], from_start + problem.wait[earlier])
+    for _ in range(_TAIL_PASSES if side.has_max_waits or side.has_blocking else 1):
+        tails[size:] = 0
+        for position in range(size - 1, -1, -1):
+            mode = genes[unsigned(position)]
+            operation, machine, duration = problem.operation_of[mode], problem.machine_of[mode], problem.duration[mode]
+            tail = max(tails[operation], duration + tails[size + machine]) * (not problem.is_fixed[operation])
+            for link in range(problem.predecessor_offsets[operation], problem.predecessor_offsets[operation + 1]):
+                earlier = problem.predecessors[link]
+                length = problem.duration[genes[state.position[earlier]]]
+                if timing is not None:
+                    if side.is_blocking[earlier] and timing.rows[earlier, NEXT] != NOBODY:
+                        tail = max(tail, tails[unsigned(timing.rows[earlier, NEXT])])
+                    if side.max_wait[earlier] < NO_DEADLINE and not (problem.has_breaks or side.has_ovens):
+                        tail = max(tail, tails[earlier] - length - side.max_wait[earlier])
+                if timing is None or side.batches[earlier] == 1:
+                    tails[earlier] = max(tails[earlier], length + problem.wait[earlier] + tail)
+            tails[operation] = tail
+            tails[size + machine] = tail * (machine != problem.unlimited and not in_oven(problem, mode))
 
 
 @inlined
-def find_critical(problem: Problem, state: ListState, missed: int, span: int) -> None:
+def _find_critical(problem: Problem, state: ListState, missed: int, span: int) -> None:
     """All that a missed deadline waits for, or else a job that would cost less if it ended `span` earlier."""
-    state.counters[CRITICAL], stamp, completion = 0, new_stamp(state), state.ready.completion
+    state.counters[CRITICAL], stamp, completion = 0, new_mark(state.editor), state.ready.completion
     if missed:
         for mode in state.genes:
             if state.placed[problem.operation_of[mode], START] > problem.deadline[mode]:
@@ -202,7 +226,7 @@ def find_critical(problem: Problem, state: ListState, missed: int, span: int) ->
 
 @inlined
 def _follow_causes(problem: Problem, state: ListState, operation: int, stamp: int) -> None:
-    while operation != NOBODY and state.marks[operation] != stamp:
-        state.marks[operation], state.critical[state.counters[CRITICAL]] = stamp, operation
+    while operation != NOBODY and state.editor.marks[operation] != stamp:
+        state.editor.marks[operation], state.critical[state.counters[CRITICAL]] = stamp, operation
         state.counters[CRITICAL] += state.position[operation] < problem.num_movable
         operation = state.placed[operation, CAUSE]

@@ -6,8 +6,8 @@ from operators.schedule.profiles import free_from, use_during
 from operators.schedule.ready_times import MISSED, NOBODY, ReadyTimes
 from operators.support.kernel import NEVER, copy_into, inlined, kernel, signed
 
-_ROOM, _REACHED_BY, _HOLD, _QUEUE = range(4)
-"""Rows of `matching`. By pool: its free units, and the slot that wants one. By slot: its hold, and a queue of slots."""
+_ROOM, _REACHED_BY, _REQUIREMENT, _QUEUE = range(4)
+"""Rows of `matching`. By pool: its free units, and the slot that wants one. By slot: its requirement, and a queue of slots."""
 # People whose hours never meet would be looked for without end.
 _MOST_TRIES = 3000
 
@@ -56,7 +56,10 @@ def _count_room(
 ) -> tuple[int, int, bool]:
     """Fills in each pool's room. Returns when there may be more, who ends then, and whether any was left out."""
     teams, team, retry_at, cause, some_leave = problem.teams, problem.team[mode], NEVER, NOBODY, False
-    first, stop = teams.choice_offsets[teams.hold_offsets[team]], teams.choice_offsets[teams.hold_offsets[team + 1]]
+    first, stop = (
+        teams.choice_offsets[teams.requirement_offsets[team]],
+        teams.choice_offsets[teams.requirement_offsets[team + 1]],
+    )
     for pool in teams.choices[first:stop]:
         level, falls_at, ended = use_during(ready.profiles, signed(teams.profile_offsets[pool]), start, end)
         room, calendar = teams.capacity[pool] - level, teams.calendar[pool]
@@ -82,14 +85,14 @@ def _match(problem: Problem, ready: ReadyTimes, mode: int) -> int:
     """Gives each slot a pool with room, if need be by passing others on. Returns their number, or 0 if it fails."""
     teams, team, work, slots = problem.teams, problem.team[mode], ready.matching, 0
     served = ready.served[ready.slot_offsets[problem.operation_of[mode]] :]
-    for hold in range(teams.hold_offsets[team], teams.hold_offsets[team + 1]):
-        for _ in range(teams.units[hold]):
+    for requirement in range(teams.requirement_offsets[team], teams.requirement_offsets[team + 1]):
+        for _ in range(teams.units[requirement]):
             work[_REACHED_BY, :] = NOBODY
-            served[slots], work[_HOLD, slots], work[_QUEUE, 0] = NOBODY, hold, slots
+            served[slots], work[_REQUIREMENT, slots], work[_QUEUE, 0] = NOBODY, requirement, slots
             asked, queued, found = 0, 1, NOBODY
             while asked < queued and found == NOBODY:
                 slot, asked = work[_QUEUE, asked], asked + 1
-                own = work[_HOLD, slot]
+                own = work[_REQUIREMENT, slot]
                 for pool in teams.choices[teams.choice_offsets[own] : teams.choice_offsets[own + 1]]:
                     if work[_REACHED_BY, pool] == NOBODY:
                         work[_REACHED_BY, pool] = slot

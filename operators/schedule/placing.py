@@ -46,9 +46,6 @@ def place(problem: Problem, ready: ReadyTimes, mode: int) -> int:
         done = reading_at(problem, machine, end)
     else:
         (start, end), done = span_of(problem, mode, reading), reading + problem.duration[mode]
-        if ready.forgives and start > problem.deadline[mode]:
-            end = _end_if_in_time(problem, as_index(mode))
-            done = reading_at(problem, machine, end)
     if machine != problem.unlimited:
         ready.totals[SETUP_COST] += problem.setup_costs[ready.setup_row[machine] + problem.setup_column[mode]]
         ready.machine[machine], ready.setup_row[machine], ready.last_on[machine] = (
@@ -69,7 +66,11 @@ def place(problem: Problem, ready: ReadyTimes, mode: int) -> int:
 def staffed(problem: Problem, ready: ReadyTimes, mode: int, reading: int, cause: int) -> tuple[int, int, int]:
     """Takes a mode's team as soon as it is free. Returns the start, the end and the cause."""
     teams, team, operation = problem.teams, problem.team[mode], problem.operation_of[mode]
-    slot, first, stop = signed(ready.slot_offsets[operation]), teams.hold_offsets[team], teams.hold_offsets[team + 1]
+    slot, first, stop = (
+        signed(ready.slot_offsets[operation]),
+        teams.requirement_offsets[team],
+        teams.requirement_offsets[team + 1],
+    )
     if teams.is_open[team]:
         start, end, user, slots = find_team(problem, ready, mode, reading)
         set_up, setup = end, problem.duration[mode] - problem.run[mode]
@@ -82,11 +83,11 @@ def staffed(problem: Problem, ready: ReadyTimes, mode: int, reading: int, cause:
     while True:
         start, end = span_of(problem, mode, reading)
         time, until = start, end if operation < problem.num_movable else NEVER  # a stand-in is its unit's last
-        for hold in range(first, stop):
-            pool, units, held_until = teams.choices[teams.choice_offsets[hold]], teams.units[hold], until
-            if problem.has_setters and teams.is_setter[hold]:
+        for requirement in range(first, stop):
+            pool, units, held_until = teams.choices[teams.choice_offsets[requirement]], teams.units[requirement], until
+            if problem.has_setters and teams.is_setter[requirement]:
                 held_until = set_up_at(problem, mode, end)
-                for other in range(first, hold):  # the same pool may serve it throughout as well
+                for other in range(first, requirement):  # the same pool may serve it throughout as well
                     units += teams.units[other] * (teams.choices[teams.choice_offsets[other]] == pool)
             most = teams.capacity[pool] - units
             free, user = free_from(ready.profiles, signed(teams.profile_offsets[pool]), start, held_until, most)
@@ -94,24 +95,14 @@ def staffed(problem: Problem, ready: ReadyTimes, mode: int, reading: int, cause:
         if time == start:
             break
         reading = first_fit(problem, mode, on_clock(problem, time, ALWAYS_OPEN, problem.calendar[mode]))
-    if ready.forgives and start > problem.deadline[mode]:
-        end = _end_if_in_time(problem, mode)
-        until = max(start, end)
-    for hold in range(first, stop):
-        pool = teams.choices[teams.choice_offsets[hold]]
-        if problem.has_setters and teams.is_setter[hold]:
+    for requirement in range(first, stop):
+        pool = teams.choices[teams.choice_offsets[requirement]]
+        if problem.has_setters and teams.is_setter[requirement]:
             until = max(start, set_up_at(problem, mode, end))
-        _take(problem, ready, signed(pool), (start, until), teams.units[hold], signed(operation))
-        for _ in range(teams.units[hold]):
+        _take(problem, ready, signed(pool), (start, until), teams.units[requirement], signed(operation))
+        for _ in range(teams.units[requirement]):
             ready.served[unsigned(slot)], slot = pool, slot + 1
     return start, end, cause
-
-
-@inlined
-def _end_if_in_time(problem: Problem, mode: int) -> int:
-    return span_of(
-        problem, mode, on_clock(problem, max(0, problem.deadline[mode]), ALWAYS_OPEN, problem.calendar[mode])
-    )[1]
 
 
 @inlined

@@ -6,7 +6,7 @@ import numpy as np
 
 from instances.problem.problem import Array, Problem, slot_offsets
 from operators.schedule.clocks import reading_at
-from operators.support.kernel import copy_into, inlined_kernel
+from operators.support.kernel import copy_into, inlined, inlined_kernel
 from operators.support.numba_internals import record
 
 START, END, SITE, CAUSE = range(4)
@@ -37,11 +37,9 @@ class ReadyTimes(NamedTuple):
     profiles: Array
     packed: Array
     """The last five are parts of this, so that they are saved in one go."""
-    forgives: bool
-    """Whether an operation that misses its deadline ends as if it had not. One miss then causes no others."""
 
 
-def new_ready_times(problem: Problem, forgives: bool = False) -> ReadyTimes:
+def new_ready_times(problem: Problem) -> ReadyTimes:
     sizes = np.cumsum([*[problem.num_machines] * 3, 2, len(problem.teams.first_profiles)])
     packed, slots = np.zeros(sizes[-1], np.int64), slot_offsets(problem)
     machine, setup_row, last_on, totals, profiles = np.split(packed, sizes[:-1])
@@ -57,7 +55,6 @@ def new_ready_times(problem: Problem, forgives: bool = False) -> ReadyTimes:
         totals=totals,
         profiles=profiles,
         packed=packed,
-        forgives=forgives,
     )
 
 
@@ -71,3 +68,12 @@ def reset(problem: Problem, ready: ReadyTimes) -> None:
     for machine in range(problem.num_machines):
         ready.machine[machine] = reading_at(problem, machine, problem.machine_ready[machine])
         ready.setup_row[machine] = problem.first_row[machine]
+
+
+@inlined
+def note_completions(problem: Problem, ready: ReadyTimes, operations: Array) -> None:
+    """Gives each job the last end of these operations."""
+    ready.completion[:] = 0
+    for operation in operations:
+        job = problem.job_of[operation]
+        ready.completion[job] = max(ready.completion[job], ready.placed[operation, END])

@@ -1,11 +1,12 @@
 """Cuts windows out of a schedule.
 
 Each arc that leaves a window ends at a stand-in for the later operation. That takes no time, is a job of its own, and
-stays last on its machine or in its lane.
+stays last on its machine or its unit. An earlier operation whose time lag or batches reach into the window enters it as
+one that has started, as in a replan. A window never cuts a load.
 """
 
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,24 +26,40 @@ from instances.problem.problem import (
     rows_of,
 )
 from instances.problem.scales import Scales
+from operators.graph.graph import link_machines, new_graph
+from operators.graph.loading import add_arcs, time_all
 from operators.schedule.clocks import convert
-from operators.schedule.decoding import decoded, place_all
-from operators.schedule.graph import link_machines, new_graph
-from operators.schedule.lanes import link_lanes
+from operators.schedule.decoding import Decoded, decoded
 from operators.schedule.old_order import in_old_order
 from operators.schedule.profiles import steps_of
-from operators.schedule.ready_times import END, NOBODY, SITE, new_ready_times, reset
-from operators.schedule.timing import time_all
-from operators.search.exit_prices import FAR, LANE, LINK, MACHINE, new_delay_prices, price_delays
-from operators.search.window import Exits, Window, cost_factor, price_exits, softness_of, steeper_price
+from operators.schedule.ready_times import END, NOBODY, SITE
+from operators.search.exit_prices import FAR, LINK, MACHINE, SUPPLY, UNIT, new_delay_prices, price_delays
+from operators.search.past import Past
+from operators.search.window import Exits, Window, cost_unit, price_exits, softness_of, steeper_price
+
+# The values of a mode that has started, apart from its machine and its release.
+_STARTED = dict.fromkeys(("duration", "run", "team", "calendar", "unbroken", "setter_calendar", "setup_column"), 0)
+_STARTED |= {"deadline": NO_DEADLINE, "old_rank": NO_RANK}
+
+
+class _Cut(NamedTuple):
+    """What a window takes of the whole problem."""
+
+    operations: Array
+    has_started: Array
+    """By operation: whether it lies before the window."""
+    counts: Array
+    modes: Array
+    """Those of the operations, and how many each has."""
+    leaving: Array
+    """The arcs that end at stand-ins."""
 
 
 class Windows:
-    """Cuts the windows of one sweep after another. The caller may reorder the genes of the latest window in place."""
+    """Cuts the windows of one sweep after another. The caller hands each back before it asks for the next."""
 
     def __init__(self, problem: Problem, scales: Scales) -> None:
-        self._problem, self._scales = problem, scales
-        self._graph, self._ready = new_graph(problem), new_ready_times(problem)
+        self._problem, self._scales, self._graph = problem, scales, new_graph(problem)
         self._prices = new_delay_prices(problem, self._graph)
         self._position = np.full(len(self._graph.position), -1)
         """By node, its place in the genes as they were given."""
@@ -55,119 +72,96 @@ class Windows:
         Exits are priced by the `ends`, if there are any: by position, and each on its own clock.
         """
         problem, graph, scales, size = self._problem, self._graph, self._scales, len(genes)
-        self._genes, self._start, self._stop = genes, 0, 0
+        self._genes, self._stop, times = genes, 0, None
         link_machines(problem, genes, graph)
+        if problem.has_side_constraints or (problem.has_pools and (ends is None or problem.teams.is_open.any())):
+            times = decoded(problem, genes)
         if ends is not None:
-            graph.before.reach[graph.order] = ends
-        if problem.has_pools:
-            served = np.empty(0, np.int64)
-            if ends is None or problem.teams.is_open.any():
-                _, starts, finishes, _, served, _ = decoded(problem, genes)
-            if ends is not None:
-                reach, clocks = graph.before.reach[:size], graph.calendar[:size]
-                starts = convert(problem, reach - graph.duration[:size] + 1, clocks, ALWAYS_OPEN) - 1
-                finishes = convert(problem, reach, clocks, ALWAYS_OPEN)
-            link_lanes(problem, graph, starts, finishes, served, np.empty_like(graph.slot_node))
-        if ends is None:
+            graph.end[graph.order] = ends
+            readings, clocks = graph.end[:size], graph.calendar[:size]
+            if problem.has_pools or problem.has_side_constraints:
+                starts = convert(problem, readings - graph.duration[:size] + 1, clocks, ALWAYS_OPEN) - 1
+                served = times.served if times else np.empty(0, np.int64)
+                add_arcs(problem, graph, starts, convert(problem, readings, clocks, ALWAYS_OPEN), served)
+        else:
+            if times:
+                add_arcs(problem, graph, times.starts, times.ends, times.served)
             time_all(problem, graph)
         all_prices, makespan = price_delays(problem, graph, self._prices, first, softness_of(scales), scales.steep)
         self._position[:size] = graph.position[:size]
         self._last_of_job = np.maximum.reduceat(self._position[graph.lasts], graph.last_offsets[:-1])
         self._unmoved = in_old_order(problem, genes) if problem.move_cost else genes[:0]
-        self._factor = cost_factor(problem, scales, all_prices, makespan)
+        self._factor, self._missed_cost = cost_unit(problem, scales, all_prices, makespan)
         self._setup_costs = (problem.setup_costs * self._factor).astype(np.int64) if problem.charges_setups else None
-        reset(problem, self._ready)
+        self._past = Past(problem, genes, times)
 
     def ends(self, start: int, stop: int) -> Array:
         """Those of a stretch that has been swept, as `begin` takes them. No more windows may be cut."""
+        self._past.place_up_to(stop)
         problem, genes = self._problem, self._genes[start:stop]
-        place_all(problem, self._ready, self._genes[self._start : stop])
-        return convert(
-            problem, self._ready.placed[problem.operation_of[genes], END], ALWAYS_OPEN, problem.calendar[genes]
-        )
+        ends = self._past.ready.placed[problem.operation_of[genes], END]
+        return convert(problem, ends, ALWAYS_OPEN, problem.calendar[genes])
 
-    def cut(self, start: int, stop: int) -> Window:
-        """It must start and stop no sooner than the last one."""
+    def hand_back(self, window: Window, genes: Array, times: Decoded) -> None:
+        """Writes a window's new genes into the whole. The `times` are theirs."""
+        own = genes[window.modes[genes] >= 0]
+        self._genes[window.span] = window.modes[own]
+        self._past.keep(self._genes[window.span], times.ends[window.problem.operation_of[own]])
+
+    def cut(self, start: int, stop: int) -> Window | None:
+        """It must start and stop no sooner than the last one. None if there is no whole load between the two."""
         whole, genes, arcs = self._problem, self._genes, self._prices
-        place_all(whole, self._ready, genes[self._start : start])
+        while whole.side.has_ovens and start < stop and whole.side.joins[genes[start]]:
+            start += 1
+        while whole.side.has_ovens and start < stop < len(genes) and whole.side.joins[genes[stop]]:
+            stop -= 1
+        if start == stop:
+            return None
+        self._past.place_up_to(start)
         crossing = np.flatnonzero(self._position[arcs.earlier[: arcs.arcs_from[stop]]] < stop)[::-1]
-        self._start, self._stop = start, stop
+        self._stop = stop
 
-        operations = np.sort(whole.operation_of[genes[start:stop]])
-        counts, modes = rows_of(whole.mode_offsets, operations)
-        self._own_number[operations] = np.arange(len(operations))
+        own = np.sort(whole.operation_of[genes[start:stop]])
+        entering = self._past.entering(own)
+        operations = np.union1d(own, whole.operation_of[entering])
+        modes = np.sort(np.concatenate((rows_of(whole.mode_offsets, own)[1], entering)))
+        counts = np.diff(np.searchsorted(whole.operation_of[modes], operations), append=len(modes))
         is_used = np.bincount(whole.machine_of[modes], minlength=whole.num_machines) > 0
-        kind, is_own = arcs.kind[crossing], self._own_number[arcs.earlier[crossing]] >= 0
-        leaving = crossing[
-            np.where(kind == LINK, is_own, (kind == LANE) | is_used[self._graph.machine[arcs.later[crossing]]])
-        ]
-        local = np.concatenate((np.searchsorted(modes, genes[start:stop]), len(modes) + np.arange(len(leaving))))
-        problem = self._smaller(operations, counts, modes, leaving, local)
-        window = Window(problem, local.astype(np.uint32), modes, self._factor)
-        self._price_exits(window, leaving)
+        kind, is_own = arcs.kind[crossing], np.isin(arcs.earlier[crossing], own, kind="table")
+        is_on_used = is_used[self._graph.machine[arcs.later[crossing]]]
+        leaving = crossing[np.where(kind == MACHINE, is_on_used, (kind == UNIT) | is_own)]
+        cut = _Cut(operations, np.isin(operations, whole.operation_of[entering]), counts, modes, leaving)
+
+        listed = np.searchsorted(modes, np.concatenate((entering, genes[start:stop])))
+        local = np.concatenate((listed, len(modes) + np.arange(len(leaving)))).astype(np.uint32)
+        self._own_number[operations] = np.arange(len(operations))
+        problem = self._smaller(cut, local)
         self._own_number[operations] = -1
+        of_whole = np.where(cut.has_started.repeat(counts), -1, modes.astype(np.int64))
+        window = Window(
+            problem, local, np.append(of_whole, np.full(len(leaving), -1)), slice(start, stop), self._factor
+        )
+        self._price_exits(window, leaving)
         return window
 
-    def exits(self, start: int, stop: int) -> Array:
-        """For a search that stays in the whole list: a row for each arc that leaves a stretch.
-
-        It has the operation that is left, or else the mode that comes next on a machine; the clock of its times; the
-        price of each tick; the end from which on the next price is added; and that at which a deadline is missed.
-        """
-        graph, arcs = self._graph, self._prices
-        source = self._position[arcs.earlier[: arcs.arcs_from[stop]]]
-        leaving = np.flatnonzero((source < stop) & ((source >= start) | (arcs.kind[: len(source)] == MACHINE)))
-        earlier, later, is_machine = arcs.earlier[leaving], arcs.later[leaving], arcs.kind[leaving] == MACHINE
-        free = graph.before.reach[earlier] + arcs.gap[leaving] + graph.setup[later] * is_machine
-        steeper = steeper_price(self._scales, arcs.price[later], self._problem.num_jobs)
-        columns = (
-            np.where(is_machine, NOBODY, earlier),
-            np.where(is_machine, graph.mode[later], NOBODY),
-            graph.calendar[earlier],
-            arcs.share[leaving] * arcs.price[later],
-            free + arcs.slack[later],
-            steeper,
-            free + arcs.leeway[later],
-        )
-        return np.column_stack(columns).astype(float, order="C")
-
-    def _smaller(self, operations: Array, counts: Array, modes: Array, leaving: Array, genes: Array) -> Problem:
+    def _smaller(self, cut: _Cut, genes: Array) -> Problem:
         """The window as a problem. Its exits are left to price."""
-        whole, ready, arcs, movable = self._problem, self._ready, self._prices, len(operations)
-        size, counts, jobs = (
-            movable + len(leaving),
-            np.concatenate((counts, np.ones_like(leaving))),
-            whole.job_of[operations],
-        )
+        whole, ready, (operations, _, _, _, leaving) = self._problem, self._past.ready, cut
+        movable, size = len(operations), len(operations) + len(leaving)
+        counts, jobs = np.concatenate((cut.counts, np.ones_like(leaving))), whole.job_of[operations]
         begins_job, operation_of = np.ones(size + 1, np.bool_), np.repeat(np.arange(size, dtype=np.uint32), counts)
         begins_job[1:movable] = jobs[1:] != jobs[:-1]
         jobs, job_costs = jobs[begins_job[:movable]], np.zeros((begins_job.sum() - 1, JOB_COST_COLUMNS), np.int64)
         job_costs[: len(jobs)] = whole.job_costs[jobs] * (self._last_of_job[jobs] < self._stop)[:, np.newaxis]
         job_costs[:, WEIGHTS] = job_costs[:, WEIGHTS] * self._factor
-
-        link_counts, links = rows_of(whole.predecessor_offsets, operations)
-        linked = np.flatnonzero(arcs.kind[leaving] == LINK)
-        earlier = self._own_number[np.concatenate((whole.predecessors[links], arcs.earlier[leaving[linked]]))]
-        later = np.concatenate((np.repeat(np.arange(movable), link_counts), movable + linked))[earlier >= 0]
-        predecessor_offsets, predecessors = compressed_rows(later, earlier[earlier >= 0], size)
-        successor_offsets, successors = compressed_rows(earlier[earlier >= 0], later, size)
-
-        own = {name: getattr(whole, name)[modes] for name in BY_MODE}
-        own |= {"release": self._releases(modes), "old_rank": self._ranks(modes)}
-        stand_ins, by_mode = self._stand_ins(leaving), dict[str, Any]()
-        for name, values in own.items():
-            by_mode[name] = np.concatenate((values, np.full(len(leaving), stand_ins.get(name, 0), values.dtype)))
-        return whole._replace(
-            **by_mode,
+        window = whole._replace(
+            **self._by_mode(cut),
+            **self._links(cut),
             job_offsets=np.flatnonzero(begins_job).astype(np.uint32),
             job_of=offsets_of(begins_job[1:-1]),
-            predecessor_offsets=predecessor_offsets,
-            predecessors=predecessors,
-            successor_offsets=successor_offsets,
-            successors=successors,
             link_order=operation_of[genes],
             wait=np.concatenate((whole.wait[operations], np.zeros_like(leaving))),
-            least_lag=np.zeros(len(successors), np.int64),
+            is_fixed=np.concatenate((whole.is_fixed[operations] | cut.has_started, leaving < 0)),
             mode_offsets=offsets_of(counts),
             operation_of=operation_of,
             first_row=ready.setup_row.astype(np.uint32),
@@ -175,44 +169,90 @@ class Windows:
             teams=whole.teams._replace(first_profiles=self._profiles()),
             makespan_weight=round(whole.makespan_weight * self._factor) * (self._stop == len(self._genes)),
             job_costs=job_costs,
+            idle_costs=np.zeros((len(job_costs), whole.idle_costs.shape[1]), np.int64),
             setup_costs=whole.setup_costs if self._setup_costs is None else self._setup_costs,
+            load_weight=round(whole.load_weight * self._factor),
             move_cost=round(whole.move_cost * self._factor),
-            missed_cost=2**60,
+            missed_cost=self._missed_cost,
             num_movable=movable,
             num_jobs=len(job_costs),
         )
+        if not whole.has_side_constraints:
+            return window
+        fed = np.where(self._is_fed(leaving), self._graph.mode[self._prices.later[leaving]].astype(np.int64), -1)
+        return self._past.with_side_constraints(window, operations, cut.modes, fed)
+
+    def _links(self, cut: _Cut) -> dict[str, Any]:
+        whole, arcs, movable = self._problem, self._prices, len(cut.operations)
+        own = np.flatnonzero(~cut.has_started)
+        counts, links = rows_of(whole.predecessor_offsets, cut.operations[own])
+        linked, size = np.flatnonzero(np.isin(arcs.kind[cut.leaving], (LINK, SUPPLY))), movable + len(cut.leaving)
+        earlier = self._own_number[np.concatenate((whole.predecessors[links], arcs.earlier[cut.leaving[linked]]))]
+        later = np.concatenate((np.repeat(own, counts), movable + linked))[earlier >= 0]
+        names = "predecessor_offsets", "predecessors", "successor_offsets", "successors", "least_lag"
+        rows = (
+            *compressed_rows(later, earlier[earlier >= 0], size),
+            *compressed_rows(earlier[earlier >= 0], later, size),
+        )
+        return dict(zip(names, (*rows, np.zeros(len(later), np.int64)), strict=True))
+
+    def _by_mode(self, cut: _Cut) -> dict[str, Any]:
+        whole, modes, has_started = self._problem, cut.modes, cut.has_started.repeat(cut.counts)
+        own = {name: getattr(whole, name)[modes] for name in BY_MODE}
+        own |= {"release": self._releases(modes), "old_rank": self._ranks(modes)}
+        ends = self._past.ready.placed[cut.operations[cut.has_started], END]
+        for name, value in (_STARTED | {"machine_of": whole.unlimited, "release": ends}).items() if len(ends) else ():
+            own[name][has_started] = value
+        stand_ins, count = self._stand_ins(cut.leaving), len(cut.leaving)
+        return {
+            name: np.concatenate((values, np.full(count, stand_ins.get(name, 0), values.dtype)))
+            for name, values in own.items()
+        }
+
+    def _is_fed(self, leaving: Array) -> Array:
+        """By arc: whether batches may pass over it. Its stand-in then takes the time of the operation."""
+        is_fed: Array = (self._prices.kind[leaving] == LINK) & (self._graph.batches[self._prices.earlier[leaving]] > 1)
+        return is_fed
 
     def _stand_ins(self, leaving: Array) -> dict[str, Array | int]:
         """The values of their modes that are not 0. Each must start as soon as later deadlines demand."""
         whole, graph, later, kind = self._problem, self._graph, self._prices.later[leaving], self._prices.kind[leaving]
         clocks, leeway = graph.calendar[later], self._prices.leeway[later]
-        latest = graph.before.reach[later] - graph.duration[later] + (leeway * (leeway < FAR / 4)).astype(np.int64)
-        return {
+        starts, durations = graph.end[later] - graph.duration[later], graph.duration[later] * self._is_fed(leaving)
+        latest = starts + (leeway * (leeway < FAR / 4)).astype(np.int64)
+        values: dict[str, Array | int] = {
             "machine_of": np.where(kind == MACHINE, graph.machine[later], whole.unlimited),
+            "duration": durations,
+            "run": durations,
             "setup_column": graph.setup_column[later] * (kind == MACHINE),
             "site": graph.site[later],
-            "team": (self._prices.pool[leaving] + 1) * (kind == LANE),
+            "team": (self._prices.pool[leaving] + 1) * (kind == UNIT),
             "deadline": np.where(leeway < FAR / 4, convert(whole, latest + 1, clocks, ALWAYS_OPEN) - 1, NO_DEADLINE),
             "calendar": clocks,
             "old_rank": NO_RANK,
         }
+        if whole.has_side_constraints:  # a time lag must reckon with all else that the later operation waits for
+            earlier, waited = self._prices.earlier[leaving], self._prices.gap[leaving] > 0
+            is_lagged = (kind == LINK) & (whole.side.is_blocking | (whole.side.max_wait < NO_DEADLINE)).take(
+                earlier, mode="clip"
+            )
+            values["release"] = (convert(whole, starts + 1, clocks, ALWAYS_OPEN) - 1) * (is_lagged & waited)
+        return values
 
     def _releases(self, modes: Array) -> Array:
         """With the predecessors that are not in the window, as they were last placed."""
-        whole, placed = self._problem, self._ready.placed
+        whole, placed = self._problem, self._past.ready.placed
         counts, links = rows_of(whole.predecessor_offsets, whole.operation_of[modes])
         outside = self._own_number[whole.predecessors[links]] < 0
         earlier, mode = whole.predecessors[links[outside]], np.repeat(np.arange(len(modes)), counts)[outside]
-        ready = (
-            placed[earlier, END] + whole.wait[earlier] + whole.transport[placed[earlier, SITE], whole.site[modes[mode]]]
-        )
+        transport = whole.transport[placed[earlier, SITE], whole.site[modes[mode]]]
         release: Array = whole.release[modes]
-        np.maximum.at(release, mode, ready)
+        np.maximum.at(release, mode, placed[earlier, END] + whole.wait[earlier] + transport)
         return release
 
     def _profiles(self) -> Array:
-        """The pools' use so far, without gaps, which a lane cannot have, and without the numbers of operations."""
-        profiles, teams = self._ready.profiles.copy(), self._problem.teams
+        """The pools' use so far, without gaps, which a unit's sequence cannot have, and without operations' numbers."""
+        profiles, teams = self._past.ready.profiles.copy(), self._problem.teams
         for pool, (first, stop) in enumerate(pairwise(teams.profile_offsets.tolist())):
             _, levels = steps_of(teams, profiles, pool)
             levels[:], profiles[first + ENDED : stop : STEP] = np.maximum.accumulate(levels[::-1])[::-1], NOBODY
@@ -238,6 +278,6 @@ class Windows:
     def _price_exits(self, window: Window, leaving: Array) -> None:
         problem, graph, prices, later = window.problem, self._graph, self._prices, self._prices.later[leaving]
         jobs, price = np.arange(problem.num_jobs - len(leaving), problem.num_jobs), prices.price[later]
-        latest = graph.before.reach[later] - graph.duration[later] + prices.slack[later]
+        latest = graph.end[later] - graph.duration[later] * ~self._is_fed(leaving) + prices.slack[later]
         steeper = steeper_price(self._scales, price, self._problem.num_jobs)
         price_exits(window, Exits(jobs, graph.calendar[later], prices.share[leaving] * price, steeper, latest))

@@ -20,13 +20,20 @@ from instances.problem.problem import (
     Problem,
     job_charges,
 )
+from operators.graph.graph import (
+    BLOCKS,
+    BLOCKS_UNTIL,
+    USES,
+    Graph,
+    is_member,
+    next_in_load,
+)
+from operators.graph.timing import end_on, free_on, machine_ready, not_before, over_link
 from operators.schedule.clocks import convert, missed_by, on_clock
-from operators.schedule.graph import Graph
-from operators.schedule.timing import free_on, machine_ready, over_link
-from operators.support.kernel import inlined, kernel, signed, unsigned
+from operators.support.kernel import as_index, inlined, kernel, signed, unsigned
 from operators.support.numba_internals import record
 
-LINK, MACHINE, LANE = range(3)
+LINK, MACHINE, UNIT, SUPPLY = range(4)
 """Kinds of arc."""
 FAR = 1e18
 
@@ -55,7 +62,7 @@ class DelayPrices(NamedTuple):
 
 def new_delay_prices(problem: Problem, graph: Graph) -> DelayPrices:
     size = len(graph.order)
-    arcs = size + len(problem.predecessors) + graph.no_slot
+    arcs = size + len(problem.predecessors) + graph.no_slot + len(problem.side.uses) + len(problem.side.first_supplies)
     by_node, by_arc = np.zeros((3, len(graph.position))), (*np.zeros((4, arcs), np.int64), *np.zeros((2, arcs)))
     return DelayPrices._make((*by_node, np.zeros(size + 1, np.int64), *by_arc))
 
@@ -69,7 +76,7 @@ def price_delays(
     operation that misses its deadline.
     """
     prices.price[:], prices.slack[:], prices.leeway[:] = 0, FAR, FAR
-    jobs, clocks, ends = problem.job_of[graph.lasts], graph.calendar[graph.lasts], graph.before.reach[graph.lasts]
+    jobs, clocks, ends = problem.job_of[graph.lasts], graph.calendar[graph.lasts], graph.end[graph.lasts]
     times = convert(problem, ends, clocks, ALWAYS_OPEN)
     completions = np.maximum.reduceat(times, graph.last_offsets[:-1])
     costs, completion, makespan = problem.job_costs[jobs], completions[jobs], int(completions.max())
@@ -93,48 +100,79 @@ def _pass_back(
     problem: Problem, graph: Graph, prices: DelayPrices, first: int, softness: float, of_missing: float
 ) -> float:
     """Returns the prices that missed deadlines add."""
-    added, count = 0.0, 0
+    added, count, root = 0.0, 0, as_index(len(graph.order))
     for position in range(len(graph.order) - 1, first - 1, -1):
         node, own = graph.order[unsigned(position)], count
-        mode, calendar, start = graph.mode[node], graph.calendar[node], graph.before.reach[node] - graph.duration[node]
+        mode, calendar, start = graph.mode[node], graph.calendar[node], graph.end[node] - graph.duration[node]
         if problem.deadline[mode] < NO_DEADLINE:
             latest = on_clock(problem, problem.deadline[mode], ALWAYS_OPEN, calendar)
             prices.leeway[node] = min(prices.leeway[node], max(0, latest - start))
             fine = of_missing * (missed_by(problem, mode, start) > 0)
             prices.price[node], added = prices.price[node] + fine, added + fine
 
-        # What waits for its release, and not for a link, passes on less.
-        released = float(start - graph.release[node])
-        for link in range(problem.predecessor_offsets[node], problem.predecessor_offsets[node + 1]):
-            ready = over_link(problem, graph, problem.predecessors[link], graph.site[node], calendar)
-            released = FAR if ready > graph.release[node] else released
-            count = _add(prices, count, problem.predecessors[link], LINK, start - ready)
-        if graph.before.machine[node] != len(graph.order):
-            count = _add(
-                prices, count, graph.before.machine[node], MACHINE, start - machine_ready(problem, graph, node)
-            )
-        for slot in range(graph.slot_offsets[node], graph.slot_offsets[node + 1]):
-            if graph.slot_pool[slot] >= 0:
-                other, prices.pool[count] = graph.slot_node[graph.before.slot[slot]], graph.slot_pool[slot]
-                count = _add(
-                    prices, count, other, LANE, start - free_on(problem, graph, graph.before.slot[slot], calendar)
-                )
+        previous = graph.before.machine[node]
+        if previous != root:
+            gap = 0 if is_member(graph, node) else start - machine_ready(problem, graph, node)
+            count = _add(prices, count, previous, node, MACHINE, gap)
+        released, member = FAR, root if is_member(graph, node) else node
+        while member != root:
+            count, waited = _add_off_machine(problem, graph, prices, member, count)
+            released, member = min(released, waited), next_in_load(graph, member)
 
+        # What waits for its release, and not for an arc, passes on less.
         total, prices.arcs_from[position] = _nearness(released, softness), count
         for arc in range(own, count):
             prices.share[arc] = _nearness(prices.gap[arc], softness)
             total += prices.share[arc]
         for arc in range(own, count):
-            earlier, prices.later[arc], prices.share[arc] = prices.earlier[arc], node, prices.share[arc] / total
-            prices.price[earlier] += prices.share[arc] * prices.price[node]
-            prices.slack[earlier] = min(prices.slack[earlier], max(0, prices.slack[node] + prices.gap[arc]))
-            prices.leeway[earlier] = min(prices.leeway[earlier], prices.leeway[node] + max(0, prices.gap[arc]))
+            earlier, later = prices.earlier[arc], prices.later[arc]
+            prices.share[arc] /= total
+            prices.price[later], prices.slack[later] = prices.price[node], prices.slack[node]
+            prices.leeway[later] = prices.leeway[node]
+            for payer in (earlier, _freeing(problem, graph, earlier) if prices.kind[arc] == MACHINE else earlier):
+                prices.slack[payer] = min(prices.slack[payer], max(0, prices.slack[node] + prices.gap[arc]))
+                prices.leeway[payer] = min(prices.leeway[payer], prices.leeway[node] + max(0, prices.gap[arc]))
+            prices.price[payer] += prices.share[arc] * prices.price[node]
     return added
 
 
 @inlined
-def _add(prices: DelayPrices, count: int, earlier: int, kind: int, gap: int) -> int:
-    prices.earlier[count], prices.kind[count], prices.gap[count] = signed(earlier), kind, gap
+def _add_off_machine(problem: Problem, graph: Graph, prices: DelayPrices, node: int, count: int) -> tuple[int, float]:
+    """Adds a node's other arcs. Returns the number of arcs, and how long ago it was released if no link is later."""
+    mode, calendar, start = graph.mode[node], graph.calendar[node], graph.end[node] - graph.duration[node]
+    release = graph.release[node]
+    if graph.rules[node] & USES:
+        supplied, maker = not_before(problem, graph, node, mode)
+        release = max(release, supplied * (maker == len(graph.order)))
+        for use in range(graph.before.peg_offsets[node], graph.before.peg_offsets[node + 1]):
+            for maker in graph.before.pegged[graph.before.pegs[use, 0] : graph.before.pegs[use, 1]]:
+                if maker != len(graph.order):
+                    count = _add(prices, count, maker, node, SUPPLY, start - end_on(problem, graph, maker, calendar))
+    released = float(start - release)
+    for link in range(problem.predecessor_offsets[node], problem.predecessor_offsets[node + 1]):
+        ready = over_link(problem, graph, problem.predecessors[link], mode)
+        released = FAR if ready > release else released
+        count = _add(prices, count, problem.predecessors[link], node, LINK, start - ready)
+    for slot in range(graph.slot_offsets[node], graph.slot_offsets[node + 1]):
+        if graph.slot_pool[slot] >= 0:
+            gap, prices.pool[count] = graph.before.slot[slot], graph.slot_pool[slot]
+            count = _add(
+                prices, count, graph.slot_node[gap], node, UNIT, start - free_on(problem, graph, gap, calendar)
+            )
+    return count, released
+
+
+@inlined
+def _freeing(problem: Problem, graph: Graph, node: int) -> int:
+    """The node itself, or the follower for whose start it keeps its machine beyond its end."""
+    if graph.rules[node] & BLOCKS and graph.lags[node, BLOCKS_UNTIL] > end_on(problem, graph, node, ALWAYS_OPEN):
+        return signed(graph.after.link[node])
+    return signed(node)
+
+
+@inlined
+def _add(prices: DelayPrices, count: int, earlier: int, later: int, kind: int, gap: int) -> int:
+    prices.earlier[count], prices.later[count], prices.kind[count], prices.gap[count] = earlier, later, kind, gap
     return count + 1
 
 

@@ -24,12 +24,12 @@ from instances.problem.problem import (
     last_steps,
 )
 from instances.problem.scales import scales_of
+from operators.graph.graph import Graph, new_graph
+from operators.graph.loading import load
+from operators.graph.units import is_setter
 from operators.schedule.clocks import beginning_of, convert, first_fit, on_clock, reading_at, start_of, unbroken_run
 from operators.schedule.decoding import Decoded, by_start, decoded
-from operators.schedule.graph import Graph, new_graph
-from operators.schedule.lanes import is_setter
-from operators.schedule.timing import load
-from operators.search.hold_annealing import HoldAnnealing
+from operators.search.idle_annealing import HoldAnnealing
 from operators.support.kernel import inlined, kernel, unsigned
 from operators.support.rng import new_stream
 
@@ -64,7 +64,7 @@ def held_back(problem: Problem, genes: Array) -> Held:
     best = min(ways, key=lambda way: way.times.cost)
     if len(genes) > MOST_ANNEALED:
         return best
-    annealing, heat = HoldAnnealing(problem, new_stream(0, 0)), scales_of(problem).cost
+    annealing, heat = HoldAnnealing(problem, new_stream(0, 0)), scales_of(problem, with_suppliers=True).cost
     _, holds = annealing.run(
         best.genes, best.holds, min(_PLACINGS // len(genes), 300 * len(genes)), (heat / 3, heat / 300), False
     )
@@ -118,9 +118,9 @@ def _holds_last(problem: Problem) -> Array:
 def _shifted(problem: Problem, held: Held, limits: Array) -> Held:
     """With its jobs begun as late as these ends and the order of the work allow."""
     timed = with_holds(problem, held.holds)
-    graph = new_graph(timed)
+    graph = new_graph(timed._replace(has_side_constraints=False))
     load(timed, held.genes, graph)
-    if problem.has_process:
+    if problem.has_side_constraints:
         timed = _with_true_times(timed, held.times, graph)
     latest, starts = np.zeros((2, len(graph.position)), np.int64), np.zeros(len(held.genes), np.int64)
     latest[:, : len(starts)] = limits[problem.job_of]
@@ -130,11 +130,11 @@ def _shifted(problem: Problem, held: Held, limits: Array) -> Held:
 
 
 def _with_true_times(problem: Problem, times: Decoded, graph: Graph) -> Problem:
-    """The graph knows no process. So it gets the true starts, and loads and makers of materials keep theirs."""
-    process, modes = problem.process, times.modes
+    """This graph has no side constraints. So it gets the true starts, and loads and makers of materials keep theirs."""
+    side, modes = problem.side, times.modes
     readings = convert(problem, times.starts, ALWAYS_OPEN, problem.calendar[modes])
-    graph.before.reach[: len(modes)] = readings + problem.duration[modes]
-    stays = (process.capacity[problem.machine_of[modes]] > 0) | (np.diff(process.make_offsets) > 0)
+    graph.end[: len(modes)] = readings + problem.duration[modes]
+    stays = (side.capacity[problem.machine_of[modes]] > 0) | (np.diff(side.make_offsets) > 0)
     deadline = problem.deadline.copy()
     deadline[modes[stays]] = times.starts[stays]
     return problem._replace(deadline=deadline)
@@ -148,10 +148,10 @@ def _start_late(problem: Problem, graph: Graph, latest: Array, starts: Array) ->
         mode, calendar = graph.mode[node], graph.calendar[node]
         end = on_clock(problem, max(0, latest[0, node]), ALWAYS_OPEN, calendar)
         end = min(end, on_clock(problem, max(0, latest[1, node]), ALWAYS_OPEN, calendar) + problem.run[mode])
-        reading = beginning_of(problem, mode, max(end, graph.before.reach[node]))
+        reading = beginning_of(problem, mode, max(end, graph.end[node]))
         if problem.deadline[mode] < NO_DEADLINE:
             reading = min(reading, on_clock(problem, problem.deadline[mode] + 1, ALWAYS_OPEN, calendar) - 1)
-        reading = _last_fit(problem, mode, reading, beginning_of(problem, mode, graph.before.reach[node]))
+        reading = _last_fit(problem, mode, reading, beginning_of(problem, mode, graph.end[node]))
         start = starts[node] = on_clock(problem, reading + 1, calendar, ALWAYS_OPEN) - 1
         for link in range(problem.predecessor_offsets[node], problem.predecessor_offsets[node + 1]):
             other = problem.predecessors[link]

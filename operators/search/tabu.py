@@ -1,8 +1,9 @@
 """Tabu search for the makespan, on a graph without breaks, pools or deadlines, where every path has a fixed length."""
 
 from instances.problem.problem import Array, Problem
+from operators.graph.graph import Graph, store
+from operators.graph.order import insert
 from operators.moves.insertions import BEST, BEST_AT, MODE, MOVES, NODE, PREVIOUS, Memory, by_links, choose_move, pair
-from operators.schedule.graph import Graph, insert, store
 from operators.support.kernel import NEVER, as_index, inlined, kernel, signed, unsigned
 from operators.support.rng import below
 
@@ -26,7 +27,7 @@ def search(
         _update_paths(problem, graph, first, last)
         longest = 0
         for node in graph.lasts:
-            longest = max(longest, graph.before.reach[node])
+            longest = max(longest, graph.before.path[node])
         if longest < counters[BEST]:
             counters[BEST], counters[BEST_AT] = longest, counters[MOVES]
         if longest == counters[BEST]:  # the latest of equals, so that searches drift across plateaus
@@ -55,12 +56,12 @@ def _update_paths(problem: Problem, graph: Graph, first: int, last: int) -> None
     for position in range(first, len(graph.order)):
         node = graph.order[unsigned(position)]
         head = before.by_link[node] = max(graph.release[node], by_links(problem, graph, 1, node, graph.site[node]))
-        before.reach[node] = max(head, before.reach[before.machine[node]] + setup[node]) + graph.duration[node]
+        before.path[node] = max(head, before.path[before.machine[node]] + setup[node]) + graph.duration[node]
     for position in range(last, -1, -1):
         node = graph.order[unsigned(position)]
         tail = after.by_link[node] = by_links(problem, graph, -1, node, graph.site[node])
-        after.reach[node] = (
-            max(tail, after.reach[after.machine[node]] + setup[after.machine[node]]) + graph.duration[node]
+        after.path[node] = (
+            max(tail, after.path[after.machine[node]] + setup[after.machine[node]]) + graph.duration[node]
         )
 
 

@@ -26,13 +26,11 @@ class Window(NamedTuple):
     problem: Problem
     genes: Array
     modes: Array
-    """By mode that is no stand-in, the whole problem's."""
+    """By mode, the whole problem's; or -1 for those that stand for earlier or later work."""
+    span: slice
+    """Its place in the whole chromosome."""
     cost_factor: float
     """Its costs are this many times the whole problem's."""
-
-    def whole_genes(self, genes: Array) -> Array:
-        modes: Array = self.modes[genes[genes < len(self.modes)]]
-        return modes
 
 
 class Exits(NamedTuple):
@@ -52,10 +50,15 @@ def softness_of(scales: Scales) -> int:
     return max(1, round(_SOFTNESS * scales.duration))
 
 
-def cost_factor(problem: Problem, scales: Scales, all_prices: float, horizon: int) -> float:
-    """How many times finer a window counts its costs: as fine as 64 bits allow."""
-    most = 8 * (all_prices + problem.num_jobs * scales.rate) * horizon
-    return min(_FINER, 2.0**61 / (1 + most + float(problem.base_cost + problem.job_costs[:, LATE_FEE].sum())))
+def cost_unit(problem: Problem, scales: Scales, all_prices: float, horizon: int) -> tuple[float, int]:
+    """How many times finer a window counts its costs, which is as fine as 64 bits allow; and its `missed_cost`."""
+    most = 1 + 8 * (all_prices + problem.num_jobs * scales.rate) * horizon
+    most += float(problem.base_cost + problem.job_costs[:, LATE_FEE].sum())
+    most += (
+        float(problem.setup_costs.max()) * len(problem.job_of) + problem.load_weight * horizon * problem.num_machines
+    )
+    factor = min(_FINER, 2.0**60 / most)
+    return factor, min(2**60, round(_FINER * factor * most))
 
 
 def steeper_price(scales: Scales, whole_price: Array, jobs: int) -> Array:

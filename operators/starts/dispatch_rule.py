@@ -10,6 +10,7 @@ import numpy as np
 
 from instances.problem.bounds import latest_starts
 from instances.problem.problem import (
+    ALWAYS_OPEN,
     DUE,
     FLOW_WEIGHT,
     LATE_FEE,
@@ -18,11 +19,13 @@ from instances.problem.problem import (
     WEIGHTS,
     Array,
     Problem,
+    fastest_modes,
     links_of,
     rows_of,
     shortest_durations,
 )
-from operators.schedule.clocks import reading_at
+from instances.problem.scales import typical_duration
+from operators.schedule.clocks import moment_of, on_clock, reading_at
 from operators.support.kernel import inlined, kernel, signed
 from operators.support.rng import below, uniform
 
@@ -35,8 +38,12 @@ which it would wait less than SLOW_MACHINE times the difference."""
 PRIORITIES = 11
 """Where the jobs' priorities start in a rule."""
 
+# Of the changes to a rule, those to one job's priority.
+_JOB_SHARE = 0.8
 _RUSH, _AFTER_A_TIE, _TIE = 50, 10, 1e-3
 _FOR_A_SUM = (1, 0.3, 0.8, 1, 0.15, 1.5, 2, 4, 1, 1, 0.3)
+# A foreman goes by the steps' due dates alone, and keeps a setup unless something else is due a good deal sooner.
+_FOR_DUE_DATES = (1, 0.02, 0.02, 1, 0.5, 2, 2, 8, 1, 1, 0.02)
 _FOR_THE_MAKESPAN = (1, 0.3, 1.5, 0.3, 0.15, 1.5, 2, 4, 2, 2, 0.3)
 
 
@@ -49,33 +56,37 @@ class Facts(NamedTuple):
     fee_share: Array
     """These three are by job."""
     shortest: Array
+    fastest_mode: Array
     fastest_machine: Array
     next_machine: Array
     """The fastest of its first successor, or -1."""
     work_after: Array
     loaded_work: Array
-    """These five are by operation. The last includes the operation itself."""
+    """These six are by operation. The last includes the operation itself."""
     due: Array
-    """By mode, on its machine's clock."""
+    """By mode, on its machine's clock: when it must end if none of the later steps has to queue."""
+    queued_work: Array
+    """By operation, the work in which those steps may have to queue. A supplier's is not part of it."""
     bonus: Array
     """By mode: much if it leads to a deadline, and a little less for a busy pool, so that ties spare those."""
     mean_duration: float
     longest_first: bool
 
 
-def first_rule(problem: Problem, spread: float, rng: Array) -> Array:
+def first_rule(problem: Problem, spread: float, rng: Array, by_dates: bool = False) -> Array:
     """Weights that are good on most shops, each changed by a random factor of up to e ** spread."""
-    weights = _FOR_THE_MAKESPAN if _ends_last_counts_most(problem) else _FOR_A_SUM
+    weights = _FOR_THE_MAKESPAN if _ends_last_counts_most(problem) else _FOR_DUE_DATES if by_dates else _FOR_A_SUM
     varied = [weight * math.exp(spread * (2 * uniform(rng) - 1)) for weight in weights]
     return np.concatenate((varied, np.zeros(problem.num_jobs)))
 
 
 def facts_of(problem: Problem) -> Facts:
     shortest, costs = shortest_durations(problem), _with_what_follows(problem).T
-    mean_duration = max(1.0, float(shortest.sum() / max(1, np.count_nonzero(shortest))))
-    fastest = problem.machine_of[np.lexsort((problem.duration, problem.operation_of))[problem.mode_offsets[:-1]]]
+    fastest, mean_duration = problem.machine_of[fastest_modes(problem)], typical_duration(problem)
     choices = np.diff(problem.mode_offsets)[problem.operation_of]
-    load = np.bincount(problem.machine_of, shortest[problem.operation_of] / choices)[fastest]
+    load = np.bincount(problem.machine_of, shortest[problem.operation_of] / choices)[fastest] * (
+        fastest != problem.unlimited
+    )
     crew_load = _crew_load(problem, shortest[problem.operation_of] / choices)
     load = np.maximum(load, np.minimum.reduceat(crew_load, problem.mode_offsets[:-1]))
     fees = costs[LATE_FEE] / (mean_duration * len(shortest) / problem.num_jobs)
@@ -87,17 +98,20 @@ def facts_of(problem: Problem) -> Facts:
         most_relief=np.log(weight + least) - np.log(always + least),
         fee_share=fees / (weight + least),
         shortest=shortest,
+        fastest_mode=fastest_modes(problem),
         fastest_machine=fastest,
         next_machine=np.full(len(shortest), -1),
         work_after=np.zeros(len(shortest)),
         loaded_work=shortest * (load / max(load.max(), 1)) ** 4,
         bonus=-_TIE * crew_load / max(crew_load.max(), 1),
         due=np.zeros(len(problem.duration)),
+        queued_work=np.zeros(len(shortest)),
         mean_duration=mean_duration,
         longest_first=_ends_last_counts_most(problem),
     )
-    _look_ahead(problem, np.minimum(costs[DUE], problem.latest_end), facts)
-    if problem.has_process:
+    _look_ahead(problem, facts)
+    _count_back(problem, _step_dues(problem), facts)
+    if problem.has_side_constraints:
         _hurry_after_ties(problem, facts)
     if problem.latest_end < NO_DEADLINE:  # which all jobs have, so only pins are worth a rush
         problem = problem._replace(
@@ -111,31 +125,38 @@ def facts_of(problem: Problem) -> Facts:
 def _crew_load(problem: Problem, work: Array) -> Array:
     """By mode, the work for each unit of its busiest pool. `work` is each mode's share of its operation's."""
     teams, load = problem.teams, np.zeros(len(work))
-    counts, holds = rows_of(teams.hold_offsets, problem.team)
-    mode_of, pools = np.repeat(np.arange(len(work)), counts), teams.choices[teams.choice_offsets[holds]]
-    shares = 1 - teams.is_setter[holds] * problem.run[mode_of] / np.maximum(1, problem.duration[mode_of])
-    of_pools = np.bincount(pools, work[mode_of] * shares * teams.units[holds], len(teams.capacity)) / teams.capacity
+    counts, requirements = rows_of(teams.requirement_offsets, problem.team)
+    mode_of, pools = np.repeat(np.arange(len(work)), counts), teams.choices[teams.choice_offsets[requirements]]
+    shares = 1 - teams.is_setter[requirements] * problem.run[mode_of] / np.maximum(1, problem.duration[mode_of])
+    of_pools = (
+        np.bincount(pools, work[mode_of] * shares * teams.units[requirements], len(teams.capacity)) / teams.capacity
+    )
     np.maximum.at(load, mode_of, of_pools[pools])
     return load
 
 
 def _with_what_follows(problem: Problem) -> Array:
-    """The jobs' costs, where a part is as urgent as the job that it goes into."""
+    """The jobs' costs, where a part weighs as much as the job that it goes into."""
     costs, later = problem.job_costs.copy(), problem.link_order[::-1]
     counts, links = rows_of(problem.predecessor_offsets, later)
     parts, wholes = problem.job_of[problem.predecessors[links]], problem.job_of[np.repeat(later, counts)]
-    dated = [LATE_WEIGHT, LATE_FEE]
     for part, whole in zip(parts[parts != wholes].tolist(), wholes[parts != wholes].tolist(), strict=True):
-        if costs[whole, dated].any() and (not costs[part, dated].any() or costs[whole, DUE] < costs[part, DUE]):
-            costs[part, DUE] = costs[whole, DUE]
         costs[part, WEIGHTS] = np.maximum(costs[part, WEIGHTS], costs[whole, WEIGHTS])
     return costs
 
 
+def _step_dues(problem: Problem) -> Array:
+    """By operation, its job's due date. One without has the latest."""
+    costs = problem.job_costs
+    is_dated = costs[:, [LATE_WEIGHT, LATE_FEE]].any(axis=1)
+    dues: Array = np.where(is_dated, costs[:, DUE], costs[:, DUE].max()).clip(max=problem.latest_end)[problem.job_of]
+    return dues
+
+
 def _hurry_after_ties(problem: Problem, facts: Facts) -> None:
-    """What follows a longest wait or a blocking step goes first, or else it would hold up two machines."""
-    (earlier, later), process = links_of(problem), problem.process
-    is_tied = process.is_blocking[earlier] | (process.max_wait[earlier] < NO_DEADLINE)
+    """What follows a longest wait or a blocking step goes first, or else it would requirement up two machines."""
+    (earlier, later), side = links_of(problem), problem.side
+    is_tied = side.is_blocking[earlier] | (side.max_wait[earlier] < NO_DEADLINE)
     facts.bonus[np.isin(problem.operation_of, later[is_tied])] += _AFTER_A_TIE
 
 
@@ -149,7 +170,7 @@ def _rush_to_deadlines(problem: Problem, facts: Facts) -> None:
 
 
 @kernel
-def _look_ahead(problem: Problem, dues: Array, facts: Facts) -> None:
+def _look_ahead(problem: Problem, facts: Facts) -> None:
     for operation in problem.link_order[::-1]:
         loaded = 0.0
         for link in range(problem.successor_offsets[operation], problem.successor_offsets[operation + 1]):
@@ -159,9 +180,27 @@ def _look_ahead(problem: Problem, dues: Array, facts: Facts) -> None:
             )
             facts.next_machine[operation], loaded = facts.fastest_machine[later], max(loaded, facts.loaded_work[later])
         facts.loaded_work[operation] += loaded
-    for mode in range(len(problem.duration)):
-        due = dues[problem.job_of[problem.operation_of[mode]]]
-        facts.due[mode] = reading_at(problem, problem.machine_of[mode], max(0, due))
+
+
+@kernel
+def _count_back(problem: Problem, dues: Array, facts: Facts) -> None:
+    """Counts each step's due date back through later work, waits, suppliers and parents, each on its own calendar.
+
+    Before time 0 all clocks run alike, so that a step which is overdue still tells by how much.
+    """
+    for operation in problem.link_order[::-1]:
+        for link in range(problem.successor_offsets[operation], problem.successor_offsets[operation + 1]):
+            later = problem.successors[link]
+            calendar, due = problem.calendar[facts.fastest_mode[later]], dues[later]
+            start = min(due, on_clock(problem, max(0, due), ALWAYS_OPEN, calendar)) - facts.shortest[later]
+            start = moment_of(problem, calendar, start) if start > 0 else start
+            dues[operation] = min(dues[operation], start - problem.least_lag[link])
+            work = facts.shortest[later] * (facts.fastest_machine[later] != problem.unlimited)
+            facts.queued_work[operation] = max(facts.queued_work[operation], facts.queued_work[later] + work)
+        for mode in range(problem.mode_offsets[operation], problem.mode_offsets[operation + 1]):
+            facts.due[mode] = min(
+                dues[operation], reading_at(problem, problem.machine_of[mode], max(0, dues[operation]))
+            )
 
 
 def _ends_last_counts_most(problem: Problem) -> bool:
@@ -181,7 +220,8 @@ def fixed_urgency(problem: Problem, facts: Facts, rule: Array, mode: int) -> flo
 
 @inlined
 def last_start(problem: Problem, facts: Facts, rule: Array, mode: int) -> float:
-    start: float = facts.due[mode] - problem.duration[mode] - rule[LEAD] * facts.work_after[problem.operation_of[mode]]
+    queueing = (rule[LEAD] - 1) * facts.queued_work[problem.operation_of[mode]]
+    start: float = facts.due[mode] - problem.duration[mode] - queueing
     return start
 
 
@@ -195,10 +235,10 @@ def relief(facts: Facts, rule: Array, job: int, slack: float) -> float:
 
 
 @inlined
-def vary(rule: Array, job_share: float, rng: Array) -> tuple[int, float]:
+def vary(rule: Array, rng: Array) -> tuple[int, float]:
     """A place in the rule, and a new value for it."""
     change = (2 * uniform(rng) - 1) * uniform(rng)
-    if uniform(rng) < job_share:
+    if uniform(rng) < _JOB_SHARE:
         index = PRIORITIES + below(rng, len(rule) - PRIORITIES)
         return index, rule[index] + 2 * change
     index = below(rng, PRIORITIES)

@@ -34,7 +34,7 @@ DISPATCHERS: list[Any] = []
 
 record(problem.Problem)
 record(problem.Teams)
-record(problem.Process)
+record(problem.SideConstraints)
 
 
 def kernel(function: Function, inline: bool = False) -> Function:

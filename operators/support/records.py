@@ -2,11 +2,15 @@
 
 numba would pass each field of each array as an argument of its own, some hundreds in all, at every call within a
 kernel. Writing and optimising that took over half of the compile time.
+
+A flag that is `np.False_`, and not Python's `False`, is part of the record's type. Kernels are then compiled once more,
+without the code that it guards.
 """
 
 import zlib
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -14,13 +18,15 @@ from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, models, register_model, typeof_impl, unbox
 
+_ABSENT = types.literal(False)
+
 
 class Record(types.Type):  # type: ignore[misc]
     """A kernel can read its fields, and pass it on. It cannot make, unpack or return one."""
 
     def __init__(self, name: str, fields: tuple[tuple[str, Any], ...]) -> None:
         self.fields = fields
-        self.types = dict(fields)
+        self.types = {field: types.boolean if kind == _ABSENT else kind for field, kind in fields}
         super().__init__(f"{name}({', '.join(f'{field}: {kind}' for field, kind in fields)})")
 
     @property
@@ -33,7 +39,9 @@ def pass_by_address(named_tuple: type) -> None:
 
 
 def _type_of(value: Any, context: Any) -> Record:
-    fields = zip(value._fields, (typeof_impl(each, context) for each in value), strict=True)
+    fields = zip(
+        value._fields, (_ABSENT if each is np.False_ else typeof_impl(each, context) for each in value), strict=True
+    )
     return Record(type(value).__name__, tuple(fields))
 
 
@@ -54,6 +62,8 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 
 @lower_getattr_generic(Record)  # type: ignore[untyped-decorator]
 def _read(_context: Any, builder: Any, kind: Record, address: Any, name: str) -> Any:
+    if (name, _ABSENT) in kind.fields:
+        return cgutils.false_bit
     value = builder.load(cgutils.gep_inbounds(builder, address, 0, list(kind.types).index(name)))
     # Else each write to an array might have changed the record, which would be read again.
     value.set_metadata("invariant.load", builder.module.add_metadata([]))

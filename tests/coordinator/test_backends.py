@@ -55,8 +55,8 @@ def test_the_papers_islands_pause_within_an_individual_and_a_generation(monkeypa
         return islandshop.solve(random_shop(10, 10), "M3", seed=1, backend="inline", **limits)
 
     whole = solved(generations=60)
-    monkeypatch.setattr("islands.genetic._GENES_PER_CALL", 700)
-    monkeypatch.setattr("islands.genetic._STEPS_PER_CALL", 70)
+    monkeypatch.setattr("islands.genetic.island._GENES_PER_CALL", 700)
+    monkeypatch.setattr("islands.genetic.island._STEPS_PER_CALL", 70)
     assert solved(generations=60).schedule == whole.schedule
     # The time is up before the first individual is whole, and there is a schedule all the same.
     hurried = solved(time_limit=1e-9)

@@ -20,7 +20,7 @@ from coordinator.ring import Ring
 from instances.problem.compiling import compile_problem
 from islands.messages import Budget, Migrants
 from islands.relay_plan import Relay, plan_relay
-from islands.tuning import FEWEST_TRIES, mean_rule
+from islands.windowed.tuning import FEWEST_TRIES, mean_rule
 from islandshop import InputError, Interrupted, MemeticIsland, Model
 from operators.schedule.decoding import decoded
 from operators.starts.dispatch_rule import PRIORITIES

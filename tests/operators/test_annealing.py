@@ -14,20 +14,20 @@ import islandshop
 from instances.problem.compiling import compile_problem
 from instances.problem.problem import ALWAYS_OPEN, NO_RANK
 from instances.problem.scales import scales_of
-from islands.memetic.general_search import InsertionSearch
+from islands.local_search.general import InsertionSearch
 from islandshop import InputError
+from operators.graph.edits import new_edits
+from operators.graph.graph import new_graph, store
+from operators.graph.loading import genes_by_start, load, time_all
+from operators.graph.prices import SPAN, new_prices, price_all
 from operators.moves.move import new_places
 from operators.schedule.clocks import convert, rough_likeness
 from operators.schedule.decoding import decoded, in_time_order, penalty
-from operators.schedule.graph import new_graph, store
 from operators.schedule.old_order import in_old_order
-from operators.schedule.prices import SPAN, new_prices, price_all
-from operators.schedule.timing import genes_by_start, load, time_all
 from operators.search.annealing import anneal
 from operators.search.cutting import Windows
-from operators.starts.dispatch import climb
+from operators.starts.dispatch import Dispatcher
 from operators.starts.dispatch_rule import first_rule
-from operators.starts.dispatch_state import new_dispatch_state
 from operators.support.bitset import include, new_bitset, take_highest, take_lowest
 from operators.support.kernel import NEVER
 from operators.support.rng import new_stream
@@ -36,10 +36,10 @@ OBJECTIVES = ["makespan", "tardiness", "late_jobs", "flowtime,setups=9,makespan=
 
 
 def dispatched(problem, steps=1):
-    genes, rng = np.empty(len(problem.job_of), np.uint32), new_stream(0, 0)
-    cost = climb(problem, first_rule(problem, 0, rng), 0.5, steps, genes, NEVER, new_dispatch_state(problem), rng)
-    assert problem.move_cost or decoded(problem, genes).cost == cost
-    genes, times = in_time_order(problem, genes)
+    rng = new_stream(0, 0)
+    cost = (dispatcher := Dispatcher(problem, rng)).climb(first_rule(problem, 0, rng), steps, NEVER)
+    assert problem.move_cost or problem.has_side_constraints or decoded(problem, dispatcher.genes).cost == cost
+    genes, times = in_time_order(problem, dispatcher.genes)
     return genes, times.cost
 
 
@@ -73,9 +73,7 @@ def mixed_shops():
 def annealed(problem, genes):
     """Checks all that the annealing keeps up to date. Returns the cost of the genes, and the best."""
     graph, scales, size = new_graph(problem), scales_of(problem), len(genes)
-    prices, best = new_prices(problem, graph), (genes.copy(), graph.before.reach.copy())
-    unmoved = in_old_order(problem, genes)
-    prices.rank[problem.operation_of[unmoved]] = problem.old_rank[unmoved]
+    prices, best = new_prices(problem, graph), (genes.copy(), graph.end.copy())
     prices.terms[SPAN], prices.of_missing[:] = 7, 1 + int(scales.rate)
     first, hot = load(problem, genes, graph).cost, float(scales.temperature(1))
     cost, missed = price_all(problem, graph, prices)
@@ -85,20 +83,22 @@ def annealed(problem, genes):
     first = cost + penalty(problem, missed)
 
     places, rng = new_places(problem, graph, scales), new_stream(1, 0)
-    best_cost, *kept = anneal(problem, graph, prices, places, best, (NEVER, -1), 20_000, (hot, hot / 50), False, rng)
-    ends, by_link, price = graph.before.reach.copy(), graph.before.by_link.copy(), prices.price[:size].copy()
+    best_cost, *kept = anneal(
+        problem, graph, prices, places, new_edits(graph), best, (NEVER, -1), 20_000, (hot, hot / 50), False, rng
+    )
+    ends, by_link, price = graph.end.copy(), graph.before.by_link.copy(), prices.price[:size].copy()
     time_all(problem, graph)
-    assert (ends.tolist(), by_link.tolist()) == (graph.before.reach.tolist(), graph.before.by_link.tolist())
+    assert (ends.tolist(), by_link.tolist()) == (graph.end.tolist(), graph.before.by_link.tolist())
     assert tuple(kept) == price_all(problem, graph, prices)
     assert price.tolist() == prices.price[:size].tolist()
 
     store(graph, last := genes.copy())
-    assert (prices.rank != NO_RANK).sum() <= len(in_old_order(problem, last))
-    movable, times = problem.num_movable, decoded(problem, genes_by_start(problem, last, ends))
+    assert (graph.rank != NO_RANK).sum() <= len(in_old_order(problem, last))
+    movable, times = problem.num_movable, decoded(problem, genes_by_start(problem, last, ends - graph.duration))
     assert (convert(problem, times.ends, ALWAYS_OPEN, graph.calendar[:size]) <= ends[:size])[:movable].all()
     if not is_exact:
         return first, best_cost
-    for found, cost in (((last, ends), kept[0] + penalty(problem, kept[1])), (best, best_cost)):
+    for found, cost in (((last, ends - graph.duration), kept[0] + penalty(problem, kept[1])), (best, best_cost)):
         # A list may find a free unit or an unmoved operation that the graph has not.
         true_cost = decoded(problem, genes_by_start(problem, *found) if problem.has_pools else found[0]).cost
         assert true_cost <= cost if problem.has_pools or problem.move_cost else true_cost == cost
@@ -151,7 +151,7 @@ def test_a_window_times_its_operations_as_the_whole_schedule_does():
         windows.begin(genes)
         for start in range(0, len(genes) - size, size // 2):
             window, own = windows.cut(start, start + size), genes[start : start + size]
-            assert window.whole_genes(window.genes).tolist() == own.tolist()
+            assert window.modes[window.genes[: window.problem.num_movable]].tolist() == own.tolist()
             times = decoded(window.problem, window.genes)
             assert times.ends[:size].tolist() == ends[np.sort(problem.operation_of[own])].tolist()
 

@@ -5,7 +5,7 @@ from helpers import arrays_of, is_chromosome, plain_makespan, plain_starts, rand
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from islands.memetic.classic_search import LocalSearch
+from islands.local_search.classic import LocalSearch
 from islands.memetic.classic_starts import dispatched_start, paced_start
 from islands.memetic.fitted_start import fitted_start
 from operators.genetic.decoding import new_scratch
@@ -46,8 +46,8 @@ def test_moves_keep_the_graph_acyclic_and_its_heads_and_tails_exact(shop, seed, 
         genes[start:stop] = operations[nodes]
         assert is_chromosome(shop, genes)
         ends, tails = np.add(plain_starts(shop, genes), shop.ticks)[operations], plain_tails(shop, genes)[operations]
-        assert (graph.before.reach[:size] == ends).all()
-        assert (graph.after.reach[:size] == tails).all()
+        assert (graph.before.path[:size] == ends).all()
+        assert (graph.after.path[:size] == tails).all()
         assert longest_path(graph) == (ends + tails - graph.duration[:size]).max()
 
         count = list_moves(graph, longest_path(graph), moves, rng)
@@ -69,11 +69,11 @@ def test_estimates_equal_a_walk_along_the_moved_block(seed):
         block = [first]
         while block[-1] != last:
             block.append(after.machine[block[-1]])
-        free, longest = before.reach[before.machine[first]], 0
+        free, longest = before.path[before.machine[first]], 0
         for each in [*block[1:], node] if node == first else [node, *block[:-1]]:
-            free = max(free, before.reach[before.job[each]]) + graph.duration[each]
-            longest = max(longest, free + after.reach[after.job[each]])
-        assert estimate == max(longest, free + after.reach[after.machine[last]])
+            free = max(free, before.path[before.job[each]]) + graph.duration[each]
+            longest = max(longest, free + after.path[after.job[each]])
+        assert estimate == max(longest, free + after.path[after.machine[last]])
 
 
 def test_pausing_does_not_change_a_tabu_search():

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import islandshop
 from instances.problem.compiling import compile_problem
-from islands.memetic.classic_search import LocalSearch
+from islands.local_search.classic import LocalSearch
+from islands.local_search.passes import Cooling, PassSearch
 from islands.memetic.classic_starts import likeness_to_flow_shop
-from islands.memetic.pass_search import Cooling, PassSearch
 from islands.settings import MemeticIsland
 from islands.strategy import strategy_for
 from islandshop import Shop

@@ -1,0 +1,170 @@
+"""An island for a large shop. It anneals one schedule window by window.
+
+Its first generations tune a dispatching rule. Each later one is a sweep, or in a relay a part of one, and is a little
+colder than the last. While a deadline is missed, a generation only repairs that.
+"""
+
+import math
+import os
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from instances.problem.problem import WEIGHTS, Array, Problem
+from instances.problem.scales import densities, scales_of
+from instances.problem.surrogate import surrogate_for
+from islands.local_search.general import annealing_kind
+from islands.local_search.surrogates import IDLE_FROM, surrogate_with_idle, surrogate_without_idle
+from islands.messages import AdvanceRequest, IslandSetup, Part
+from islands.settings import MemeticIsland
+from islands.strategy import Strategy
+from islands.windowed.no_wait import NoWaitSweeper
+from islands.windowed.relay import RelaySubpopulation, Swept
+from islands.windowed.sweeping import Sweeper
+from islands.windowed.tuning import FEWEST_TRIES, mean_rule, varied
+from operators.moves.reweighting import Reweighting
+from operators.schedule.decoding import in_time_order
+from operators.search.idle import best_times
+from operators.starts.deferring import with_late_work_deferred
+from operators.starts.dispatch import Dispatcher
+from operators.starts.dispatch_rule import PRIORITIES, first_rule
+from operators.support.kernel import NEVER
+from operators.support.rng import uniform
+
+# Shares of the budget: first the islands tune the rule, and at last a replan takes back the moves that do not pay.
+_TUNING, _SETTLING = 0.2, 0.06
+# The first and last temperature, as shares of a typical cost.
+_HOT, _COLD = 0.7, 0.06
+# The share of the sweeps that are under other weights, for as long as the temperature is above this.
+_REWEIGHTED, _WARM = float(os.environ.get("RW", 0.7)), 0.1
+# Under time lags, a delay that a window has priced as small may cost whole weekends further on. So a sweep that loses
+# more than this share is taken back.
+_MOST_LOSS = 0.05
+
+
+class WindowedSubpopulation(RelaySubpopulation):
+    """An island that anneals windows of the graph, or of a list."""
+
+    def __init__(self, problem: Problem, strategy: Strategy, setup: IslandSetup, settings: MemeticIsland) -> None:
+        self._effort = strategy.sweep_effort(problem, settings, setup.budget)
+        super().__init__(problem, setup, self._effort.relay)
+        self._regular = surrogate_without_idle(self.problem)
+        self._scales = scales_of(self._regular)
+        self._surrogate = surrogate_for(self._regular, self._scales)
+        self._kind = NoWaitSweeper if strategy.search == "no_wait" else Sweeper
+        self._sweeper = self._kind(*self._surrogate, self._effort, self.draws)
+        self._reweighting, self._dispatcher = Reweighting(*self._surrogate), Dispatcher(self._regular, self.draws)
+        self.rule = first_rule(self._regular, 0.5 * (setup.index > 0), self.rng)
+        self._is_whole = strategy.search == "no_wait" or (strategy.is_list and self.relay.size <= self._effort.window)
+        """Whether a sweep anneals the whole list at once. That soon forgets its start."""
+        self._tuned_at = 0 if self._scales.calm else _TUNING / 10 if self._is_whole else _TUNING
+        self._idle_at = math.inf if not problem.has_idle else self._tuned_at if self._scales.calm else IDLE_FROM
+        self._cold_at = 1 - _SETTLING * (self.problem.move_cost > 0)
+        self._is_guarded = densities(problem).lags > 0 and not self._is_whole
+
+    def steps(self, request: AdvanceRequest) -> Iterator[None]:
+        spent = self.spent(request, self._effort.most_generations)
+        if not self.populated:
+            self._begin()
+        elif spent < self._tuned_at:
+            yield from self._tune(spent / self._tuned_at)
+        elif self.best_cost >= self.problem.missed_cost and not self._is_whole:
+            yield from self._repair(genes := self.genes.copy())
+            self.adopt(genes)
+        elif spent > self._cold_at and self.problem.move_cost:
+            yield from self._settle()
+        elif self.has_part:
+            yield from self.sweep_part(spent)
+        else:
+            yield from self._sweep(spent)
+
+    def timed(self, genes: Array) -> tuple[Array, int]:
+        if self.problem.has_idle:
+            return genes, best_times(self.problem, genes).cost
+        ordered, times = in_time_order(self.problem, genes)
+        return ordered, times.cost
+
+    def sweep_piece(self, genes: Array, piece: Part, spent: float, until: float | None) -> Swept:
+        sweeper = self._sweeper
+        if spent >= self._idle_at:
+            sweeper = Sweeper(*surrogate_with_idle(self.problem, genes), self._effort, self.draws)
+        assert isinstance(sweeper, Sweeper)
+        return sweeper.part(genes, self.ends, piece, self._heat(spent), until)
+
+    def _begin(self) -> None:
+        """Dispatches by the island's rule and by the steps' due dates. The better rule is the one to be tuned."""
+        if self.start is not None:
+            self.adopt(self.start)
+            for genes in with_late_work_deferred(self.problem, self.start) if self.problem.move_cost else ():
+                self._offer(genes)
+        rules = self.rule, first_rule(self._regular, 0, self.draws, by_dates=True)
+        (genes, _), self.rule = min(((self._dispatch(rule), rule) for rule in rules), key=lambda each: each[0][1])
+        self._offer(genes)
+
+    def _sweep(self, spent: float) -> Iterator[None]:
+        until, genes, sweeper, heat = self.deadline(), self.genes.copy(), self._sweeper, self._heat(spent)
+        if spent >= self._idle_at:
+            delayed, scales = surrogate_with_idle(self.problem, genes)
+            sweeper, genes = Sweeper(delayed, scales, self._effort, self.draws), in_time_order(delayed, genes)[0]
+        elif (
+            heat > _WARM
+            and self._regular.job_costs[:, WEIGHTS].any()
+            and not self._is_whole
+            and uniform(self.draws) < _REWEIGHTED
+        ):
+            sweeper = Sweeper(self._reweighting.drawn(genes, self.draws), self._surrogate[1], self._effort, self.draws)
+        for best in sweeper.whole(genes, heat, until):
+            if best is not None and not self.problem.has_idle:
+                self.record(best, best_times(self.problem, best).cost)
+            yield
+        genes, cost = self.timed(genes)
+        if cost >= self.problem.missed_cost and not self._is_whole:
+            yield from self._repair(genes)
+            genes, cost = self.timed(genes)
+        most = self.cost * (1 + _MOST_LOSS) + self._scales.cost if self._is_guarded else self.problem.missed_cost - 1
+        if cost <= most or self._is_whole:
+            self.adopt(genes, cost)
+
+    def _repair(self, genes: Array) -> Iterator[None]:
+        assert isinstance(self._sweeper, Sweeper)
+        return self._sweeper.repair(genes)
+
+    def _heat(self, spent: float) -> float:
+        """It falls once without idle time, and once more with it."""
+        first, last = (self._tuned_at, self._idle_at) if spent < self._idle_at else (self._idle_at, 1)
+        return float(_HOT * (_COLD / _HOT) ** min(1, (spent - first) / (min(last, self._cold_at) - first)))
+
+    def _tune(self, done: float) -> Iterator[None]:
+        """Tries rules around the present one. The next is the mean of the better tries, of all islands if they meet."""
+        until, tries, best = self.deadline(), list[Array](), (self.genes, NEVER)
+        fewest = max(-(-FEWEST_TRIES // self.budget.islands), 0 if until else self._effort.dispatches)
+        while len(tries) < fewest or (until and time.perf_counter() < until):
+            genes, cost = self._dispatch(rule := varied(self.rule, done, self.draws))
+            tries.append(np.append(cost, rule[:PRIORITIES]))
+            best = (genes, cost) if cost < best[1] else best
+            yield
+        self._offer(best[0])
+        self.tries = np.array(tries)
+        self.rule = mean_rule(self.rule, self.tries)
+
+    def _dispatch(self, rule: Array) -> tuple[Array, int]:
+        cost = self._dispatcher.cost(rule)
+        return self._dispatcher.genes.copy(), cost
+
+    def _offer(self, genes: Array) -> None:
+        if best_times(self.problem, genes).cost < self.best_cost:
+            self.adopt(genes)
+
+    def _settle(self) -> Iterator[None]:
+        """On the whole problem, since a window only estimates whether a move costs anything."""
+        problem, target = self.problem, self.target
+        if problem.has_idle:
+            problem, target = surrogate_with_idle(problem, self.best_genes)[0], -NEVER
+        for best in annealing_kind(self._effort.is_list)(problem, self.draws, target, self._scales).settle(
+            self.best_genes
+        ):
+            if not self.problem.has_idle:
+                self.record(*best)
+            yield
+        self.adopt(best[0])
