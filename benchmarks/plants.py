@@ -1,8 +1,8 @@
 """Plants as they really are, with ovens, materials, transfer batches, longest waits and blocking.
 
-`foreman` plans the first morning of `tests/samples/plant`, beside a foreman's rule. `tiny` adds two tiny orders with one
-of those rules to a plain shop. `mixed` runs plants that mix all rules beside an earlier commit, which gets `--factor`
-times as long. `pinned` adds pins and deadlines, `checked` makes many short runs, and `calm` replans.
+`foreman` plans the first morning of `tests/samples/plant`, beside a foreman's rule. `tiny` adds two tiny orders with
+one of those rules to a plain shop. `mixed` runs plants that mix all rules beside an earlier commit, which gets
+`--factor` times as long. `pinned` adds pins and deadlines, `checked` makes many short runs, and `calm` replans.
 """
 
 import argparse

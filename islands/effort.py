@@ -1,7 +1,6 @@
 """How a memetic island spends its budget: on how many individuals, and how deep a search for each."""
 
 import math
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +29,7 @@ _LIST_WINDOW = 240
 _WINDOW_PER_MACHINE = 24
 # A relay's parts have at least so many operations, but within these shares of a window.
 _USUAL_PART, _NARROWEST, _WIDEST = 1000, 0.35, 0.6
-_LARGEST_WITHOUT_RELAY, _MOST_LAGS_IN_A_RELAY = int(os.environ.get("NORELAY", 1200)), 0.02
+_LARGEST_WITHOUT_RELAY, _MOST_LAGS_IN_A_RELAY = 1200, 0.02
 # Seconds for each operation that an island needs to take in a schedule.
 _TAKING_IN, _SLOWER_WITH_POOLS = 3e-7, 2
 # Cutting and loading windows makes a sweep take this much longer than its trials.

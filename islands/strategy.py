@@ -1,7 +1,6 @@
 """The one place that chooses how a problem is searched. Islands, warming, pacing and migration read its `Strategy`."""
 
 import math
-import os
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, get_args
 
@@ -32,15 +31,13 @@ Kernels = Literal[
     "dispatching", "idle", "insertions", "decoding", "windows",
     "creating", "passes", "reflecting", "reinserting", "relinking", "replanning", "no_wait",
 ]  # fmt: skip
-"""Groups of kernels, the slowest to compile first. Processes can compile different ones side by side. Some have a second
-form, which only side constraints need."""
+"""Groups of kernels, the slowest to compile first. Processes can compile different ones side by side. Some have a
+second form, which only side constraints need."""
 
 # Above this many operations, one schedule beats a population.
 _MOST_WITHOUT_WINDOWS, _MOST_WITH_POOLS, _MOST_WITH_A_DENSE_RULE = 1200, 500, 60
-_MOST_WITHOUT_WINDOWS = int(os.environ.get("LARGE", 1200))
-_MOST_WITH_POOLS = int(os.environ.get("LARGE", 500))
 # A side constraint is dense from this share of the operations on. All together are sparse up to that one.
-_DENSE, _SPARSE = float(os.environ.get("DENSE", 0.5)), 0.05
+_DENSE, _SPARSE = 0.5, 0.05
 # A line has a table of all pairs of jobs, and other no-wait jobs one of all pairs of operations.
 _MOST_ON_A_LINE, _MOST_NO_WAIT = 1000, 3000
 # Further islands only repeat work: beyond so many on one part of a relay, on one whole schedule, or for a population.

@@ -293,6 +293,12 @@ def is_chains(problem: Problem) -> bool:
     return not problem.has_lags and np.array_equal(earlier, steps) and np.array_equal(later, steps + 1)
 
 
+def has_time_lag(problem: Problem) -> Array:
+    """By operation, under side constraints: whether it has a maximal time lag, or blocks its machine."""
+    has_one: Array = problem.side.is_blocking | (problem.side.max_wait < NO_DEADLINE)
+    return has_one
+
+
 def is_no_wait(problem: Problem) -> bool:
     """Whether it is the makespan of fixed routes on which no job ever waits, with no other rule but a line's setups."""
     side, earlier = problem.side, problem.predecessors

@@ -10,11 +10,11 @@ from instances.problem.problem import (
     LATE_FEE,
     LATE_WEIGHT,
     LEAD_WEIGHT,
-    NO_DEADLINE,
     OPEN_IN_WEEK,
     WEEK,
     Array,
     Problem,
+    has_time_lag,
     shortest_durations,
 )
 
@@ -85,7 +85,7 @@ def densities(problem: Problem) -> Densities:
     side, is_followed = problem.side, np.diff(problem.successor_offsets) > 0
     in_oven = np.maximum.reduceat(side.joins, problem.mode_offsets[:-1])
     lags, has_materials = (
-        side.is_blocking | (side.max_wait < NO_DEADLINE),
+        has_time_lag(problem),
         np.diff(side.use_offsets + side.make_offsets) > 0,
     )
     kinds = in_oven, lags & is_followed, (side.batches > 1) & is_followed, has_materials

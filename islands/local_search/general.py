@@ -10,9 +10,10 @@ from instances.problem.scales import Scales, densities
 from islands.effort import trials_per_second
 from islands.messages import Candidate
 from operators.graph.edits import new_edits
-from operators.graph.graph import new_graph, store
+from operators.graph.graph import new_graph
 from operators.graph.loading import genes_by_start, load
 from operators.graph.prices import SPAN, new_prices
+from operators.graph.sequences import store
 from operators.moves import insertions
 from operators.moves.move import new_places
 from operators.schedule.decoding import decoded

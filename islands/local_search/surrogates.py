@@ -1,6 +1,6 @@
 """What a search follows where the objective wants idle time, since its kernels only know costs that rise with delay.
 
-It first leaves idle time out. Then it holds each job's start back, under which the job's lead time is flow time.
+It first leaves idle time out. Then it gives each job an earliest start, under which the job's lead time is flow time.
 """
 
 import numpy as np
@@ -8,12 +8,12 @@ import numpy as np
 from instances.problem.problem import DUE, EARLY_WEIGHT, FLOW_WEIGHT, LATE_FEE, LATE_WEIGHT, LEAD_WEIGHT, Array, Problem
 from instances.problem.scales import Scales, scales_of
 from instances.problem.surrogate import surrogate_for
-from operators.search.idle import held_back, holds_first, with_holds
+from operators.search.idle import may_delay_first, with_earliest_starts, with_idle_time
 
-# Under holds, temperatures go by so many times what idle time costs. Far less than that is left out at first.
+# Under earliest starts, temperatures go by so many times what idle time costs. Far less than that is left out at first.
 _WARMER = 4
 IDLE_FROM = 0.6
-"""The share of the budget from which on jobs are held."""
+"""The share of the budget from which on idle time is inserted."""
 
 
 def surrogate_without_idle(problem: Problem) -> Problem:
@@ -25,14 +25,14 @@ def surrogate_without_idle(problem: Problem) -> Problem:
 
 
 def surrogate_with_idle(problem: Problem, genes: Array) -> tuple[Problem, Scales]:
-    """Each job is held until its start in the true schedule, unless it is late."""
-    times, firsts = held_back(problem, genes).times, problem.job_offsets[:-1]
+    """No job begins sooner than in the true schedule, unless it is late."""
+    times, firsts = with_idle_time(problem, genes).times, problem.job_offsets[:-1]
     ends = np.maximum.reduceat(times.ends, firsts)
     is_late = (ends > problem.job_costs[:, DUE]) & problem.job_costs[:, [LATE_WEIGHT, LATE_FEE]].any(axis=1)
-    holds = times.starts * (holds_first(problem) & ~is_late[problem.job_of])
+    earliest = times.starts * (may_delay_first(problem) & ~is_late[problem.job_of])
     scales = scales_of(problem)
     cooler = scales._replace(cost=min(scales.cost, _WARMER * _idle_scales(problem).cost))
-    return surrogate_for(with_holds(_with_lead_as_flow(problem), holds), cooler)
+    return surrogate_for(with_earliest_starts(_with_lead_as_flow(problem), earliest), cooler)
 
 
 def _idle_scales(problem: Problem) -> Scales:

@@ -10,19 +10,19 @@ from islands.messages import Candidate, IslandSetup
 from islands.settings import MemeticIsland
 from islands.strategy import Strategy
 from operators.schedule.decoding import by_start, decoded
-from operators.search.idle import MOST_ANNEALED, best_times, held_back, with_holds
-from operators.search.idle_annealing import HoldAnnealing
+from operators.search.idle import MOST_ANNEALED, best_times, with_earliest_starts, with_idle_time
+from operators.search.idle_annealing import IdleAnnealing
 from operators.support.kernel import NEVER
 from operators.support.rng import uniform
 
-# Under holds, jobs only move later from one search to the next. So many short ones do better than a long one.
+# Under earliest starts, jobs only move later from one search to the next. So many short ones do better than a long one.
 _TRIALS_PER_OPERATION, _MOST_ROUNDS, _HEAT = 20, 30, 0.2
 # For a small shop's annealing, trials times operations.
 _PLACINGS = 200_000
 
 
 class IdleOperators(GeneralOperators):
-    """The general ones, which search under holds. A small shop's holds are annealed together with its list."""
+    """The general operators, searching under earliest starts. A small shop's are annealed together with its list."""
 
     def __init__(
         self, problem: Problem, strategy: Strategy, setup: IslandSetup, settings: MemeticIsland, rng: Array
@@ -43,22 +43,26 @@ class IdleOperators(GeneralOperators):
 
     def improve(self, genes: Array, rival: int = NEVER) -> Iterator[Candidate]:
         best = genes.copy(), self.cost(genes)
-        for found in self._with_its_holds(genes) if len(genes) <= MOST_ANNEALED else self._under_holds(genes, rival):
+        for found in (
+            self._with_its_idle_time(genes)
+            if len(genes) <= MOST_ANNEALED
+            else self._under_earliest_starts(genes, rival)
+        ):
             if found is not None and ((best[0] == genes).all() or self.cost(found) < best[1]):
                 best = found.copy(), self.cost(found)
             yield best
 
-    def _with_its_holds(self, genes: Array) -> Iterator[Array | None]:
-        (genes, holds, _), hot = held_back(self._true, genes), self._heat * 3 ** (2 * uniform(self._rng) - 1)
-        annealing = HoldAnnealing(self._true, self._rng)
-        genes, holds = annealing.run(
-            genes, holds, min(_PLACINGS // len(genes), 1000 * len(genes)), (hot, self._heat / 100), True
+    def _with_its_idle_time(self, genes: Array) -> Iterator[Array | None]:
+        (genes, earliest, _), hot = with_idle_time(self._true, genes), self._heat * 3 ** (2 * uniform(self._rng) - 1)
+        annealing = IdleAnnealing(self._true, self._rng)
+        genes, earliest = annealing.run(
+            genes, earliest, min(_PLACINGS // len(genes), 1000 * len(genes)), (hot, self._heat / 100), True
         )
-        yield by_start(self._true, genes, decoded(with_holds(self._true, holds), genes).starts)
+        yield by_start(self._true, genes, decoded(with_earliest_starts(self._true, earliest), genes).starts)
 
-    def _under_holds(self, genes: Array, rival: int) -> Iterator[Array | None]:
-        """None while a search is under way."""
-        if not self._is_holding:
+    def _under_earliest_starts(self, genes: Array, rival: int) -> Iterator[Array | None]:
+        """None while a search is under kind."""
+        if not self._inserts_idle_time:
             for genes, _ in super().improve(genes, rival):  # noqa: B007, B020
                 yield None
             yield genes
@@ -72,9 +76,13 @@ class IdleOperators(GeneralOperators):
             yield (genes := annealing.current)
 
     @property
-    def _is_holding(self) -> bool:
+    def _inserts_idle_time(self) -> bool:
         return self._scales.calm or self.spent >= IDLE_FROM
 
     def child(self, father: Array, mother: Array, distance: int) -> Array:
-        """A mix of two parents would need more mending than a search under holds gives."""
-        return father if self._is_holding and len(father) > MOST_ANNEALED else super().child(father, mother, distance)
+        """A mix of two parents would need more mending than a search under earliest starts gives."""
+        return (
+            father
+            if self._inserts_idle_time and len(father) > MOST_ANNEALED
+            else super().child(father, mother, distance)
+        )

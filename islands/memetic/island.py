@@ -6,9 +6,9 @@ from instances.problem.problem import Problem
 from islands.memetic.classic_operators import ClassicOperators
 from islands.memetic.general_operators import GeneralOperators
 from islands.memetic.idle_operators import IdleOperators
-from islands.memetic.search_operators import Candidate, SearchOperators
+from islands.memetic.search_operators import SearchOperators
 from islands.memetic.survivors import Survivors
-from islands.messages import AdvanceRequest, IslandSetup, IslandState, Migrants
+from islands.messages import AdvanceRequest, Candidate, IslandSetup, IslandState, Migrants
 from islands.settings import MemeticIsland
 from islands.stepwise import StepwiseSubpopulation
 from islands.strategy import Strategy

@@ -149,9 +149,9 @@ def _windows(problem: Problem, genes: Array, rng: Array) -> None:
 
 
 def _idle(problem: Problem, genes: Array, _rng: Array) -> None:
-    from operators.search.idle import held_back
+    from operators.search.idle import with_idle_time
 
-    held_back(problem, genes)
+    with_idle_time(problem, genes)
 
 
 def _no_wait(problem: Problem, _genes: Array, rng: Array) -> None:

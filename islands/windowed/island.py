@@ -4,27 +4,27 @@ Its first generations tune a dispatching rule. Each later one is a sweep, or in 
 colder than the last. While a deadline is missed, a generation only repairs that.
 """
 
-import math
-import os
 import time
 from collections.abc import Iterator
 
 import numpy as np
 
 from instances.problem.problem import WEIGHTS, Array, Problem
-from instances.problem.scales import densities, scales_of
+from instances.problem.scales import Scales, densities, scales_of
 from instances.problem.surrogate import surrogate_for
 from islands.local_search.general import annealing_kind
-from islands.local_search.surrogates import IDLE_FROM, surrogate_with_idle, surrogate_without_idle
-from islands.messages import AdvanceRequest, IslandSetup, Part
+from islands.local_search.surrogates import surrogate_with_idle, surrogate_without_idle
+from islands.messages import AdvanceRequest, Candidate, IslandSetup, Part
 from islands.settings import MemeticIsland
 from islands.strategy import Strategy
 from islands.windowed.no_wait import NoWaitSweeper
+from islands.windowed.phases import Phase, phases_for
 from islands.windowed.relay import RelaySubpopulation, Swept
 from islands.windowed.sweeping import Sweeper
 from islands.windowed.tuning import FEWEST_TRIES, mean_rule, varied
 from operators.moves.reweighting import Reweighting
 from operators.schedule.decoding import in_time_order
+from operators.schedule.old_order import in_old_order
 from operators.search.idle import best_times
 from operators.starts.deferring import with_late_work_deferred
 from operators.starts.dispatch import Dispatcher
@@ -32,15 +32,13 @@ from operators.starts.dispatch_rule import PRIORITIES, first_rule
 from operators.support.kernel import NEVER
 from operators.support.rng import uniform
 
-# Shares of the budget: first the islands tune the rule, and at last a replan takes back the moves that do not pay.
-_TUNING, _SETTLING = 0.2, 0.06
-# The first and last temperature, as shares of a typical cost.
-_HOT, _COLD = 0.7, 0.06
 # The share of the sweeps that are under other weights, for as long as the temperature is above this.
-_REWEIGHTED, _WARM = float(os.environ.get("RW", 0.7)), 0.1
+_REWEIGHTED, _WARM = 0.7, 0.1
 # Under time lags, a delay that a window has priced as small may cost whole weekends further on. So a sweep that loses
 # more than this share is taken back.
 _MOST_LOSS = 0.05
+# The share of their price that moves have in a free phase, and the share of them that the next may take back.
+_FREE_PRICE, _TAKEN_BACK = 0.1, 0.25
 
 
 class WindowedSubpopulation(RelaySubpopulation):
@@ -58,26 +56,28 @@ class WindowedSubpopulation(RelaySubpopulation):
         self.rule = first_rule(self._regular, 0.5 * (setup.index > 0), self.rng)
         self._is_whole = strategy.search == "no_wait" or (strategy.is_list and self.relay.size <= self._effort.window)
         """Whether a sweep anneals the whole list at once. That soon forgets its start."""
-        self._tuned_at = 0 if self._scales.calm else _TUNING / 10 if self._is_whole else _TUNING
-        self._idle_at = math.inf if not problem.has_idle else self._tuned_at if self._scales.calm else IDLE_FROM
-        self._cold_at = 1 - _SETTLING * (self.problem.move_cost > 0)
+        self._phases = phases_for(problem, self._scales.calm, self.relay.sweeps > 1, self._is_whole)
         self._is_guarded = densities(problem).lags > 0 and not self._is_whole
 
     def steps(self, request: AdvanceRequest) -> Iterator[None]:
         spent = self.spent(request, self._effort.most_generations)
+        phase = self._phase(spent)
         if not self.populated:
             self._begin()
-        elif spent < self._tuned_at:
-            yield from self._tune(spent / self._tuned_at)
+        elif phase.kind == "tuning":
+            yield from self._tune(phase.done(spent))
         elif self.best_cost >= self.problem.missed_cost and not self._is_whole:
             yield from self._repair(genes := self.genes.copy())
             self.adopt(genes)
-        elif spent > self._cold_at and self.problem.move_cost:
+        elif phase.kind == "settling":
             yield from self._settle()
         elif self.has_part:
             yield from self.sweep_part(spent)
         else:
-            yield from self._sweep(spent)
+            yield from self._sweep(phase, phase.heat(spent))
+
+    def _phase(self, spent: float) -> Phase:
+        return next((phase for phase in self._phases if spent < phase.last), self._phases[-1])
 
     def timed(self, genes: Array) -> tuple[Array, int]:
         if self.problem.has_idle:
@@ -86,11 +86,14 @@ class WindowedSubpopulation(RelaySubpopulation):
         return ordered, times.cost
 
     def sweep_piece(self, genes: Array, piece: Part, spent: float, until: float | None) -> Swept:
-        sweeper = self._sweeper
-        if spent >= self._idle_at:
+        sweeper, phase = (
+            self._sweeper,
+            [each for each in self._phases if each.first <= spent and each.kind != "settling"][-1],
+        )
+        if phase.kind == "idle":
             sweeper = Sweeper(*surrogate_with_idle(self.problem, genes), self._effort, self.draws)
         assert isinstance(sweeper, Sweeper)
-        return sweeper.part(genes, self.ends, piece, self._heat(spent), until)
+        return sweeper.part(genes, self.ends, piece, phase.heat(spent), until)
 
     def _begin(self) -> None:
         """Dispatches by the island's rule and by the steps' due dates. The better rule is the one to be tuned."""
@@ -102,18 +105,13 @@ class WindowedSubpopulation(RelaySubpopulation):
         (genes, _), self.rule = min(((self._dispatch(rule), rule) for rule in rules), key=lambda each: each[0][1])
         self._offer(genes)
 
-    def _sweep(self, spent: float) -> Iterator[None]:
-        until, genes, sweeper, heat = self.deadline(), self.genes.copy(), self._sweeper, self._heat(spent)
-        if spent >= self._idle_at:
+    def _sweep(self, phase: Phase, heat: float) -> Iterator[None]:
+        until, (genes, before), sweeper = self.deadline(), self._to_go_on_from(phase), self._sweeper
+        if phase.kind == "idle":
             delayed, scales = surrogate_with_idle(self.problem, genes)
             sweeper, genes = Sweeper(delayed, scales, self._effort, self.draws), in_time_order(delayed, genes)[0]
-        elif (
-            heat > _WARM
-            and self._regular.job_costs[:, WEIGHTS].any()
-            and not self._is_whole
-            and uniform(self.draws) < _REWEIGHTED
-        ):
-            sweeper = Sweeper(self._reweighting.drawn(genes, self.draws), self._surrogate[1], self._effort, self.draws)
+        elif not self._is_whole:
+            sweeper = Sweeper(*self._varied(genes, heat, phase.kind == "free"), self._effort, self.draws)
         for best in sweeper.whole(genes, heat, until):
             if best is not None and not self.problem.has_idle:
                 self.record(best, best_times(self.problem, best).cost)
@@ -122,7 +120,11 @@ class WindowedSubpopulation(RelaySubpopulation):
         if cost >= self.problem.missed_cost and not self._is_whole:
             yield from self._repair(genes)
             genes, cost = self.timed(genes)
-        most = self.cost * (1 + _MOST_LOSS) + self._scales.cost if self._is_guarded else self.problem.missed_cost - 1
+        most = (
+            before * (1 + _MOST_LOSS) + self._scales.cost
+            if self._is_guarded and phase.kind != "free"
+            else self.problem.missed_cost - 1
+        )
         if cost <= most or self._is_whole:
             self.adopt(genes, cost)
 
@@ -130,10 +132,23 @@ class WindowedSubpopulation(RelaySubpopulation):
         assert isinstance(self._sweeper, Sweeper)
         return self._sweeper.repair(genes)
 
-    def _heat(self, spent: float) -> float:
-        """It falls once without idle time, and once more with it."""
-        first, last = (self._tuned_at, self._idle_at) if spent < self._idle_at else (self._idle_at, 1)
-        return float(_HOT * (_COLD / _HOT) ** min(1, (spent - first) / (min(last, self._cold_at) - first)))
+    def _to_go_on_from(self, phase: Phase) -> Candidate:
+        """The island's schedule. After a free phase, that must promise to beat the best once it has fewer moves."""
+        problem = self.problem
+        if self._scales.calm and phase.kind != "free" and phase.first > 0:
+            moves = np.count_nonzero(problem.old_start * ~problem.is_fixed) - len(in_old_order(problem, self.genes))
+            if self.cost - _TAKEN_BACK * moves * problem.move_cost > self.best_cost + self._scales.cost:
+                return self.best_genes.copy(), self.best_cost
+        return self.genes.copy(), self.cost
+
+    def _varied(self, genes: Array, heat: float, is_free: bool) -> tuple[Problem, Scales]:
+        """What a sweep follows. While it is warm, that mostly has other weights for a few jobs."""
+        problem, scales = self._surrogate
+        if heat > _WARM and problem.job_costs[:, WEIGHTS].any() and uniform(self.draws) < _REWEIGHTED:
+            problem = self._reweighting.drawn(genes, self.draws)
+        if is_free:
+            return problem._replace(move_cost=round(_FREE_PRICE * problem.move_cost)), scales._replace(move=0)
+        return problem, scales
 
     def _tune(self, done: float) -> Iterator[None]:
         """Tries rules around the present one. The next is the mean of the better tries, of all islands if they meet."""
@@ -144,7 +159,7 @@ class WindowedSubpopulation(RelaySubpopulation):
             tries.append(np.append(cost, rule[:PRIORITIES]))
             best = (genes, cost) if cost < best[1] else best
             yield
-        self._offer(best[0])
+        self._offer(best[0], self._scales.calm)
         self.tries = np.array(tries)
         self.rule = mean_rule(self.rule, self.tries)
 
@@ -152,8 +167,8 @@ class WindowedSubpopulation(RelaySubpopulation):
         cost = self._dispatcher.cost(rule)
         return self._dispatcher.genes.copy(), cost
 
-    def _offer(self, genes: Array) -> None:
-        if best_times(self.problem, genes).cost < self.best_cost:
+    def _offer(self, genes: Array, is_taken: bool = False) -> None:
+        if is_taken or best_times(self.problem, genes).cost < self.best_cost:
             self.adopt(genes)
 
     def _settle(self) -> Iterator[None]:

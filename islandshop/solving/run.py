@@ -21,6 +21,8 @@ from islands.messages import Generation
 from islandshop.result_data import HistoryPoint, Individual, IslandResult, Migration, Progress, ResultData
 from islandshop.shop import public_shop
 
+_HARD_LIMITS = "pins", "deadlines", "longest waits", "materials"
+
 
 def spent_of(limits: Limits, generation: int, seconds: float, evaluations: int = 0) -> float | None:
     """The share of a budget. None if only a stall can end the run."""
@@ -68,7 +70,7 @@ class Run:
         )
 
     def keeps_pins(self, cost: int) -> bool:
-        """And every other deadline."""
+        """Whether a schedule of this cost keeps all pins and deadlines."""
         return cost == objective_cost(self.problem, cost)
 
     def result(
@@ -116,8 +118,13 @@ class Run:
 
     def _check(self, shop: ShopData, schedule: Schedule, value: Time, may_miss_a_rule: bool) -> None:
         faults, missed, objective = violations(shop, schedule), Faults(), self.plan.objective
+        # The rule that gives way in the best schedule need not be the one that is too tight.
+        limits = [name for name in shop.rules.constraints() if name in _HARD_LIMITS] if may_miss_a_rule else []
+        advice = "; loosen it"
+        if len(limits) > 1:
+            advice = f" together with all of the shop's {', '.join(limits[:-1])} and {limits[-1]}; loosen any of those"
         for fault in faults if may_miss_a_rule else ():
-            missed.add("the search found no schedule that keeps this rule; loosen it, or search for longer", fault)
+            missed.add(f"the search found no schedule that keeps this rule{advice}, or search for longer", fault)
         missed.raise_if_any()
         if (true_value := objective_value(shop, schedule, objective)) != value:
             faults.append(f"its {objective} is {true_value}, which is not what the search reported")

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.problem.problem import NO_RANK, Array, Problem
-from operators.graph.graph import Graph, is_member, next_in_load, relink
+from operators.graph.graph import Graph, is_member, next_in_load
 from operators.graph.order import mend_order
 from operators.graph.pegging import swap_uses
+from operators.graph.sequences import relink
 from operators.graph.units import has_slots, move_slot, swap_rests
 from operators.support.kernel import as_index, inlined, kernel, signed, unsigned
 from operators.support.numba_internals import record

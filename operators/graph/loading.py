@@ -3,8 +3,9 @@
 import numpy as np
 
 from instances.problem.problem import ALWAYS_OPEN, NO_RANK, Array, Problem
-from operators.graph.graph import EARLIEST_END, Graph, is_oven, link_machines
+from operators.graph.graph import EARLIEST_END, Graph, is_oven
 from operators.graph.pegging import queue_uses
+from operators.graph.sequences import link_machines
 from operators.graph.time_lags import set_lags
 from operators.graph.timing import end_on, timed
 from operators.graph.units import assign_units

@@ -1,7 +1,8 @@
 """The graph's topological order, which is mended after its arcs have changed."""
 
 from instances.problem.problem import Problem
-from operators.graph.graph import Arcs, Graph, is_member, next_in_load, relink
+from operators.graph.graph import Arcs, Graph, is_member, next_in_load
+from operators.graph.sequences import relink
 from operators.support.bitset import include, take_highest, take_lowest
 from operators.support.kernel import NEVER, as_index, inlined, kernel, signed, unsigned
 

@@ -37,7 +37,7 @@ class Prices(NamedTuple):
     missed: Array
     tried_missed: Array
     of_missing: Array
-    """By node, the ticks by which it misses its deadline, without the trial and with it; and the whole price of each."""
+    """By node, the ticks by which it misses its deadline, without the trial and with it; and the price of each."""
     late: Array
     """The nodes that missed a deadline when that was last looked at."""
     breakpoints: Array

@@ -1,7 +1,7 @@
 """What a delay costs once it has used up a node's slack, which the tree of prices does not see.
 
-For each node this keeps one such breakpoint: the one that would cost most after a typical delay. It is worked out now and
-then, and spares most trials that would be timed only to be taken back.
+For each node this keeps one such breakpoint: the one that would cost most after a typical delay. It is worked out
+now and then, and spares most trials that would be timed only to be taken back.
 """
 
 from instances.problem.problem import ALWAYS_OPEN, CLOCK, DUE, LATE_FEE, LATE_WEIGHT, NO_DEADLINE, Problem
@@ -12,7 +12,7 @@ from operators.schedule.clocks import on_clock
 from operators.support.kernel import inlined, kernel, unsigned
 
 ALL, OFF_MACHINE = 0, 2
-"""Where a node's row of `breakpoints` has a slack and the further price beyond it: through any arc, or not its machine's."""
+"""Where a node's row of `breakpoints` has a slack and the price beyond it: through any arc, or off its machine."""
 # The delays of one move may meet at the same breakpoint, so each counts a little less.
 _TRUST = 0.9
 

@@ -59,7 +59,7 @@ def start_time(problem: Problem, graph: Graph, node: int) -> int:
 def keep_lags(problem: Problem, graph: Graph, edits: Edits, node: int, may_lower: bool) -> tuple[int, int]:
     """Sets the variables of a node's predecessors. Returns the lowest and the highest position that it has marked.
 
-    An earliest end may be all that keeps the node so late. So if it `may_lower`, it is dropped, to rise again as needed.
+    An earliest end may be all that keeps the node so late. So if it `may_lower`, it is dropped, and may rise again.
     """
     start, lowest, highest = start_time(problem, graph, node), NEVER, -1
     for link in range(problem.predecessor_offsets[node], problem.predecessor_offsets[node + 1]):

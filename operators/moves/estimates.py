@@ -140,7 +140,7 @@ def detour_cost(problem: Problem, graph: Graph, previous: int, mode: int, follow
 def move_cost(problem: Problem, graph: Graph, move: Move) -> int:
     """What a move adds to the cost of a replan's moves."""
     _, node, mode, previous, partner, partner_mode = move
-    moved = signed(rank_at(problem, graph, mode, previous, partner) == NO_RANK) - (graph.rank[node] == NO_RANK)
+    moved: int = signed(rank_at(problem, graph, mode, previous, partner) == NO_RANK) - (graph.rank[node] == NO_RANK)
     if partner != node:
         moved += rank_at(problem, graph, partner_mode, graph.before.machine[node], node) == NO_RANK
         moved -= graph.rank[partner] == NO_RANK

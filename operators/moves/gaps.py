@@ -1,4 +1,4 @@
-"""Chooses which units serve a node, and where in their sequences. Of a few units, it takes the one where that costs least."""
+"""Chooses which units serve a node, and where in their sequences. Of a few units, it takes the cheapest."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""The moves on the loads of a list: a step joins another, swaps with one of its steps, or goes alone; or a whole load moves."""
+"""The moves on the loads of a list: a step joins another, swaps with a member, or goes alone; or a load moves."""
 
 from instances.problem.problem import Array, Problem
 from operators.schedule.batches import in_oven

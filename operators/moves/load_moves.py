@@ -13,7 +13,7 @@ from operators.support.rng import below, uniform
 
 # The chances that a step goes to the best place near a time, to the place that was proposed, or swaps with another.
 _BEST_PLACE, _PROPOSED_PLACE, _SWAP = 0.3, 0.1, 0.25
-# Otherwise its load moves. These are the chances that it merges with another, and that else they take each other's place.
+# Otherwise its load moves. These are the chances that it merges with another, and that else the two change places.
 _MERGE, _EXCHANGE = 0.15, 0.3
 # The chance of passing one more load.
 _FARTHER = 0.6
@@ -58,7 +58,8 @@ def change_load(
 @inlined
 def _near(problem: Problem, graph: Graph, node: int, like: int, rng: Array) -> int:
     """The lead of a load near a node's, or the anchor. Unless `like` is the root, it looks for one of that family."""
-    size, forwards, node = len(graph.order), uniform(rng) < 0.5, graph.lead[node]
+    size, forwards = len(graph.order), uniform(rng) < 0.5
+    node = as_index(graph.lead[node])
     for _ in range(size):
         is_alike = like == size or (
             node < size and node != graph.lead[like] and problem.side.family[node] == problem.side.family[like]

@@ -24,10 +24,9 @@ MOST_STEPS = 16
 STRETCHES = 16
 # In typical jobs.
 _LEAST_PRICE = 0.3
-import os
 
-_CALM_JOB_SHARE = float(os.environ.get("CJOB", 0.05))
-_JOB_SHARE = float(os.environ.get("JOB", 0.01))
+# The share of the trials that reinsert a job. Small moves suffice where all else may move too.
+_JOB_SHARE, _CALM_JOB_SHARE = 0.005, 0.05
 
 
 class Move(NamedTuple):

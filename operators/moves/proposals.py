@@ -14,7 +14,7 @@ _LOOKS = 12
 _ANYWHERE, _OLD_PLACE, _OTHER_MODE, _EXCHANGE = 0.25, 0.2, 0.4, 0.4
 # Of a move among the units, for a node that waits for a unit and for one that does not; and that it crosses two.
 _IF_WAITING, _IF_SERVED, _CROSSING = 0.8, 0.2, 0.3
-# While deadlines are missed: the chances of a move for their sake, that it reinserts a job, and of going one cause back.
+# While deadlines are missed: the chances of a move for their sake, that it reinserts a job, and of a step upstream.
 _REPAIR, _JOBS_IN_REPAIR, _UPSTREAM = 0.4, 0.25, 0.8
 # The chances of going one place farther, on the node's own machine and on another.
 _FARTHER, _FARTHER_THERE = 0.6, 0.25

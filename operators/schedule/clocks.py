@@ -198,7 +198,7 @@ def _convert_all(table: Array, pauses: Array, readings: Array, calendars: Array,
 
 
 def rough_likeness(problem: Problem) -> Problem:
-    """A problem whose machines are slower instead of closed, with people enough, and no deadlines or side constraints."""
+    """A problem with machines that are slower instead of closed, and with no pools, deadlines or side constraints."""
     factors, cells = slowness(problem), np.diff([0, *problem.first_row[:-1], len(problem.setups)])
     if problem.has_breaks:
         problem = problem._replace(

@@ -45,7 +45,7 @@ def place_all(problem: Problem, ready: ReadyTimes, genes: Array) -> int:
 
 @kernel
 def time_whole(problem: Problem, timing: Timing, genes: Array) -> int:
-    """Like `place_all` for a whole list under the rules of the process. It mends the genes in place."""
+    """Like `place_all` for a whole list under side constraints. It mends the genes in place."""
     time_list(problem, timing, genes, 0, NO_TRIAL)
     note_completions(problem, timing.ready, problem.link_order)
     return cost_of(problem, timing.ready) + penalty(problem, timing.ready.totals[MISSED])
@@ -89,7 +89,7 @@ class Decoded(NamedTuple):
     served: Array
     """By slot, its pool."""
     genes: Array
-    """As they were placed. The timing of a process may have mended them."""
+    """As they were placed. Under side constraints they may have been mended."""
 
 
 def decoded(problem: Problem, genes: Array) -> Decoded:
@@ -129,6 +129,6 @@ def in_time_order(problem: Problem, genes: Array) -> tuple[Array, Decoded]:
     ordered = by_start(problem, times.genes, times.starts)
     if not ((problem.has_pools or problem.has_side_constraints) and (ordered != genes).any()):
         return ordered, times
-    # The ties of a process may settle otherwise in that order.
+    # Time lags may settle otherwise in that order.
     again = decoded(problem, ordered)
     return (genes, times) if problem.has_side_constraints and again.cost > times.cost else (ordered, again)

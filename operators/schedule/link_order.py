@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from instances.problem.problem import NO_DEADLINE, Array, Problem, links_of
+from instances.problem.problem import Array, Problem, has_time_lag, links_of
 from operators.support.kernel import kernel
 
 
@@ -19,7 +19,7 @@ def with_lags_closed(problem: Problem, genes: Array) -> list[Array]:
         return [genes]
     (earlier, later), operations = links_of(problem), problem.operation_of[genes]
     is_lagged, places = (
-        (problem.side.is_blocking | (problem.side.max_wait < NO_DEADLINE))[earlier],
+        has_time_lag(problem)[earlier],
         np.argsort(operations),
     )
     pairs = np.column_stack((earlier, later))[is_lagged]

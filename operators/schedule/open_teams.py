@@ -7,7 +7,8 @@ from operators.schedule.ready_times import MISSED, NOBODY, ReadyTimes
 from operators.support.kernel import NEVER, copy_into, inlined, kernel, signed
 
 _ROOM, _REACHED_BY, _REQUIREMENT, _QUEUE = range(4)
-"""Rows of `matching`. By pool: its free units, and the slot that wants one. By slot: its requirement, and a queue of slots."""
+"""Rows of `matching`. By pool: its free units, and the slot that wants one. By slot: its requirement, and a
+queue of slots."""
 # People whose hours never meet would be looked for without end.
 _MOST_TRIES = 3000
 

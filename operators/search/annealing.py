@@ -9,9 +9,10 @@ import math
 
 from instances.problem.problem import Array, Problem
 from operators.graph.edits import COST, LOGGED, Edits, complete, forget, undo
-from operators.graph.graph import Graph, store
+from operators.graph.graph import Graph
 from operators.graph.prices import LONGEST, Prices, latest, price_all, raise_fines
 from operators.graph.retiming import commit, restore, retime
+from operators.graph.sequences import store
 from operators.graph.slacks import find_breakpoints
 from operators.moves.estimates import move_cost, priced_delays, setup_cost
 from operators.moves.load_moves import change_load
@@ -45,7 +46,7 @@ def anneal(
 ) -> tuple[int, int, int]:
     """Tries moves while the temperature falls. Returns the best cost, and the graph's cost and missed ticks.
 
-    `costs` are the best so far and the target. A better schedule's genes go to `best`, and the readings at which they begin.
+    `costs` are the best so far and the target. A better schedule's genes and beginnings go to `best`.
     If `is_strict`, no move may miss a deadline once all are kept.
     """
     (best_cost, target), (cost, missed) = costs, price_all(problem, graph, prices)

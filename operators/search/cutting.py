@@ -22,12 +22,14 @@ from instances.problem.problem import (
     Array,
     Problem,
     compressed_rows,
+    has_time_lag,
     offsets_of,
     rows_of,
 )
 from instances.problem.scales import Scales
-from operators.graph.graph import link_machines, new_graph
+from operators.graph.graph import new_graph
 from operators.graph.loading import add_arcs, time_all
+from operators.graph.sequences import link_machines
 from operators.schedule.clocks import convert
 from operators.schedule.decoding import Decoded, decoded
 from operators.schedule.old_order import in_old_order
@@ -233,9 +235,7 @@ class Windows:
         }
         if whole.has_side_constraints:  # a time lag must reckon with all else that the later operation waits for
             earlier, waited = self._prices.earlier[leaving], self._prices.gap[leaving] > 0
-            is_lagged = (kind == LINK) & (whole.side.is_blocking | (whole.side.max_wait < NO_DEADLINE)).take(
-                earlier, mode="clip"
-            )
+            is_lagged = (kind == LINK) & has_time_lag(whole).take(earlier, mode="clip")
             values["release"] = (convert(whole, starts + 1, clocks, ALWAYS_OPEN) - 1) * (is_lagged & waited)
         return values
 

@@ -1,7 +1,7 @@
-"""Idle time on purpose. Under earliness and lead time, a chromosome's schedule holds some operations back.
+"""Inserted idle time, which pays under earliness and lead time.
 
-A hold is a later release, for a job's first steps or its last. Holds come from a pass backwards over the graph, and in
-a small shop an annealing refines them. They follow from the genes alone, so nothing else need be stored or sent.
+A job's first steps or its last get earliest starts of their own. These come from a pass backwards over the graph, and
+in a small shop an annealing refines them. They follow from the genes alone, so nothing else need be stored or sent.
 """
 
 from typing import NamedTuple
@@ -29,58 +29,58 @@ from operators.graph.loading import load
 from operators.graph.units import is_setter
 from operators.schedule.clocks import beginning_of, convert, first_fit, on_clock, reading_at, start_of, unbroken_run
 from operators.schedule.decoding import Decoded, by_start, decoded
-from operators.search.idle_annealing import HoldAnnealing
+from operators.search.idle_annealing import IdleAnnealing
 from operators.support.kernel import inlined, kernel, unsigned
 from operators.support.rng import new_stream
 
 MOST_ANNEALED = 60
-"""Operations of a shop whose holds are annealed."""
+"""Operations of a shop whose earliest starts are annealed."""
 # Trials times operations, which take some milliseconds.
 _PLACINGS = 50_000
 
 
-class Held(NamedTuple):
-    """A schedule with idle time: the list that gives it, the hold of each operation, and its times and whole cost."""
+class Delayed(NamedTuple):
+    """A schedule with idle time: its list, each operation's earliest start, and its times and whole cost."""
 
     genes: Array
-    holds: Array
+    earliest: Array
     times: Decoded
 
 
 def best_times(problem: Problem, genes: Array) -> Decoded:
     """A chromosome's true cost and times, under any objective."""
-    return held_back(problem, genes).times if problem.has_idle else decoded(problem, genes)
+    return with_idle_time(problem, genes).times if problem.has_idle else decoded(problem, genes)
 
 
-def held_back(problem: Problem, genes: Array) -> Held:
-    """The best of some ways: no holds, each job as late as its own end allows, and as late as its due date does."""
-    soonest = _held(problem, genes, np.zeros(len(genes), np.int64))
+def with_idle_time(problem: Problem, genes: Array) -> Delayed:
+    """The best of some timings: without idle time, and with each job as late as its end or its due date allows."""
+    soonest = _delayed(problem, genes, np.zeros(len(genes), np.int64))
     ends = _ends(problem, soonest.times)
     late = _shifted(problem, soonest, _latest_ends(problem, ends))
-    ways = [soonest, _shifted(problem, soonest, ends), late, _shifted(problem, late, _ends(problem, late.times))]
+    timings = [soonest, _shifted(problem, soonest, ends), late, _shifted(problem, late, _ends(problem, late.times))]
     if not problem.job_costs[:, [LATE_WEIGHT, LATE_FEE]].any():  # then no job need be early
         at_due = problem.job_costs[problem.job_of, DUE] - problem.duration[soonest.times.modes]
-        ways.append(_held(problem, late.genes, np.maximum(late.holds, at_due * _holds_last(problem))))
-    best = min(ways, key=lambda way: way.times.cost)
+        timings.append(_delayed(problem, late.genes, np.maximum(late.earliest, at_due * _may_delay_last(problem))))
+    best = min(timings, key=lambda each: each.times.cost)
     if len(genes) > MOST_ANNEALED:
         return best
-    annealing, heat = HoldAnnealing(problem, new_stream(0, 0)), scales_of(problem, with_suppliers=True).cost
-    _, holds = annealing.run(
-        best.genes, best.holds, min(_PLACINGS // len(genes), 300 * len(genes)), (heat / 3, heat / 300), False
+    annealing, heat = IdleAnnealing(problem, new_stream(0, 0)), scales_of(problem, with_suppliers=True).cost
+    _, earliest = annealing.run(
+        best.genes, best.earliest, min(_PLACINGS // len(genes), 300 * len(genes)), (heat / 3, heat / 300), False
     )
-    return min(best, _held(problem, best.genes, holds), key=lambda way: way.times.cost)
+    return min(best, _delayed(problem, best.genes, earliest), key=lambda each: each.times.cost)
 
 
-def with_holds(problem: Problem, holds: Array) -> Problem:
-    return problem._replace(release=np.maximum(problem.release, holds[problem.operation_of]))
+def with_earliest_starts(problem: Problem, earliest: Array) -> Problem:
+    return problem._replace(release=np.maximum(problem.release, earliest[problem.operation_of]))
 
 
-def _held(problem: Problem, genes: Array, holds: Array) -> Held:
-    times, costs = decoded(with_holds(problem, holds), genes), problem.idle_costs
+def _delayed(problem: Problem, genes: Array, earliest: Array) -> Delayed:
+    times, costs = decoded(with_earliest_starts(problem, earliest), genes), problem.idle_costs
     starts, ends = np.minimum.reduceat(times.starts, problem.job_offsets[:-1]), _ends(problem, times)
     lead, early = ends - np.minimum(starts, costs[:, BEGUN_AT]), np.maximum(0, problem.job_costs[:, DUE] - ends)
     cost = times.cost + int(costs[:, LEAD_WEIGHT] @ lead + costs[:, EARLY_WEIGHT] @ early)
-    return Held(times.genes, holds, times._replace(cost=cost))
+    return Delayed(times.genes, earliest, times._replace(cost=cost))
 
 
 def _ends(problem: Problem, times: Decoded) -> Array:
@@ -99,7 +99,7 @@ def _latest_ends(problem: Problem, ends: Array) -> Array:
     return latest
 
 
-def holds_first(problem: Problem) -> Array:
+def may_delay_first(problem: Problem) -> Array:
     """By operation: whether it may begin a job that has not begun."""
     is_first = np.zeros(len(problem.job_of), np.bool_)
     is_first[first_steps(problem)] = True
@@ -107,7 +107,7 @@ def holds_first(problem: Problem) -> Array:
     return may_wait
 
 
-def _holds_last(problem: Problem) -> Array:
+def _may_delay_last(problem: Problem) -> Array:
     """By operation: whether it may end a job that had better wait there than be early."""
     is_last, costs = np.zeros(len(problem.job_of), np.bool_), problem.idle_costs
     is_last[last_steps(problem)] = True
@@ -115,18 +115,18 @@ def _holds_last(problem: Problem) -> Array:
     return may_wait
 
 
-def _shifted(problem: Problem, held: Held, limits: Array) -> Held:
+def _shifted(problem: Problem, delayed: Delayed, limits: Array) -> Delayed:
     """With its jobs begun as late as these ends and the order of the work allow."""
-    timed = with_holds(problem, held.holds)
+    timed = with_earliest_starts(problem, delayed.earliest)
     graph = new_graph(timed._replace(has_side_constraints=False))
-    load(timed, held.genes, graph)
+    load(timed, delayed.genes, graph)
     if problem.has_side_constraints:
-        timed = _with_true_times(timed, held.times, graph)
-    latest, starts = np.zeros((2, len(graph.position)), np.int64), np.zeros(len(held.genes), np.int64)
+        timed = _with_true_times(timed, delayed.times, graph)
+    latest, starts = np.zeros((2, len(graph.position)), np.int64), np.zeros(len(delayed.genes), np.int64)
     latest[:, : len(starts)] = limits[problem.job_of]
     _start_late(timed, graph, latest, starts)
-    holds = starts * (holds_first(problem) | _holds_last(problem))
-    return _held(problem, by_start(problem, graph.mode[graph.order], starts), holds)
+    earliest = starts * (may_delay_first(problem) | _may_delay_last(problem))
+    return _delayed(problem, by_start(problem, graph.mode[graph.order], starts), earliest)
 
 
 def _with_true_times(problem: Problem, times: Decoded, graph: Graph) -> Problem:

@@ -1,4 +1,4 @@
-"""Simulated annealing of a small shop's holds, and of its list with them. Each trial is decoded whole."""
+"""Simulated annealing of a small shop's earliest starts, and of its list with them. Each trial is decoded whole."""
 
 import math
 from typing import NamedTuple
@@ -25,14 +25,14 @@ from operators.support.numba_internals import record
 from operators.support.rng import below, uniform
 
 _FIRST, _LAST = 1, 2
-# The chances that a trial changes the list, and that it then changes a hold too.
+# The chances that a trial changes the list, and that it then changes an earliest start too.
 _LIST_MOVE, _BOTH = 0.5, 0.4
-# A hold moves by up to so many typical durations.
+# An earliest start moves by up to so many typical durations.
 _FARTHEST = 8
 
 
 @record
-class Holds(NamedTuple):
+class EarliestStarts(NamedTuple):
     """By operation, the time before which it does not start: now, in the trial, and in the best schedule."""
 
     current: Array
@@ -41,13 +41,13 @@ class Holds(NamedTuple):
     starts: Array
     ends: Array
     role: Array
-    """Whether it may be held as one of its job's first steps, or of its last."""
+    """Whether it may be delayed as one of its job's first steps, or of its last."""
     releases: Array
     """The true ones, by mode. The problem's own are overwritten."""
     farthest: float
 
 
-class HoldAnnealing:
+class IdleAnnealing:
     """The annealing of one problem, with its working memory."""
 
     def __init__(self, problem: Problem, rng: Array) -> None:
@@ -62,16 +62,16 @@ class HoldAnnealing:
         role[first_steps(problem)] += _FIRST
         role[last_steps(problem)] += _LAST
         role[problem.is_fixed] = 0
-        self._holds = Holds._make((*rows, problem.release, farthest))
+        self._earliest = EarliestStarts._make((*rows, problem.release, farthest))
 
     def run(
-        self, genes: Array, holds: Array, trials: int, temperatures: tuple[float, float], reorders: bool
+        self, genes: Array, earliest: Array, trials: int, temperatures: tuple[float, float], reorders: bool
     ) -> tuple[Array, Array]:
-        """The best genes, in the order of their starts if it `reorders`, and their holds."""
-        self._state.trial[:], self._holds.trial[:] = genes, holds
+        """The best genes, in the order of their starts if it `reorders`, and their earliest starts."""
+        self._state.trial[:], self._earliest.trial[:] = genes, earliest
         heats = float(temperatures[0]), float(temperatures[1])
-        _anneal(self._problem, self._state, self._timing, self._holds, trials, heats, reorders, self._rng)
-        return self._state.best.copy(), self._holds.best.copy()
+        _anneal(self._problem, self._state, self._timing, self._earliest, trials, heats, reorders, self._rng)
+        return self._state.best.copy(), self._earliest.best.copy()
 
 
 @kernel
@@ -79,7 +79,7 @@ def _anneal(
     problem: Problem,
     state: ListState,
     timing: Timing | None,
-    holds: Holds,
+    earliest: EarliestStarts,
     trials: int,
     temperatures: tuple[float, float],
     reorders: bool,
@@ -88,31 +88,31 @@ def _anneal(
     cost = best_cost = NEVER
     temperature, cooling = temperatures[0], (temperatures[1] / temperatures[0]) ** (1 / trials)
     for _ in range(trials):
-        new_cost, temperature = _cost(problem, state, timing, holds), temperature * cooling
+        new_cost, temperature = _cost(problem, state, timing, earliest), temperature * cooling
         if new_cost - cost <= -temperature * math.log(1 - uniform(rng)):
             cost = new_cost
             copy_into(state.genes, state.trial)
-            copy_into(holds.current, holds.trial)
-            copy_into(holds.starts, state.ready.placed[:, START])
-            copy_into(holds.ends, state.ready.placed[:, END])
+            copy_into(earliest.current, earliest.trial)
+            copy_into(earliest.starts, state.ready.placed[:, START])
+            copy_into(earliest.ends, state.ready.placed[:, END])
             if cost < best_cost:
                 best_cost = cost
                 copy_into(state.best, state.trial)
-                copy_into(holds.best, holds.trial)
+                copy_into(earliest.best, earliest.trial)
         copy_into(state.trial, state.genes)
-        copy_into(holds.trial, holds.current)
+        copy_into(earliest.trial, earliest.current)
         job, changes_list = below(rng, problem.num_jobs), reorders and uniform(rng) < _LIST_MOVE
         if changes_list:
             job = _move_gene(problem, state.trial, rng)
         if not changes_list or uniform(rng) < _BOTH:
-            _move_holds(problem, holds, job, rng)
+            _move_earliest(problem, earliest, job, rng)
 
 
 @inlined
-def _cost(problem: Problem, state: ListState, timing: Timing | None, holds: Holds) -> int:
+def _cost(problem: Problem, state: ListState, timing: Timing | None, earliest: EarliestStarts) -> int:
     """numba compiles only the branch that the type of `timing` takes."""
     for mode in state.trial:
-        problem.release[mode] = max(holds.releases[mode], holds.trial[problem.operation_of[mode]])
+        problem.release[mode] = max(earliest.releases[mode], earliest.trial[problem.operation_of[mode]])
     if timing is None:
         reset(problem, state.ready)
         cost = place_all(problem, state.ready, state.trial)
@@ -130,12 +130,12 @@ def _cost(problem: Problem, state: ListState, timing: Timing | None, holds: Hold
 @inlined
 def _move_gene(problem: Problem, genes: Array, rng: Array) -> int:
     """To another place between its links, or another mode, or both. Returns its job."""
-    here, way = below(rng, len(genes)), uniform(rng)
+    here, kind = below(rng, len(genes)), uniform(rng)
     mode, operation = genes[here], problem.operation_of[genes[here]]
-    if way < 0.4:
+    if kind < 0.4:
         first = signed(problem.mode_offsets[operation])
         mode = first + below(rng, problem.mode_offsets[operation + 1] - first)
-    step, left = 1 if uniform(rng) < 0.5 else -1, 0 if way < 0.15 else 1 + int(uniform(rng) ** 2 * len(genes))
+    step, left = 1 if uniform(rng) < 0.5 else -1, 0 if kind < 0.15 else 1 + int(uniform(rng) ** 2 * len(genes))
     offsets = problem.successor_offsets if step > 0 else problem.predecessor_offsets
     linked = (problem.successors if step > 0 else problem.predecessors)[offsets[operation] : offsets[operation + 1]]
     while left and 0 <= here + step < len(genes) and problem.operation_of[genes[here + step]] not in linked:
@@ -145,17 +145,22 @@ def _move_gene(problem: Problem, genes: Array, rng: Array) -> int:
 
 
 @inlined
-def _move_holds(problem: Problem, holds: Holds, job: int, rng: Array) -> None:
+def _move_earliest(problem: Problem, earliest: EarliestStarts, job: int, rng: Array) -> None:
     """Shifts a job's first steps, its last or both; aims it at its due date; frees it; or shifts all from it on."""
-    first, stop, way = signed(problem.job_offsets[job]), signed(problem.job_offsets[job + 1]), below(rng, 7)
-    shift = int(holds.farthest ** uniform(rng) ** 1.5) * (1 if uniform(rng) < 0.5 else -1)
+    first, stop, kind = signed(problem.job_offsets[job]), signed(problem.job_offsets[job + 1]), below(rng, 7)
+    shift = int(earliest.farthest ** uniform(rng) ** 1.5) * (1 if uniform(rng) < 0.5 else -1)
     roles, since = 1 + below(rng, 3), 0
-    if way == 4:
+    if kind == 4:
         shift = NEVER
-        for end in holds.ends[first:stop]:
+        for end in earliest.ends[first:stop]:
             shift = min(shift, problem.job_costs[job, DUE] - end)
-    if way == 5:
-        first, stop, roles, since = 0, len(holds.role), _FIRST + _LAST, holds.starts[first + below(rng, stop - first)]
+    if kind == 5:
+        first, stop, roles, since = (
+            0,
+            len(earliest.role),
+            _FIRST + _LAST,
+            earliest.starts[first + below(rng, stop - first)],
+        )
     for operation in range(first, stop):
-        if holds.role[operation] & roles and holds.starts[operation] >= since:
-            holds.trial[operation] = 0 if way == 6 else holds.starts[operation] + shift
+        if earliest.role[operation] & roles and earliest.starts[operation] >= since:
+            earliest.trial[operation] = 0 if kind == 6 else earliest.starts[operation] + shift

@@ -45,8 +45,8 @@ def anneal_list(
 ) -> int:
     """From the state's `trial`. `costs` are the best so far and the target. Returns the best, whose genes it keeps.
 
-    The temperatures are the first, the last, and that for the ticks by which deadlines are missed. Only side constraints
-    need a `timing`, and numba compiles only the branches that its type takes.
+    The temperatures are the first, the last, and that for the ticks by which deadlines are missed. Only side
+    constraints need a `timing`, and numba compiles only the branches that its type takes.
     """
     (best_cost, target), changed, ready = costs, state.editor.counters, state.ready
     temperature, cooling = temperatures[0], (temperatures[1] / temperatures[0]) ** (1 / trials)

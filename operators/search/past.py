@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from instances.problem.problem import MAKER, NO_DEADLINE, TOTAL, Array, Problem, offsets_of, rows_of
+from instances.problem.problem import MAKER, NO_DEADLINE, TOTAL, Array, Problem, has_time_lag, offsets_of, rows_of
 from operators.schedule.batches import first_batch_at
 from operators.schedule.decoding import Decoded, place_all
 from operators.schedule.fixed_point.placing import place_next
@@ -25,6 +25,7 @@ class Past:
         self._problem, self._genes, self._times, self._placed = problem, genes, times, 0
         self._timing = new_timing(problem) if problem.has_side_constraints else None
         self.ready = self._timing.ready if self._timing else new_ready_times(problem)
+        self._reaches_on = has_time_lag(problem) | (problem.side.batches > 1)
         reset(problem, self.ready)
         if self._timing and times:
             self.ready.last_on[:] = problem.side.blocker
@@ -33,7 +34,7 @@ class Past:
     def keep(self, modes: Array, ends: Array) -> None:
         """Notes when some modes are planned to end."""
         if self._timing and (self._problem.side.has_max_waits or self._problem.side.has_blocking):
-            self._timing.holds[self._problem.operation_of[modes], ENDS_FROM] = ends
+            self._timing.floors[self._problem.operation_of[modes], ENDS_FROM] = ends
 
     def place_up_to(self, stop: int) -> None:
         if self._timing:
@@ -44,13 +45,11 @@ class Past:
 
     def entering(self, operations: Array) -> Array:
         """The placed modes whose time lags or batches bind any of these operations."""
-        problem, side = self._problem, self._problem.side
+        problem = self._problem
         if not self._timing:
             return self._genes[:0]
         earlier = np.unique(problem.predecessors[rows_of(problem.predecessor_offsets, operations)[1]])
-        earlier = earlier[
-            side.is_blocking[earlier] | (side.max_wait[earlier] < NO_DEADLINE) | (side.batches[earlier] > 1)
-        ]
+        earlier = earlier[self._reaches_on[earlier]]
         positions = self._timing.rows[earlier, POSITION]
         modes: Array = self._timing.order[positions[positions < NEVER]]
         return modes
@@ -96,7 +95,8 @@ class Past:
 
     def _blockers(self, window: Problem, operations: Array, fellows: Array) -> Array:
         """Gives `blocker`, and fills in the `fellows`. Followers outside the window only make a machine ready later."""
-        assert self._timing and self._times
+        assert self._timing
+        assert self._times
         problem, rows, blockers = self._problem, self._timing.rows, np.full(self._problem.num_machines, -1)
         number = (
             dict(zip(operations.tolist(), range(len(operations)), strict=True)) if problem.side.has_blocking else {}

@@ -1,8 +1,9 @@
 """Tabu search for the makespan, on a graph without breaks, pools or deadlines, where every path has a fixed length."""
 
 from instances.problem.problem import Array, Problem
-from operators.graph.graph import Graph, store
+from operators.graph.graph import Graph
 from operators.graph.order import insert
+from operators.graph.sequences import store
 from operators.moves.insertions import BEST, BEST_AT, MODE, MOVES, NODE, PREVIOUS, Memory, by_links, choose_move, pair
 from operators.support.kernel import NEVER, as_index, inlined, kernel, signed, unsigned
 from operators.support.rng import below

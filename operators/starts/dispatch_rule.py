@@ -20,6 +20,7 @@ from instances.problem.problem import (
     Array,
     Problem,
     fastest_modes,
+    has_time_lag,
     links_of,
     rows_of,
     shortest_durations,
@@ -40,7 +41,7 @@ PRIORITIES = 11
 
 # Of the changes to a rule, those to one job's priority.
 _JOB_SHARE = 0.8
-_RUSH, _AFTER_A_TIE, _TIE = 50, 10, 1e-3
+_RUSH, _AFTER_A_LAG, _TIE_BREAK = 50, 10, 1e-3
 _FOR_A_SUM = (1, 0.3, 0.8, 1, 0.15, 1.5, 2, 4, 1, 1, 0.3)
 # A foreman goes by the steps' due dates alone, and keeps a setup unless something else is due a good deal sooner.
 _FOR_DUE_DATES = (1, 0.02, 0.02, 1, 0.5, 2, 2, 8, 1, 1, 0.02)
@@ -103,7 +104,7 @@ def facts_of(problem: Problem) -> Facts:
         next_machine=np.full(len(shortest), -1),
         work_after=np.zeros(len(shortest)),
         loaded_work=shortest * (load / max(load.max(), 1)) ** 4,
-        bonus=-_TIE * crew_load / max(crew_load.max(), 1),
+        bonus=-_TIE_BREAK * crew_load / max(crew_load.max(), 1),
         due=np.zeros(len(problem.duration)),
         queued_work=np.zeros(len(shortest)),
         mean_duration=mean_duration,
@@ -112,7 +113,7 @@ def facts_of(problem: Problem) -> Facts:
     _look_ahead(problem, facts)
     _count_back(problem, _step_dues(problem), facts)
     if problem.has_side_constraints:
-        _hurry_after_ties(problem, facts)
+        _hurry_after_lags(problem, facts)
     if problem.latest_end < NO_DEADLINE:  # which all jobs have, so only pins are worth a rush
         problem = problem._replace(
             deadline=np.where(problem.release == problem.deadline, problem.deadline, NO_DEADLINE)
@@ -153,11 +154,10 @@ def _step_dues(problem: Problem) -> Array:
     return dues
 
 
-def _hurry_after_ties(problem: Problem, facts: Facts) -> None:
+def _hurry_after_lags(problem: Problem, facts: Facts) -> None:
     """What follows a longest wait or a blocking step goes first, or else it would requirement up two machines."""
-    (earlier, later), side = links_of(problem), problem.side
-    is_tied = side.is_blocking[earlier] | (side.max_wait[earlier] < NO_DEADLINE)
-    facts.bonus[np.isin(problem.operation_of, later[is_tied])] += _AFTER_A_TIE
+    earlier, later = links_of(problem)
+    facts.bonus[np.isin(problem.operation_of, later[has_time_lag(problem)[earlier]])] += _AFTER_A_LAG
 
 
 def _rush_to_deadlines(problem: Problem, facts: Facts) -> None:

@@ -43,7 +43,7 @@ def place_group(problem: Problem, state: DispatchState, timing: Timing, mode: in
     free = max(
         reading_at(problem, machine, now), timing.ready.machine[machine] + setup_next(problem, timing.ready, mode)
     )
-    timing.counters[LOWEST] = first
+    timing.counters[LOWEST], state.waits_for[operation] = first, -1
     count, index, retry_at = _append(problem, state, timing, mode, 0 * first), 0, now
     lacks = timing.counters[SHORT] != NOBODY
     while index < count:
@@ -104,7 +104,7 @@ def _fill_load(problem: Problem, state: DispatchState, opener: int, count: int) 
         chosen, most = -1, -math.inf
         for mode in queue:
             operation, longer = problem.operation_of[mode], max(length, problem.duration[mode])
-            is_free = state.waits_for[operation] == 0 and operation != lead and not state.refusals[operation]
+            is_free = state.waits_for[operation] == 0 and not state.refusals[operation]
             fits = side.size[operation] <= room and longer <= min(limit, side.max_duration[operation])
             if is_free and fits and side.family[operation] == side.family[lead]:
                 urgency = state.scores[mode, URGENCY] - math.log(longer / length)

@@ -40,7 +40,9 @@ def reinserted(
 def _with_step(problem: Problem, genes: Array, step: int, before: Decoded, goal: int, limits: Array | None) -> Array:
     """Adds a step so that it ends by its goal, or else soonest. Of equal places, the last holds up the fewest."""
     operations, best = problem.operation_of[genes], ((NO_DEADLINE, 0, 0, False, False), genes)
-    earlier, later = (np.flatnonzero(np.isin(operations, list(_linked(problem, {step}, way)))) for way in (-1, 1))
+    earlier, later = (
+        np.flatnonzero(np.isin(operations, list(_linked(problem, {step}, direction)))) for direction in (-1, 1)
+    )
     lowest, highest = int(earlier.max(initial=-1)) + 1, int(later.min(initial=len(genes)))
     starts, deadline = decoded(problem, genes).starts[operations], problem.deadline[before.modes[step]]
     usual = int(
@@ -70,10 +72,14 @@ def _missed(problem: Problem, times: Decoded) -> int:
     return int((times.starts - problem.deadline[times.modes]).clip(min=0).sum())
 
 
-def _linked(problem: Problem, operations: set[int], way: int) -> set[int]:
-    """These operations, and all that follow them by links if `way` is 1, or else all that they follow."""
-    offsets = problem.successor_offsets if way > 0 else problem.predecessor_offsets
-    links, found, waiting = problem.successors if way > 0 else problem.predecessors, set(operations), list(operations)
+def _linked(problem: Problem, operations: set[int], direction: int) -> set[int]:
+    """These operations, and all that follow them by links if `direction` is 1, or else all that they follow."""
+    offsets = problem.successor_offsets if direction > 0 else problem.predecessor_offsets
+    links, found, waiting = (
+        problem.successors if direction > 0 else problem.predecessors,
+        set(operations),
+        list(operations),
+    )
     for each in waiting:
         others = set(links[offsets[each] : offsets[each + 1]].tolist())
         waiting += others - found

@@ -165,9 +165,10 @@ def test_a_relay_goes_on_under_a_budget_that_has_other_parts(tmp_path):
 
 
 def test_pins_and_a_replan_hold_in_a_relay(plan):
-    pins = [{"job": each.job, "step": each.operation, "start": each.start} for each in list(plan.schedule)[::400]]
-    pinned = solve(SHOP.extended(pins=pins), start_from=plan, seed=2, generations=30)
-    assert pinned.objective < plan.objective
+    rough = solve(generations=0)
+    pins = [{"job": each.job, "step": each.operation, "start": each.start} for each in list(rough.schedule)[::400]]
+    pinned = solve(SHOP.extended(pins=pins), start_from=rough, seed=2, generations=30)
+    assert pinned.objective < 0.9 * rough.objective
     broken = SHOP.extended(downtime=[(SHOP.machine_names[0], 1680, 1920)])
     first, replan = (solve(broken, replan=plan, now=1680, generations=each) for each in (0, 30))
     assert replan.objective < first.objective

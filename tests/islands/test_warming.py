@@ -13,7 +13,7 @@ from operators.support.cache_folder import cache_folder
 # Each search begins as if in a new process, and then says what was loaded on its clock.
 LOADED_DURING_SEARCHES = """
 import islandshop
-from helpers import FRAMES, WORKSHOP, assembly_factory, factory_shop, random_shop
+from helpers import FRAMES, WORKSHOP, assembly_factory, factory_shop, process_factory, random_shop, shop_of
 from coordinator import inline
 from islands.warming import sharing
 from operators.support.kernel import DISPATCHERS
@@ -47,6 +47,14 @@ for shop in (*chains, crew, islandshop.load(FRAMES), assembly_factory(100)):
     for objective in ("makespan", "flowtime"):
         solve(shop, objective=objective, replan=solve(shop, objective=objective), now=5)
 solve(chains[1], "M1", objective="balanced", replan=solve(chains[1], "M1"), now=5)
+routes = [[{"machine": at, "duration": time} for at, time in route] for route in random_shop(10, 10).routes().values()]
+rules = {"blocking": True}, {"max_wait": 0}
+blocking, no_wait = ({"jobs": [{"operations": [step | rule for step in own]} for own in routes]} for rule in rules)
+rare = random_shop(10, 10).extended(steps=[{"job": 0, "step": 0, "blocking": "yes"}])
+for shop in (rare, shop_of(blocking), shop_of(no_wait), process_factory(10), process_factory(220)):
+    solve(shop, objective="makespan")
+    solve(shop, objective="lead_time", replan=solve(shop, objective="flowtime"), now=5, calm=True)
+solve(rare, "M1", objective="lead_time")
 print(len(warmed))
 """
 ONE_KERNEL = """
@@ -60,7 +68,7 @@ print(below(new_stream(1, 0), 1000), len(DISPATCHERS[0].stats.cache_hits), cache
 
 def test_no_kernel_compiles_on_the_searchs_clock():
     done = run(sys.executable, "-c", LOADED_DURING_SEARCHES, cwd=ROOT / "tests")
-    assert done.stdout == "35\n", done.stderr
+    assert done.stdout == "51\n", done.stderr
 
 
 def test_this_numba_lets_each_kernel_be_optimised_once():
@@ -132,9 +140,9 @@ def test_a_cache_that_cannot_be_written_falls_back(tmp_path):
 def test_two_processes_share_the_compiling(tmp_path):
     script = (
         "from islands.warming.sharing import *; from operators.support.kernel import DISPATCHERS\n"
-        "groups = ['old_order', 'relinking']\n"
+        "groups = ['replanning', 'relinking']\n"
         "with compiling_meanwhile(groups, 1):\n"
-        "    while not any(cache_folder().glob('old_order*.lock')): pass\n"
+        "    while not any(cache_folder().glob('replanning*.lock')): pass\n"
         "    warm_up(groups)\n"
         "print(*(each.__name__ for each in DISPATCHERS if each.stats.cache_hits))"
     )

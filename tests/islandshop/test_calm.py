@@ -1,7 +1,7 @@
 """Replans that leave the plan alone."""
 
 import pytest
-from helpers import ROOT, WORKSHOP, factory_shop, islandshop_command
+from helpers import ROOT, SAMPLES, WORKSHOP, factory_shop, islandshop_command
 from tiny_shops import disturbed, tiny_shop
 
 import islandshop
@@ -84,3 +84,25 @@ def test_on_the_command_line(tmp_path):
     done = islandshop_command("solve", WORKSHOP, "--calm", *replan, *options)
     assert "tardiness=2,setups,moves=" in done.stdout, done.stderr
     assert " reordered)" in done.stdout
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("seed", range(4))
+def test_an_order_that_comes_a_week_late_does_not_hold_up_its_machine(seed):
+    shop, now = islandshop.load(SAMPLES / "week/metal_shop.xlsx", start="2027-03-01 07:00"), 1620
+    first = solve(shop, objective="balanced", seed=seed)
+    waiting = (each for each in first.schedule if each.machine == "Laser" and each.start >= now)
+    later = shop.extended(jobs=[{"job": min(waiting, key=lambda each: each.start).job, "release": "2027-03-09"}])
+    free, calm = (solve(later, objective="balanced", replan=first, now=now, calm=each) for each in (False, True))
+    assert sum(job.lateness > 0 for job in calm.jobs) <= sum(job.lateness > 0 for job in free.jobs) + 1
+    assert value(calm, "tardiness") <= 1.1 * value(free, "tardiness") + 480
+    assert value(calm, "moves") <= value(free, "moves")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_calm_replan_leaves_a_ruinous_order_of_work():
+    shop = islandshop.load(SAMPLES / "search/calm_replan/export", start="2027-03-22 06:00")
+    options = {"replan": SAMPLES / "search/calm_replan/yesterday.json", "now": "2027-03-25 06:00", "generations": 40}
+    free, calm = (solve(shop, **options, calm=each) for each in (False, True))
+    assert value(calm, "tardiness") <= 1.25 * value(free, "tardiness") < 20 * 1440
+    assert value(calm, "moves") < value(free, "moves")

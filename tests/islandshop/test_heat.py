@@ -75,8 +75,11 @@ def test_materials_in_files_of_their_own(table, tmp_path):
 
 def test_explanations_name_the_delivery_the_load_and_the_next_step(plan):
     words = " ".join(plan.explain(job.job).summary for job in plan.jobs)
-    for phrase in ("waiting for Steel, due on", "waiting for the load to fill", "held back for its next step"):
+    for phrase in ("waiting for Steel, due on", "waiting for the load to fill"):
         assert phrase in words
+    steps = [{"job": 0, "step": 0, "max wait": 1}]
+    shop = islandshop.Shop.from_jobs([[("Blast", 2), ("Paint", 2)]]).extended(steps=steps, downtime=[("Paint", 0, 9)])
+    assert "held back for its next step" in islandshop.solve(shop, **QUICK).explain(0).summary
 
 
 def test_an_ovens_work_list_goes_load_by_load(plan, tmp_path):

@@ -1,25 +1,31 @@
 """The annealing's running sums against a fresh decoding, and windows against the schedule that they are cut from."""
 
+import warnings
 from functools import cache
 
 import numpy as np
 import pytest
-from helpers import assembly_factory, factory_shop, shop_of
+from helpers import assembly_factory, factory_shop, plant_document, process_factory, shop_of
 from hypothesis import given
 from hypothesis import strategies as st
 from tiny_factories import random_factory, random_floor
+from tiny_plants import mixed_plant
 from tiny_shops import tiny_shop
 
 import islandshop
+from instances.checking.checker import violations
 from instances.problem.compiling import compile_problem
 from instances.problem.problem import ALWAYS_OPEN, NO_RANK
 from instances.problem.scales import scales_of
+from instances.problem.schedules import schedule_of
 from islands.local_search.general import InsertionSearch
 from islandshop import InputError
 from operators.graph.edits import new_edits
-from operators.graph.graph import new_graph, store
+from operators.graph.graph import new_graph
 from operators.graph.loading import genes_by_start, load, time_all
 from operators.graph.prices import SPAN, new_prices, price_all
+from operators.graph.sequences import store
+from operators.graph.timing import beginning
 from operators.moves.move import new_places
 from operators.schedule.clocks import convert, rough_likeness
 from operators.schedule.decoding import decoded, in_time_order, penalty
@@ -68,6 +74,22 @@ def mixed_shops():
     rules = {rule for shop in shops for rule in shop.rules.constraints()}
     assert len(rules) == 16
     return shops
+
+
+def moved(problem, genes):
+    """A graph after many moves, whose running sums are exact; its best cost; and the ticks that it misses."""
+    graph, scales, size = new_graph(problem), scales_of(problem), len(genes)
+    load(problem, genes, graph)
+    prices, places, hot = new_prices(problem, graph), new_places(problem, graph, scales), scales.temperature(0.5)
+    prices.terms[SPAN], prices.of_missing[:] = 7, int(scales.steep)
+    memory, best = (prices, places._replace(job_share=0.1), new_edits(graph)), (genes.copy(), graph.end.copy())
+    cost, *kept = anneal(problem, graph, *memory, best, (NEVER, -1), 10_000, (hot, hot / 9), True, new_stream(1, 0))
+    ends, price = graph.end.copy(), prices.price[:size].copy()
+    assert tuple(kept) == price_all(problem, graph, prices)
+    assert price.tolist() == prices.price[:size].tolist()
+    time_all(problem, graph)
+    assert ends.tolist() == graph.end.tolist()
+    return graph, cost, kept[1]
 
 
 def annealed(problem, genes):
@@ -122,6 +144,55 @@ def test_the_same_holds_in_windows():
         window = windows.cut(size // 3, 2 * size // 3)
         first, best = annealed(window.problem, window.genes)
         assert best <= first
+
+
+@cache
+def plants():
+    """Shops with side constraints. Three are replans."""
+    documents = [plant_document(25, seed, ("pins", "deadlines") * (seed % 2)) for seed in range(9)]
+    shops = [*map(shop_of, documents), *(shop_of(mixed_plant(seed, 12)) for seed in (14, 15)), process_factory(40)]
+    options = {"generations": 0, "islands": 1, "seed": 1, "backend": "inline", "objective": "tardiness"}
+    with warnings.catch_warnings(action="ignore"):
+        for index in (1, 3, 7):
+            first = islandshop.solve(shops[index], **options)
+            shops[index] = islandshop.solve(shops[index], replan=first, now=400, truth="plan", **options).shop
+    return shops
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness,load_time", "flowtime,setups=9"])
+def test_the_graph_keeps_every_side_constraint_under_moves(objective):
+    """Its own times pass the checker, and the decoder finds them again."""
+    gains = 0
+    for number, shop in enumerate(plants()):
+        problem = compile_problem(shop, objective)
+        genes, first = dispatched(problem)
+        graph, best, missed = moved(problem, genes)
+        gains += best < first
+        size, clocks = len(genes), graph.calendar[: len(genes)]
+        store(graph, genes)
+        times = decoded(problem, genes_by_start(problem, genes, graph.end - graph.duration))
+        ends = convert(problem, graph.end[:size], clocks, ALWAYS_OPEN)
+        assert (times.ends <= ends).all(), number
+        if not missed:
+            readings = np.array([beginning(problem, graph, node) for node in range(size)])
+            starts = convert(problem, readings + 1, clocks, ALWAYS_OPEN) - 1
+            assert violations(shop, schedule_of(shop, np.stack((starts, ends, graph.mode[:size])))) == [], number
+    assert gains > len(plants()) / 2
+
+
+def test_a_window_keeps_the_side_constraints_that_reach_into_it():
+    for number, shop in enumerate(plants()):
+        problem = compile_problem(shop, "tardiness")
+        (genes, _), size = dispatched(problem), len(problem.job_of) // 4
+        windows, whole = Windows(problem, scales_of(problem)), decoded(problem, genes)
+        windows.begin(genes)
+        for start in range(0, len(genes) - size, size // 2):
+            window = windows.cut(start, start + size)
+            assert not problem.side.joins[genes[[window.span.start, window.span.stop]]].any()
+            own, times = window.genes[window.modes[window.genes] >= 0], decoded(window.problem, window.genes)
+            ends = whole.ends[problem.operation_of[window.modes[own]]]
+            assert times.ends[window.problem.operation_of[own]].tolist() == ends.tolist(), (number, start)
+            moved(window.problem, window.genes)
 
 
 def test_tabu_search_knows_the_makespan_with_any_links_and_lags():

@@ -40,9 +40,12 @@ def test_shops_and_a_model(release):
         assert islandshop.load(file) == islandshop.load(HEAT)
 
 
-@each_run
+@pytest.mark.parametrize(("release", "name"), [run for run in RUNS if run[0].name != "e745791"])
 def test_a_checkpoints_genes_still_stand_for_the_same_schedules(release, name):
-    """Genes are numbers of modes, so a change in how modes are listed would show here."""
+    """Genes are numbers of modes, so a change in how modes are listed would show here.
+
+    The first release stored no islands.
+    """
     checkpoint = CheckpointFolder(release / f"checkpoint-{name}").load()
     problem = compile_problem(checkpoint.shop, checkpoint.plan.objective, checkpoint.plan.breaks_ties)
     for island in checkpoint.state.islands:

@@ -1,5 +1,5 @@
-"""Times a list under the rules of the process, where a step's time may depend on steps that come later in it.
+"""The decoder under side constraints, where an operation's time may depend on those that come later in the list.
 
-The list is placed from left to right. Where a step breaks a longest wait or is late for a blocked machine, an earlier
-one is held back, and the list is placed again from there. Where that would never end, the list is mended.
+The list is placed from left to right. Where an operation breaks a maximal time lag or is late for a blocked machine, an
+earlier one is postponed, and the list is placed again from there. Where that would never end, the list is mended.
 """

@@ -1,4 +1,4 @@
-"""Puts the next operation or load of a list on the stack, as early as its holds allow; and takes some off again."""
+"""Puts the next operation or load of a list on the stack, as early as its floors allow; and takes some off again."""
 
 from instances.problem.problem import ALWAYS_OPEN, BEGUN_AT, NO_DEADLINE, Array, Problem
 from operators.schedule.batches import in_oven, over_batches
@@ -92,9 +92,9 @@ def _push(problem: Problem, timing: Timing, mode: int) -> None:
 
 @inlined
 def _earliest(problem: Problem, timing: Timing, mode: int) -> tuple[int, int, int]:
-    """The reading from which its links, its hold and its materials let a mode begin; the cause; and the rival."""
+    """The reading from which its links, its floor and its materials let a mode begin; the cause; and the rival."""
     side, placed, operation = problem.side, timing.ready.placed, problem.operation_of[mode]
-    time, cause, rival, least, held_by = problem.release[mode], NOBODY, NOBODY, -1, NOBODY
+    time, cause, rival, least, least_by = problem.release[mode], NOBODY, NOBODY, -1, NOBODY
     for link in range(problem.predecessor_offsets[operation], problem.predecessor_offsets[operation + 1]):
         earlier, lag = problem.predecessors[link], 0
         if problem.has_lags:
@@ -103,17 +103,17 @@ def _earliest(problem: Problem, timing: Timing, mode: int) -> tuple[int, int, in
         if side.batches[earlier] > 1 and is_placed(timing, signed(earlier)):
             own = signed(timing.order[timing.rows[earlier, POSITION]])
             linked, last_batch = over_batches(problem, own, placed[earlier, END], signed(mode), lag)
-            least, held_by = max(least, last_batch), signed(earlier) if last_batch > least else held_by
+            least, least_by = max(least, last_batch), signed(earlier) if last_batch > least else least_by
         time, cause = max(time, linked), signed(earlier) if linked >= time else cause
     if len(side.uses) and side.use_offsets[operation] < side.use_offsets[operation + 1]:
         supplied, maker, user = take_materials(problem, timing, signed(operation))
         if supplied > time:
             time, cause, rival = supplied, user if maker == NOBODY else maker, user
     reading = on_clock(problem, time, ALWAYS_OPEN, problem.calendar[mode])
-    if timing.holds[operation, ENDS_FROM]:
-        held = ending_from(problem, mode, timing.holds[operation, ENDS_FROM])
-        least, held_by = max(least, held), timing.holds[operation, ENDS_FOR] if held > least else held_by
-    return (least, held_by, NOBODY) if least >= reading else (reading, cause, rival)
+    if timing.floors[operation, ENDS_FROM]:
+        postponed = ending_from(problem, mode, timing.floors[operation, ENDS_FROM])
+        least, least_by = max(least, postponed), timing.floors[operation, ENDS_FOR] if postponed > least else least_by
+    return (least, least_by, NOBODY) if least >= reading else (reading, cause, rival)
 
 
 @inlined
@@ -123,7 +123,7 @@ def _free(problem: Problem, timing: Timing, mode: int) -> tuple[int, int]:
     free, cause = ready.machine[machine], ready.last_on[machine]
     if not problem.side.has_blocking:
         return free, cause
-    time, by, other = timing.holds[operation, FREE_FROM], timing.holds[operation, FREE_FOR], cause
+    time, by, other = timing.floors[operation, FREE_FROM], timing.floors[operation, FREE_FOR], cause
     while other != NOBODY:
         timing.rows[unsigned(other), NEXT] = operation
         if problem.side.is_blocking[unsigned(other)]:
@@ -156,8 +156,10 @@ def _with_team(problem: Problem, timing: Timing, mode: int, reading: int) -> tup
 @inlined
 def _units(problem: Problem, mode: int) -> int:
     teams, units = problem.teams, 0
-    for hold in range(teams.requirement_offsets[problem.team[mode]], teams.requirement_offsets[problem.team[mode] + 1]):
-        units += teams.units[hold]
+    for requirement in range(
+        teams.requirement_offsets[problem.team[mode]], teams.requirement_offsets[problem.team[mode] + 1]
+    ):
+        units += teams.units[requirement]
     return units
 
 
@@ -202,7 +204,7 @@ def _note(problem: Problem, timing: Timing, mode: int, span: tuple[int, int], ca
         end,
     )
     row[SITE] = problem.site[mode]
-    if cause == NOBODY or timing.holds[cause, ENDS_FOR] != operation or ready.placed[cause, CAUSE] != operation:
+    if cause == NOBODY or timing.floors[cause, ENDS_FOR] != operation or ready.placed[cause, CAUSE] != operation:
         row[CAUSE], timing.rows[operation, RIVAL] = cause, rival
     if len(problem.side.makes):
         add_materials(problem.side, timing.supplies, timing.counts, signed(operation), end)
@@ -343,7 +345,7 @@ def _with_teams(
 
 @inlined
 def take_off(problem: Problem, timing: Timing, position: int) -> None:
-    """Takes all from a position on off the stack. Their holds stay."""
+    """Takes all from a position on off the stack. Their floors stay."""
     _pop(problem, timing, position, True)
 
 

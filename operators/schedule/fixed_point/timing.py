@@ -1,7 +1,7 @@
-"""Times a list by a fixed point, and mends it where its ties make a cycle.
+"""Times a list by a fixed point, and mends it where its time lags make a cycle of positive length.
 
-A tie leads from an operation's start back to an earlier one: to the end of a predecessor with a longest wait, or to the
-next on the machine of a predecessor that blocks. In a cycle of causes, one job gives way to another.
+A time lag leads from an operation's start back to an earlier one: to the end of a predecessor with a longest wait, or
+to the next on the machine of a predecessor that blocks. That one is postponed. In a cycle, one of the jobs gives way.
 """
 
 from instances.problem.problem import ALWAYS_OPEN, AMOUNT, MATERIAL, NO_DEADLINE, Array, Problem
@@ -45,10 +45,10 @@ _JOB, _DIRECTION, _MOST_MISSED, _LONGEST = range(4)
 NO_TRIAL = (NOBODY, 0, NEVER, NEVER)
 # With calendars or pools, a cycle of causes may open by itself after a few rounds.
 _PATIENCE, _MOST_RAISES, _LONGEST_CYCLE = 3, 80, 400
-# Of the changes to a list that get it no further: after so many a load is split, a trial fails, or a tie is given up.
+# Of the changes to a list that get it no further: after so many a load is split, a trial fails, or a lag is given up.
 _MENDS_TO_SPLIT, _MENDS_OF_A_TRIAL, _MOST_MENDS, _MOST_DEFERRALS = 4, 40, 300, 12
-# Holds that lie farther back than this are kept when the list changes. They are safe, if later than need be.
-_FARTHEST_HOLD, _LARGEST_WITH_LEAST_HOLDS = 250, 2000
+# Floors that lie farther back than this are kept when the list changes. They are safe, if later than need be.
+_FARTHEST_FLOOR, _LARGEST_WITH_LEAST_FLOORS = 250, 2000
 _KEPT, _RAISED, _MENDED, _BROKEN, _FAILED = range(5)
 # In place of the position at which a cycle has been opened.
 _CLOSED, _UNSEEN = -1, -2
@@ -58,7 +58,7 @@ _CLOSED, _UNSEEN = -1, -2
 def time_list(problem: Problem, timing: Timing, genes: Array, stale: int, trial: Trial) -> bool:
     """Places the genes, which differ from the stack from position FIRST or `stale` on, and mends them in place.
 
-    A tie that cannot be kept is given up, and counts as missed. A trial fails instead, but leaves those that were.
+    A time lag that cannot be kept is given up, and counts as missed. A trial fails instead, but leaves those that were.
     """
     counters, is_trial = timing.counters, trial[_DIRECTION] != 0
     counters[STAMP] += not is_trial
@@ -80,7 +80,7 @@ def place_rest(problem: Problem, timing: Timing, genes: Array, trial: Trial) -> 
         elif problem.side.has_max_waits or problem.side.has_blocking:
             for member in range(first, counters[TOP]):
                 operation = signed(problem.operation_of[genes[unsigned(member)]])
-                outcome, position = _keep_ties(problem, timing, genes, operation, trial, mends)
+                outcome, position = _keep_lags(problem, timing, genes, operation, trial, mends)
                 if outcome != _KEPT:
                     break
         if outcome == _RAISED:
@@ -111,17 +111,19 @@ def _is_lost(problem: Problem, timing: Timing, position: int, trial: Trial) -> b
 
 @kernel
 def _start_again(problem: Problem, timing: Timing, position: int, is_trial: bool) -> None:
-    """Takes all off that a change at this position may let start sooner, and forgets their holds."""
+    """Takes all off that a change at this position may let start sooner, and forgets their floors."""
     side, counters, order = problem.side, timing.counters, timing.order
     if position < counters[TOP] + side.has_ovens or counters[TOP] < counters[REACHED]:
         position = min(position, counters[TOP])
         position = load_start(problem, order, position - 1) if side.has_ovens and position else position
-        looks_back = (side.has_max_waits or side.has_blocking) and (is_trial or len(order) <= _LARGEST_WITH_LEAST_HOLDS)
+        looks_back = (side.has_max_waits or side.has_blocking) and (
+            is_trial or len(order) <= _LARGEST_WITH_LEAST_FLOORS
+        )
         earlier = position - 1
-        while looks_back and earlier >= max(0, position - _FARTHEST_HOLD):
-            hold = timing.holds[problem.operation_of[order[unsigned(earlier)]]]
-            for holder in (hold[ENDS_FOR], hold[FREE_FOR]):
-                if holder != NOBODY and timing.rows[unsigned(holder), POSITION] >= position:
+        while looks_back and earlier >= max(0, position - _FARTHEST_FLOOR):
+            floor = timing.floors[problem.operation_of[order[unsigned(earlier)]]]
+            for follower in (floor[ENDS_FOR], floor[FREE_FOR]):
+                if follower != NOBODY and timing.rows[unsigned(follower), POSITION] >= position:
                     position = load_start(problem, order, earlier)
             earlier -= 1
         forget_from(problem, timing, position)
@@ -133,19 +135,19 @@ def _start_again(problem: Problem, timing: Timing, position: int, is_trial: bool
 
 @inlined
 def forget_from(problem: Problem, timing: Timing, position: int) -> None:
-    """Takes all from a position on off the stack, and forgets their holds."""
+    """Takes all from a position on off the stack, and forgets their floors."""
     take_off(problem, timing, position)
     for index in range(position, timing.counters[REACHED]):
-        hold = timing.holds[problem.operation_of[timing.order[unsigned(index)]]]
-        hold[ENDS_FROM], hold[FREE_FROM], hold[ENDS_FOR], hold[FREE_FOR], hold[RAISES] = 0, 0, NOBODY, NOBODY, 0
+        floor = timing.floors[problem.operation_of[timing.order[unsigned(index)]]]
+        floor[ENDS_FROM], floor[FREE_FROM], floor[ENDS_FOR], floor[FREE_FOR], floor[RAISES] = 0, 0, NOBODY, NOBODY, 0
     timing.counters[REACHED] = position
 
 
 @inlined
-def _keep_ties(
+def _keep_lags(
     problem: Problem, timing: Timing, genes: Array, operation: int, trial: Trial, mends: int
 ) -> tuple[int, int]:
-    """Holds back what an operation's start ties, and in turn what that ties. Returns the outcome and where to go on."""
+    """Postpones what an operation's time lags bind, and so on along them. Returns the outcome and where to go on."""
     side, placed, rows = problem.side, timing.ready.placed, timing.rows
     outcome, position, start, is_first = _KEPT, NEVER, placed[operation, START], True
     while operation != NOBODY:
@@ -153,25 +155,25 @@ def _keep_ties(
         for link in range(problem.predecessor_offsets[operation], problem.predecessor_offsets[operation + 1]):
             earlier = signed(problem.predecessors[link])
             for column in (ENDS_FROM, FREE_FROM) if is_placed(timing, earlier) else (NOBODY, NOBODY):
-                held, time, excess = earlier, start - side.max_wait[earlier], 0
+                postponed, time, excess = earlier, start - side.max_wait[earlier], 0
                 if column == ENDS_FROM and side.max_wait[earlier] < NO_DEADLINE:
-                    excess = time - max(placed[earlier, END], timing.holds[earlier, ENDS_FROM])
+                    excess = time - max(placed[earlier, END], timing.floors[earlier, ENDS_FROM])
                 elif column == FREE_FROM and side.is_blocking[earlier] and rows[earlier, NEXT] != NOBODY:
-                    held, time = rows[earlier, NEXT], start
-                    machine = problem.machine_of[timing.order[rows[held, POSITION]]]
-                    excess = reading_at(problem, machine, start) - rows[held, CHANGED_FROM]
+                    postponed, time = rows[earlier, NEXT], start
+                    machine = problem.machine_of[timing.order[rows[postponed, POSITION]]]
+                    excess = reading_at(problem, machine, start) - rows[postponed, CHANGED_FROM]
                 if excess <= 0:
                     continue
-                own, at = _raise(problem, timing, genes, (operation, earlier, held), (column, time), trial, mends)
+                own, at = _raise(problem, timing, genes, (operation, earlier, postponed), (column, time), trial, mends)
                 if own in (_MENDED, _FAILED):
                     return own, min(at, position)
                 if own == _BROKEN:
                     timing.ready.totals[MISSED] += excess * is_first
                     continue
-                outcome, position, mode = _RAISED, min(position, at), timing.order[rows[held, POSITION]]
+                outcome, position, mode = _RAISED, min(position, at), timing.order[rows[postponed, POSITION]]
                 if column == ENDS_FROM and not in_oven(problem, mode):
                     reading = ending_from(problem, mode, time)
-                    following = held
+                    following = postponed
                     following_start = on_clock(problem, reading + 1, problem.calendar[mode], ALWAYS_OPEN) - 1
         operation, start, is_first = following, following_start, False
     return outcome, position
@@ -182,23 +184,23 @@ def _raise(
     problem: Problem,
     timing: Timing,
     genes: Array,
-    tie: tuple[int, int, int],
-    hold: tuple[int, int],
+    lag: tuple[int, int, int],
+    floor: tuple[int, int],
     trial: Trial,
     mends: int,
 ) -> tuple[int, int]:
-    """A tie is an operation, its predecessor, and the one to hold. The hold is its column and its time."""
-    (operation, earlier, held), (column, time), rows = tie, hold, timing.rows
-    mode, raises = timing.order[rows[held, POSITION]], timing.holds[held, RAISES]
-    is_pinned = problem.is_fixed[held] or problem.release[mode] == problem.deadline[mode]
+    """A lag is an operation, its predecessor, and the one to postpone. The floor is its column and its time."""
+    (operation, earlier, postponed), (column, time), rows = lag, floor, timing.rows
+    mode, raises = timing.order[rows[postponed, POSITION]], timing.floors[postponed, RAISES]
+    is_pinned = problem.is_fixed[postponed] or problem.release[mode] == problem.deadline[mode]
     if rows[earlier, GIVEN_UP] == timing.counters[STAMP] or (is_pinned and column == ENDS_FROM):
         return _BROKEN, NEVER
     rival, is_steady = earlier if column == FREE_FROM else NOBODY, not (problem.has_breaks or problem.has_pools)
     is_endless = raises > _MOST_RAISES
-    if (is_steady or raises >= _PATIENCE) and _leads_to(problem, timing, operation, held):
+    if (is_steady or raises >= _PATIENCE) and _leads_to(problem, timing, operation, postponed):
         position = _CLOSED
         if mends <= _MOST_MENDS:
-            position = _open_cycle(problem, timing, genes, (operation, rival, held), trial, mends)
+            position = _open_cycle(problem, timing, genes, (operation, rival, postponed), trial, mends)
         if position >= 0:
             return _MENDED, position
         is_endless |= is_steady and position == _CLOSED
@@ -207,36 +209,36 @@ def _raise(
     if is_endless:
         rows[earlier, GIVEN_UP] = timing.counters[STAMP]
         return _BROKEN, NEVER
-    if time > timing.holds[held, column]:
-        timing.holds[held, column], timing.holds[held, column + ENDS_FOR] = time, operation
-    timing.holds[held, RAISES] += 1
-    timing.ready.placed[held, CAUSE], rows[held, RIVAL] = operation, rival
-    return _RAISED, rows[held, POSITION]
+    if time > timing.floors[postponed, column]:
+        timing.floors[postponed, column], timing.floors[postponed, column + ENDS_FOR] = time, operation
+    timing.floors[postponed, RAISES] += 1
+    timing.ready.placed[postponed, CAUSE], rows[postponed, RIVAL] = operation, rival
+    return _RAISED, rows[postponed, POSITION]
 
 
 @inlined
-def _leads_to(problem: Problem, timing: Timing, operation: int, held: int) -> bool:
-    """Whether the causes of an operation lead back to the one that it holds."""
+def _leads_to(problem: Problem, timing: Timing, operation: int, postponed: int) -> bool:
+    """Whether the causes of an operation lead back to the one that it postpones."""
     placed = timing.ready.placed
-    since = -1 if problem.side.has_max_waits else placed[held, START]  # else a cause never starts later
+    since = -1 if problem.side.has_max_waits else placed[postponed, START]  # else a cause never starts later
     for _ in range(min(len(timing.order), _LONGEST_CYCLE)):
-        if operation == held or operation < 0 or placed[unsigned(operation), START] < since:
+        if operation == postponed or operation < 0 or placed[unsigned(operation), START] < since:
             break
         operation = placed[unsigned(operation), CAUSE]
-    return operation == held
+    return operation == postponed
 
 
 @inlined
 def _open_cycle(
-    problem: Problem, timing: Timing, genes: Array, tie: tuple[int, int, int], trial: Trial, mends: int
+    problem: Problem, timing: Timing, genes: Array, lag: tuple[int, int, int], trial: Trial, mends: int
 ) -> int:
     """Reverses one rivalry on a cycle, or splits a load. Returns the first position that has changed.
 
     The job that was moved goes on in its way. Else the one that began last gives way, which comes to an end; and
     if that takes long, it goes behind all that is placed.
     """
-    (cause, rival, held), job, direction, rows = tie, trial[_JOB], trial[_DIRECTION], timing.rows
-    node, best, chosen, in_load, is_seen = held, -1, (0, 0), _CLOSED, True
+    (cause, rival, postponed), job, direction, rows = lag, trial[_JOB], trial[_DIRECTION], timing.rows
+    node, best, chosen, in_load, is_seen = postponed, -1, (0, 0), _CLOSED, True
     while True:
         is_seen &= is_placed(timing, cause)
         if rival == LOAD and is_placed(timing, node) and is_placed(timing, cause):
@@ -249,10 +251,10 @@ def _open_cycle(
             merit = NEVER if goes_on else 1 + began if own != other else 0
             if first < second and merit > best and not _follows(problem, node, rival):
                 best, chosen = merit, (second, first) if goes_on and direction < 0 else (first, second)
-        if cause == held:
+        if cause == postponed:
             break
         node, cause, rival = cause, timing.ready.placed[cause, CAUSE], rows[cause, RIVAL]
-    if best < NEVER and not is_seen and timing.holds[held, RAISES] < 2 * _PATIENCE:
+    if best < NEVER and not is_seen and timing.floors[postponed, RAISES] < 2 * _PATIENCE:
         return _UNSEEN
     nearest = chosen
     if best > 0 and direction == 0 and mends >= _MENDS_TO_SPLIT:
@@ -270,15 +272,15 @@ def _open_cycle(
 
 @inlined
 def _behind_all(problem: Problem, timing: Timing, here: int, there: int) -> tuple[int, int]:
-    """The position of the first step that is tied to this one, and that of the last of another job."""
+    """The position of the first step that time lags bind to this one, and that of the last of another job."""
     side, operation = problem.side, signed(problem.operation_of[timing.order[here]])
     job = problem.job_of[operation]
     while problem.predecessor_offsets[operation] < problem.predecessor_offsets[operation + 1]:
         earlier = signed(problem.predecessors[problem.predecessor_offsets[operation]])
-        is_tied = side.is_blocking[earlier] or side.max_wait[earlier] < NO_DEADLINE
+        is_lagged = side.is_blocking[earlier] or side.max_wait[earlier] < NO_DEADLINE
         mode = problem.mode_offsets[earlier]
         if (
-            not (is_tied and is_placed(timing, earlier))
+            not (is_lagged and is_placed(timing, earlier))
             or problem.is_fixed[earlier]
             or problem.release[mode] == problem.deadline[mode]
         ):

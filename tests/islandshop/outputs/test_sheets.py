@@ -97,7 +97,7 @@ def test_the_bottleneck_is_what_would_really_help(file, name, kind):
     assert re.search(f"What would help most: .* {name}\\.$", found.summary)
 
 
-def test_an_order_that_is_held_back_waits_for_no_machine():
+def test_an_order_that_is_with_idle_time_waits_for_no_machine():
     result = planned(islandshop.load(SAMPLES / "floor/due_day.csv", start="2027-03-01"), "balanced")
     assert "116 h held back" in result.explain("A").summary
     assert result.explain().waits == ()

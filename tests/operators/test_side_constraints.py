@@ -1,11 +1,12 @@
 """The search with ovens, longest waits, blocking, transfer batches, materials and deadlines."""
 
+import json
 import random
 import warnings
 from itertools import permutations
 
 import pytest
-from helpers import process_factory, shop_of, stop_after
+from helpers import SAMPLES, plant_document, process_factory, shop_of, stop_after
 from tiny_plants import GIVEN_PLANTS, HourByHour, mixed_plant, random_plant
 
 import islandshop
@@ -96,7 +97,7 @@ def test_mixes_of_all_rules_and_their_replans_are_feasible(jobs, seeds):
 
 
 def test_a_factory_gains_in_windows_and_repeats_after_a_stop(tmp_path):
-    shop, options = process_factory(90), {"objective": "tardiness", "islands": 2}
+    shop, options = process_factory(220, 1), {"objective": "tardiness", "islands": 2}
     result = solve(shop, **options, generations=8)
     assert result.objective < 0.9 * solve(shop, **options, generations=0).objective
     with pytest.raises(Interrupted):
@@ -105,6 +106,38 @@ def test_a_factory_gains_in_windows_and_repeats_after_a_stop(tmp_path):
     calm = solve(shop, **options, replan=result, now=1680, truth="plan", calm=True, generations=0)
     assert objective_value(calm.shop, calm.schedule, "moves") == 0
     assert objective_value(shop, calm.schedule, "tardiness") <= result.objective
+
+
+def test_a_plant_beats_its_foreman():
+    with warnings.catch_warnings(action="ignore"):
+        shop = islandshop.load(SAMPLES / "plant/day0", start="2027-03-22 06:00")
+    rows = json.loads((SAMPLES / "plant/foreman.json").read_text())
+    assert islandshop.check(shop, rows) == []
+    ends = {row["job"]: row["end"] for row in sorted(rows, key=lambda row: row["end"])}
+    his = sum(max(0, ends[name] - due) for name, due in zip(shop.job_names, shop.rules.dues, strict=True))
+    assert solve(shop, objective="tardiness", generations=0).objective < 3 * his
+    assert solve(shop, objective="tardiness", generations=30, islands=2).objective < 0.85 * his
+
+
+@pytest.mark.parametrize(("orders", "generations"), [(31, 20), (100, 300)])
+def test_a_machine_that_is_too_far_for_a_longest_wait_is_never_taken(orders, generations):
+    shop = islandshop.load(SAMPLES / f"search/no_wait_transport_{orders}.json")
+    for count in (0, generations):
+        result = solve(shop, objective="tardiness", generations=count)
+        assert "Far" not in {entry.machine for entry in result.schedule}
+
+
+@pytest.mark.parametrize(("orders", "seed"), [(60, 1), (60, 2), (150, 2), (300, 3), (500, 10)])
+def test_a_plant_with_pins_deadlines_and_all_rules_gets_a_schedule(orders, seed):
+    """In the last, a job needs a part that it later makes itself."""
+    shop = shop_of(plant_document(orders, seed))
+    assert islandshop.check(shop, solve(shop, objective="tardiness", generations=5)) == []
+
+
+def test_a_run_without_a_schedule_names_all_the_limits_that_may_be_to_blame():
+    jobs = [job(name, ("Saw", 3, {"max_wait": 0}), ("Mill", 3), deadline=7) for name in "AB"]
+    with pytest.raises(InputError, match="together with all of the shop's deadlines and longest waits; loosen any"):
+        solve(shop_of({"jobs": jobs}))
 
 
 def test_jobs_swap_machines_at_one_instant():
