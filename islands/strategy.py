@@ -130,7 +130,8 @@ def kernels_for(problem: Problem, islands: Iterable[IslandSettings]) -> list[Ker
     needed = {name for settings in islands for name, is_used in _groups(problem, settings).items() if is_used}
     if problem.has_side_constraints:
         needed |= {f"side_{name}" for name in needed}
-        needed -= {"annealing", "list", "dispatching", "windows"}
+        # Some windows may be free of them.
+        needed -= {"list", "dispatching", "windows"} | (set() if "windows" in needed else {"annealing"})
     return [name for name in get_args(Kernels) if name in needed]
 
 

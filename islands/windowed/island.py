@@ -12,6 +12,7 @@ import numpy as np
 from instances.problem.problem import WEIGHTS, Array, Problem
 from instances.problem.scales import Scales, densities, scales_of
 from instances.problem.surrogate import surrogate_for
+from islands.effort import LARGEST_WINDOW
 from islands.local_search.general import annealing_kind
 from islands.local_search.surrogates import surrogate_with_idle, surrogate_without_idle
 from islands.messages import AdvanceRequest, Candidate, IslandSetup, Part
@@ -142,9 +143,14 @@ class WindowedSubpopulation(RelaySubpopulation):
         return self.genes.copy(), self.cost
 
     def _varied(self, genes: Array, heat: float, is_free: bool) -> tuple[Problem, Scales]:
-        """What a sweep follows. While it is warm, that mostly has other weights for a few jobs."""
+        """What a sweep follows. While it is warm, a few jobs have other weights, unless the shop is large."""
         problem, scales = self._surrogate
-        if heat > _WARM and problem.job_costs[:, WEIGHTS].any() and uniform(self.draws) < _REWEIGHTED:
+        if (
+            heat > _WARM
+            and len(genes) <= LARGEST_WINDOW
+            and problem.job_costs[:, WEIGHTS].any()
+            and uniform(self.draws) < _REWEIGHTED
+        ):
             problem = self._reweighting.drawn(genes, self.draws)
         if is_free:
             return problem._replace(move_cost=round(_FREE_PRICE * problem.move_cost)), scales._replace(move=0)

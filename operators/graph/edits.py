@@ -116,9 +116,15 @@ def requeue(problem: Problem, graph: Graph, edits: Edits, first: int, last: int)
 @inlined
 def complete(problem: Problem, graph: Graph, edits: Edits) -> bool:
     """Mends the order and counts a replan's moves, unless the edits have closed a cycle."""
-    if not _mend(graph, edits):
-        return False
-    logged = edits.counts[LOGGED] if problem.move_cost else 0
+    is_acyclic = _mend(graph, edits)
+    if is_acyclic and problem.move_cost:
+        _rank(problem, graph, edits)
+    return is_acyclic
+
+
+@kernel
+def _rank(problem: Problem, graph: Graph, edits: Edits) -> None:
+    logged = edits.counts[LOGGED]
     for is_ranking in (False, True):  # a node is ranked among the others as they are after all edits
         for row in edits.log[:logged]:
             if row[0] == _PLACE:
@@ -127,7 +133,6 @@ def complete(problem: Problem, graph: Graph, edits: Edits) -> bool:
                 _log(edits, _RANK, node, graph.rank[node], 0)
                 edits.counts[COST] += problem.move_cost * (signed(rank == NO_RANK) - (graph.rank[node] == NO_RANK))
                 graph.rank[node] = rank
-    return True
 
 
 @kernel

@@ -29,9 +29,7 @@ def propose(problem: Problem, state: ListState, timing: Timing | None, cursor: f
     """Changes the trial, if it finds a move. Returns the job that it has moved, and 1 for later or -1 for sooner."""
     trial, critical, direction = state.trial[: problem.num_movable], state.counters[CRITICAL], 1 - 2 * below(rng, 2)
     if timing is not None and uniform(rng) < _SORTING:  # moves rely on that order to find what is near
-        for operation in range(len(state.placed)):
-            state.ready.placed[operation, START] = state.placed[operation, START]
-        sort_by_start(problem, state, 0 * critical, len(trial))
+        sort_by_start(problem, state, state.placed, signed(0), len(trial))
         return NOBODY, direction
     anywhere = critical == 0 or uniform(rng) < _ANYWHERE
     for _ in range(_LOOKS):

@@ -8,7 +8,7 @@ from operators.graph.timing import beginning, end_on
 from operators.moves.move import Move, Places
 from operators.moves.reinsertion import drawn_urgency, has_room, put_at, put_back, some_time_before, take_off
 from operators.schedule.clocks import on_clock
-from operators.support.kernel import as_index, inlined, kernel, signed
+from operators.support.kernel import as_index, flag, inlined, kernel, signed
 from operators.support.rng import below, uniform
 
 # The chances that a step goes to the best place near a time, to the place that was proposed, or swaps with another.
@@ -132,7 +132,7 @@ def _swap(
     is_shared, back = mate != len(graph.order), graph.before.machine[node]
     if not is_shared and graph.lead[back] == graph.lead[partner]:  # that may be about to leave
         return False
-    return _put(problem, graph, prices, places, edits, as_index(mode), partner, mode >= 0, rng) and _put(
+    return _put(problem, graph, prices, places, edits, as_index(mode), partner, flag(True), rng) and _put(
         problem, graph, prices, places, edits, as_index(partners), mate if is_shared else back, is_shared, rng
     )
 

@@ -25,8 +25,8 @@ STRETCHES = 16
 # In typical jobs.
 _LEAST_PRICE = 0.3
 
-# The share of the trials that reinsert a job. Small moves suffice where all else may move too.
-_JOB_SHARE, _CALM_JOB_SHARE = 0.005, 0.05
+# The share of the trials that reinsert a job: at least, at most, and in a calm replan, which small moves cannot serve.
+_LEAST_JOB_SHARE, _MOST_JOB_SHARE, _CALM_JOB_SHARE = 0.002, 0.03, 0.05
 
 
 class Move(NamedTuple):
@@ -64,13 +64,16 @@ class Places(NamedTuple):
 
 def new_places(problem: Problem, graph: Graph, scales: Scales) -> Places:
     units = np.arange(graph.no_slot, len(graph.slot_node), dtype=np.uint32)
+    bound = np.count_nonzero(graph.rules) / len(
+        graph.order
+    )  # the more side constraints, the more of a job moves as one
     return Places(
         gaps=np.zeros((2, 2 + np.diff(graph.slot_offsets).max()), np.uint32),
         near=np.full(len(problem.duration), len(graph.order), np.uint32),
         near_gap=np.repeat(units[:, np.newaxis], STRETCHES, axis=1),
         steps=np.zeros(MOST_STEPS, np.uint32),
         old_ends=np.zeros(MOST_STEPS, np.int64),
-        job_share=_CALM_JOB_SHARE if scales.calm else _JOB_SHARE,
+        job_share=_CALM_JOB_SHARE if scales.calm else _LEAST_JOB_SHARE + _MOST_JOB_SHARE * bound,
         least_price=_LEAST_PRICE * scales.rate,
         duration=scales.duration,
     )

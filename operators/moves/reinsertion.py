@@ -16,7 +16,7 @@ from operators.moves.estimates import detour_cost
 from operators.moves.gaps import choose_gaps
 from operators.moves.move import MOST_STEPS, OWN, SHIFT, Move, Places, last_ended
 from operators.schedule.clocks import end_of, first_fit, missed_by, moment_of, on_clock
-from operators.support.kernel import as_index, inlined, kernel, signed, unsigned
+from operators.support.kernel import as_index, flag, inlined, kernel, signed, unsigned
 from operators.support.rng import below, uniform
 
 # A step tries so many of its modes, and on each so many places, or loads.
@@ -73,8 +73,8 @@ def reallocate(
     loser = graph.after.pegged[other]
     requeue(problem, graph, edits, other, place)
     for each in (loser, node):
-        count = _take_steps(problem, graph, places, each, first < 0)
-        if not _reinsert_steps(problem, graph, prices, places, edits, count, 0 * first, rng):
+        count = _take_steps(problem, graph, places, each, flag(False))
+        if not _reinsert_steps(problem, graph, prices, places, edits, count, signed(0), rng):
             return False
     return True
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from instances.problem.problem import Array, Problem
 from operators.schedule.batches import in_oven
-from operators.support.kernel import NEVER, inlined, kernel, signed, unsigned
+from operators.support.kernel import NEVER, flag, inlined, kernel, signed, unsigned
 from operators.support.numba_internals import record
 
 FIRST, LAST, _MARK = range(3)
@@ -93,7 +93,7 @@ def shift(problem: Problem, editor: Editor, genes: Array, here: int, there: int)
 
     Returns its new position, where it has a load of its own; or -1 if that load has one of those.
     """
-    return shift_with(problem, editor, genes, here, there, here < 0)
+    return shift_with(problem, editor, genes, here, there, flag(False))
 
 
 @kernel

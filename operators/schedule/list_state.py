@@ -141,9 +141,9 @@ def unmoved(problem: Problem, state: ListState) -> int:
 
 
 @kernel
-def sort_by_start(problem: Problem, state: ListState, first: int, stop: int) -> int:
-    """Sorts the timed trial between two positions, which lets no operation start later. Returns the first changed."""
-    trial, placed = state.trial, state.ready.placed
+def sort_by_start(problem: Problem, state: ListState, placed: Array, first: int, stop: int) -> int:
+    """Sorts a stretch of the trial by these times, which lets none start later. Returns the first changed position."""
+    trial = state.trial
     for position in range(max(first, 1), stop):
         mode, index = trial[unsigned(position)], position
         start = placed[problem.operation_of[mode], START]

@@ -123,19 +123,22 @@ class Windows:
         crossing = np.flatnonzero(self._position[arcs.earlier[: arcs.arcs_from[stop]]] < stop)[::-1]
         self._stop = stop
 
-        own = np.sort(whole.operation_of[genes[start:stop]])
-        entering = self._past.entering(own)
-        operations = np.union1d(own, whole.operation_of[entering])
-        modes = np.sort(np.concatenate((rows_of(whole.mode_offsets, own)[1], entering)))
-        counts = np.diff(np.searchsorted(whole.operation_of[modes], operations), append=len(modes))
+        entering = self._past.entering(whole.operation_of[genes[start:stop]])
+        listed = np.concatenate((entering, genes[start:stop]))
+        chosen = np.sort(listed)
+        operations, has_started = whole.operation_of[chosen], np.zeros(len(chosen), np.bool_)
+        has_started[np.searchsorted(chosen, entering)] = True
+        counts, modes = rows_of(whole.mode_offsets, operations)
+        modes = modes[~has_started.repeat(counts) | (modes == chosen.repeat(counts))]
+        counts[has_started] = 1
+        self._own_number[operations[~has_started]] = 0
         is_used = np.bincount(whole.machine_of[modes], minlength=whole.num_machines) > 0
-        kind, is_own = arcs.kind[crossing], np.isin(arcs.earlier[crossing], own, kind="table")
+        kind, is_own = arcs.kind[crossing], self._own_number[arcs.earlier[crossing]] >= 0
         is_on_used = is_used[self._graph.machine[arcs.later[crossing]]]
         leaving = crossing[np.where(kind == MACHINE, is_on_used, (kind == UNIT) | is_own)]
-        cut = _Cut(operations, np.isin(operations, whole.operation_of[entering]), counts, modes, leaving)
+        cut = _Cut(operations, has_started, counts, modes, leaving)
 
-        listed = np.searchsorted(modes, np.concatenate((entering, genes[start:stop])))
-        local = np.concatenate((listed, len(modes) + np.arange(len(leaving)))).astype(np.uint32)
+        local = np.concatenate((np.searchsorted(modes, listed), len(modes) + np.arange(len(leaving)))).astype(np.uint32)
         self._own_number[operations] = np.arange(len(operations))
         problem = self._smaller(cut, local)
         self._own_number[operations] = -1
@@ -186,9 +189,9 @@ class Windows:
 
     def _links(self, cut: _Cut) -> dict[str, Any]:
         whole, arcs, movable = self._problem, self._prices, len(cut.operations)
-        own = np.flatnonzero(~cut.has_started)
+        own, kinds = np.flatnonzero(~cut.has_started), arcs.kind[cut.leaving]
         counts, links = rows_of(whole.predecessor_offsets, cut.operations[own])
-        linked, size = np.flatnonzero(np.isin(arcs.kind[cut.leaving], (LINK, SUPPLY))), movable + len(cut.leaving)
+        linked, size = np.flatnonzero((kinds == LINK) | (kinds == SUPPLY)), movable + len(cut.leaving)
         earlier = self._own_number[np.concatenate((whole.predecessors[links], arcs.earlier[cut.leaving[linked]]))]
         later = np.concatenate((np.repeat(own, counts), movable + linked))[earlier >= 0]
         names = "predecessor_offsets", "predecessors", "successor_offsets", "successors", "least_lag"
@@ -234,9 +237,8 @@ class Windows:
             "old_rank": NO_RANK,
         }
         if whole.has_side_constraints:  # a time lag must reckon with all else that the later operation waits for
-            earlier, waited = self._prices.earlier[leaving], self._prices.gap[leaving] > 0
-            is_lagged = (kind == LINK) & has_time_lag(whole).take(earlier, mode="clip")
-            values["release"] = (convert(whole, starts + 1, clocks, ALWAYS_OPEN) - 1) * (is_lagged & waited)
+            is_lagged = (kind == LINK) & has_time_lag(whole).take(self._prices.earlier[leaving], mode="clip")
+            values["release"] = (convert(whole, starts + 1, clocks, ALWAYS_OPEN) - 1) * is_lagged
         return values
 
     def _releases(self, modes: Array) -> Array:

@@ -23,7 +23,7 @@ from operators.schedule.list_state import (
     unmoved,
 )
 from operators.schedule.ready_times import MISSED, note_completions, reset
-from operators.support.kernel import NEVER, copy_into, kernel, signed
+from operators.support.kernel import NEVER, copy_into, flag, kernel, signed
 from operators.support.rng import uniform
 
 # A move seldom puts more than so many operations back into their old order.
@@ -51,7 +51,7 @@ def anneal_list(
     (best_cost, target), changed, ready = costs, state.editor.counters, state.ready
     temperature, cooling = temperatures[0], (temperatures[1] / temperatures[0]) ** (1 / trials)
     cost, missed, limits, luck, longest = 0, NEVER, NO_TRIAL, 0.0, signed(NEVER)
-    stale, cursor = 0 * trials, uniform(rng)  # from where the stack differs from the genes; where moves are made
+    stale, cursor = signed(0), uniform(rng)  # from where the stack differs from the genes; where moves are made
     changed[FIRST], changed[LAST] = 0, len(state.trial) - 1
     if timing is None:
         reset(problem, ready)
@@ -68,7 +68,7 @@ def anneal_list(
                 )
             limits = job, direction, missed + int(temperatures[2] * luck) * (missed > 0), longest
         if timing is None:
-            is_accepted = time_from(problem, state, (changed[FIRST], changed[LAST]), longest, trials < 0)
+            is_accepted = time_from(problem, state, (changed[FIRST], changed[LAST]), longest, flag(False))
         else:
             is_accepted = time_list(problem, timing, state.trial, stale, limits)
             note_completions(problem, ready, state.last_steps if is_accepted else state.last_steps[:0])
@@ -82,8 +82,10 @@ def anneal_list(
         stale = changed[FIRST]
         if is_accepted:
             if timing is None:
-                stale = sort_by_start(problem, state, stale, 0 if ready.totals[MISSED] else signed(problem.num_movable))
-                time_from(problem, state, (stale, stale), NEVER + 0 * stale, trials >= 0)
+                stale = sort_by_start(
+                    problem, state, ready.placed, stale, 0 if ready.totals[MISSED] else signed(problem.num_movable)
+                )
+                time_from(problem, state, (stale, stale), signed(NEVER), flag(True))
             else:
                 stale = min(stale, timing.counters[LOWEST])
             cost, missed, stale = accept(problem, state, timing, stale, span), ready.totals[MISSED], len(state.trial)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from instances.problem.problem import MAKER, NO_DEADLINE, TOTAL, Array, Problem, has_time_lag, offsets_of, rows_of
+from instances.problem.side_constraints import no_side_constraints
 from operators.schedule.batches import first_batch_at
 from operators.schedule.decoding import Decoded, place_all
 from operators.schedule.fixed_point.placing import place_next
@@ -11,7 +12,7 @@ from operators.schedule.ready_times import END, NOBODY, START, new_ready_times, 
 from operators.support.kernel import NEVER, kernel
 
 # The side constraints by operation, with the values of one that has none.
-_NONE = {"is_blocking": False, "batches": 1, "size": 0, "family": -1, "fellow_blocker": -1, "lot": -1}
+_NONE = {"is_blocking": False, "batches": 1, "size": 0, "family": -1, "lot": -1}
 _NONE |= dict.fromkeys(("max_wait", "first_batch_at", "ends_by", "max_duration"), NO_DEADLINE)
 
 
@@ -25,9 +26,13 @@ class Past:
         self._problem, self._genes, self._times, self._placed = problem, genes, times, 0
         self._timing = new_timing(problem) if problem.has_side_constraints else None
         self.ready = self._timing.ready if self._timing else new_ready_times(problem)
-        self._reaches_on = has_time_lag(problem) | (problem.side.batches > 1)
         reset(problem, self.ready)
         if self._timing and times:
+            side = problem.side
+            self._reaches_on = has_time_lag(problem) | (side.batches > 1)
+            self._is_bound = self._reaches_on | (np.diff(side.use_offsets + side.make_offsets) > 0)
+            self._is_bound[problem.operation_of[side.joins]] = True
+            self._is_bound |= problem.teams.is_open.any()  # only that decoder knows when such a team meets a deadline
             self.ready.last_on[:] = problem.side.blocker
             self.keep(times.modes, times.ends)
 
@@ -55,13 +60,19 @@ class Past:
         return modes
 
     def with_side_constraints(self, window: Problem, operations: Array, modes: Array, fed: Array) -> Problem:
-        """Completes a window of these operations and modes. By stand-in, `fed` is the mode that gets batches, or -1."""
+        """Completes a window of these operations and modes. By stand-in, `fed` is the mode that gets batches, or -1.
+
+        A window that no side constraint reaches has none, and so costs no more than in any other shop.
+        """
         assert self._timing
         problem, side, timing, count = self._problem, self._problem.side, self._timing, len(fed)
+        fellows = np.full(len(window.job_of), -1)
+        blockers = self._blockers(window, operations, fellows)
+        if not self._is_bound[operations].any():
+            return window._replace(has_side_constraints=False, side=no_side_constraints())
         own = {name: np.append(getattr(side, name)[operations], np.full(count, none)) for name, none in _NONE.items()}
         is_fed = (fed >= 0) & (side.capacity[problem.machine_of[fed]] == 0)
         own["lot"][len(operations) :] = np.where(is_fed, side.lot[problem.operation_of[fed]], -1)
-        own["fellow_blocker"][:] = -1
         for index in np.flatnonzero((timing.rows[operations, POSITION] < NEVER) & (side.batches[operations] > 1)):
             mode, end = (
                 int(timing.order[timing.rows[operations[index], POSITION]]),
@@ -82,7 +93,8 @@ class Past:
             "joins": np.append(side.joins[modes] & is_timed, np.zeros(count, np.bool_)),
             "own_duration": window.duration.copy(),
             "own_run": np.append(side.own_run[modes], side.own_run[fed] * is_fed),
-            "blocker": self._blockers(window, operations, own["fellow_blocker"]),
+            "blocker": blockers,
+            "fellow_blocker": fellows,
             "first_supplies": supplies,
             "first_counts": timing.counts.copy(),
         }

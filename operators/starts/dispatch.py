@@ -106,7 +106,7 @@ def _dispatch(problem: Problem, rule: Array, state: DispatchState, timing: Timin
     if timing is None:
         reset(problem, ready)
     else:
-        time_list(problem, timing, state.trial[:0], 0 * size, NO_TRIAL)
+        time_list(problem, timing, state.trial[:0], signed(0), NO_TRIAL)
     state.refusals[:], state.retry_at[:], state.machines[:], pending = 0, 0, 0, waiting.begin(problem, state)
     for operation in range(size):
         state.waits_for[operation] = problem.predecessor_offsets[operation + 1] - problem.predecessor_offsets[operation]

@@ -44,7 +44,7 @@ def place_group(problem: Problem, state: DispatchState, timing: Timing, mode: in
         reading_at(problem, machine, now), timing.ready.machine[machine] + setup_next(problem, timing.ready, mode)
     )
     timing.counters[LOWEST], state.waits_for[operation] = first, -1
-    count, index, retry_at = _append(problem, state, timing, mode, 0 * first), 0, now
+    count, index, retry_at = _append(problem, state, timing, mode, signed(0)), 0, now
     lacks = timing.counters[SHORT] != NOBODY
     while index < count:
         earlier, index = problem.operation_of[state.group[unsigned(index)]], index + 1

@@ -21,6 +21,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 unsigned: Callable[[Any], int] = cast(Any, np.uint64)
 ONE = unsigned(1)
 signed: Callable[[Any], int] = cast(Any, np.int64)
+flag: Callable[[Any], bool] = cast(Any, np.bool_)
+"""A constant argument would make numba compile its kernel once more. Through these, it is an ordinary value."""
 as_index: Callable[[Any], int] = cast(Any, np.uint32)
 """The type that arrays of indexes hold. A variable that is given two types becomes a wider one."""
 
