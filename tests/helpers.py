@@ -205,7 +205,8 @@ def quick_result(shop):
 
 
 def replanned_workshop():
-    options = {"objective": "tardiness", "seed": 1, "islands": 2, "generations": 5, "backend": "inline"}
+    """Of the many best first plans, this seed's is one that the breakdown upsets."""
+    options = {"objective": "tardiness", "seed": 3, "islands": 2, "generations": 5, "backend": "inline"}
     broken = islandshop.load(WORKSHOP, downtime=ROOT / "examples" / "breakdown.csv")
     return islandshop.solve(broken, replan=islandshop.solve(WORKSHOP, **options), now="2027-03-02 10:00", **options)
 

@@ -25,17 +25,18 @@ def test_a_seed_keeps_its_schedule(model):
     assert (result.makespan, digest([entry.start for entry in result.schedule])) == RECORDED[model]
 
 
+# The orders, the objective and the generations of a run, and then its value and its digest.
 UNDER_RULES = {
-    "M1": ("tardiness", 2310, "f5e5b0f75decdfdb"),
-    "M2": ("balanced", 9037.979, "d742441dc4aae471"),
-    "M3": ("makespan", 1807, "7449346096db4762"),
-    "M4": ("flowtime", 24293, "2a9aec63e0499413"),
+    "M1": (12, "tardiness", 6, 2310, "f5e5b0f75decdfdb"),
+    "M2": (18, "balanced", 1, 18719.832, "b2b1f610216c04bc"),
+    "M3": (12, "makespan", 6, 1807, "7449346096db4762"),
+    "M4": (12, "flowtime", 6, 24293, "2a9aec63e0499413"),
 }
 
 
 @pytest.mark.parametrize("model", UNDER_RULES)
 def test_a_seed_keeps_its_schedule_under_rules(model):
-    objective, *recorded = UNDER_RULES[model]
-    shop = shop_of(plant_document(12, int(model[1]), without=("ovens", "pins", "deadlines")))
-    result = islandshop.solve(shop, model, objective=objective, seed=5, generations=6, backend="inline")
+    orders, objective, generations, *recorded = UNDER_RULES[model]
+    shop = shop_of(plant_document(orders, int(model[1]), without=("ovens", "pins", "deadlines")))
+    result = islandshop.solve(shop, model, objective=objective, seed=5, generations=generations, backend="inline")
     assert [result.objective, digest([(entry.machine, entry.start) for entry in result.schedule])] == recorded
