@@ -104,6 +104,7 @@ def compile_problem(shop: ShopData, objective: str = "makespan", break_ties: boo
     old_start = np.zeros(operations, np.int64)
     for operation, _, start, _ in rules.replanning.earlier if rules.replanning else ():
         old_start[operation] = min(start, NO_DEADLINE)
+    old_start[list(rules.running)] = 0  # it goes first, wherever the plan had it
     problem = Problem(
         job_offsets=job_offsets,
         job_of=job_of,
