@@ -155,7 +155,7 @@ def _step_dues(problem: Problem) -> Array:
 
 
 def _hurry_after_lags(problem: Problem, facts: Facts) -> None:
-    """What follows a longest wait or a blocking step goes first, or else it would requirement up two machines."""
+    """What follows a longest wait or a blocking step goes first, or else it would hold up two machines."""
     earlier, later = links_of(problem)
     facts.bonus[np.isin(problem.operation_of, later[has_time_lag(problem)[earlier]])] += _AFTER_A_LAG
 
