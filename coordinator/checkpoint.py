@@ -45,17 +45,17 @@ class Checkpoint(Frozen):
     @model_validator(mode="after")
     def _fits_the_shop(self) -> Self:
         # The kernels do not check their indexes.
-        islands, operations = self.plan.model.islands, self.shop.num_operations
-        problem = compile_problem(self.shop, self.plan.objective, self.plan.breaks_ties)
-        classic = problem.is_classic
-        if problem.side.has_ovens and has_papers_islands(self.plan.model):
+        islands = self.plan.model.islands
+        problem = compile_problem(self.shop, self.plan.objective, self.plan.breaks_ties, self.plan.hands_over)
+        classic, operations = problem.is_classic, len(problem.job_of)
+        if (problem.side.has_ovens or len(problem.variants)) and has_papers_islands(self.plan.model):
             raise ValueError("the model cannot solve the shop")
         if self.plan.start is not None:
             check_chromosomes(problem, self.plan.start[np.newaxis])
         if outcome := self.outcome:
             sizes = len(outcome.histories), len(outcome.places), outcome.leader.timetable.shape
             units = int(np.diff(slot_offsets(problem)).max()) if problem.teams.is_open.any() else 0
-            shape = (operations,) if classic else (3 + units, operations)
+            shape = (operations,) if classic else (3 + units + 3 * bool(len(problem.teams.crew_of)), operations)
             is_noted = len(outcome.generations) in (0, len(islands))
             if sizes != (len(islands), len(islands), shape) or not (all(outcome.histories) and is_noted):
                 raise ValueError("the outcome does not fit the model and the shop")

@@ -59,6 +59,8 @@ class Plan(Frozen):
     makespan_bound: int = Field(default_factory=lambda fields: fields["lower_bound"])
     breaks_ties: bool = False
     """Whether a replan's costs count its moves too. Those in the checkpoints of earlier releases do not."""
+    hands_over: bool = False
+    """Whether a step may go on with the next shift. Genes number the modes, and this adds some."""
     start: StoredArray | None = None
     """The genes of a schedule to start from."""
     history: bool = Field(default=False, exclude_if=lambda wanted: not wanted)

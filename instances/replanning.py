@@ -1,7 +1,7 @@
 """Ties a shop to an earlier schedule and the present time."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from fractions import Fraction
 from itertools import pairwise
@@ -18,6 +18,7 @@ from instances.model.schedule import NOBODY, Schedule, machine_label, machine_na
 from instances.model.shop import ShopData
 from instances.model.shop_builder import ShopBuilder
 from instances.model.times import Exact, Time, exact, from_ticks
+from instances.model.variants import spare_operations, unfolded
 from instances.model.work import Work
 from instances.step_matching import EarlierPlan, matched
 
@@ -43,10 +44,11 @@ def replanned(
     shop: ShopData, earlier: EarlierPlan, now: Exact, truth: Truth | None = None, revision: Revision | None = None
 ) -> ShopData:
     """The shop's notes gain what did not match."""
+    shop = unfolded(shop)
     builder, faults, operations = ShopBuilder(shop), Faults(), matched(shop, earlier)
-    builder.now, builder.earlier, builder.served, builder.overdue, seen, gone = now, [], {}, (), set(), {}
+    builder.now, builder.earlier, builder.overdue, seen, gone = now, [], (), set(), {}
     has_needs, has_setters = {each.operation for each in shop.rules.needs}, {each[0] for each in shop.rules.setters()}
-    builder.set_up_by, unreported = {}, revision.unreported if revision else ()
+    builder.people, unreported = defaultdict(dict), revision.unreported if revision else ()
     if revision and revision.families_since is not None:
         builder.families_since = revision.families_since
     # What a replan's shop says of its steps was true at its own present, which is over.
@@ -65,10 +67,14 @@ def replanned(
         else:
             seen.add(operation)
             builder.earlier.append((operation, machine_name(entry), start, end))
-            if entry.resources and operation in has_needs:
-                builder.served[operation] = entry.resources
-            if entry.setup_resources and operation in has_setters:
-                builder.set_up_by[operation] = entry.setup_resources
+            people = {
+                "served": operation in has_needs and entry.resources,
+                "set_up_by": operation in has_setters and entry.setup_resources,
+                "handovers": (operation in has_needs or operation in has_setters) and entry.handovers,
+                "changeovers": entry.changeover and _exact(entry.changeover.end, shop) <= now and entry.changeover,
+            }
+            for name in filter(people.get, people):
+                builder.people[name][operation] = people[name]
             if start < now and machine_name(entry) not in machines:
                 machines.add(machine_name(entry))
                 builder.machine_names.append(machine_label(entry))
@@ -150,14 +156,14 @@ def _without_what_cannot_be(shop: ShopData, work: Work, since: Exact | None) -> 
         is_hit = real is not None and real > end > broken and index_of[machine] not in ovens
         goes_on_beside = running if operation in running and end > now else set()
         follows = not ends.keys().isdisjoint(set(earlier[operation]) - goes_on_beside) or not behind.isdisjoint(
-            {*holders, *who.resources} - shared
+            {*holders, *who.names()} - shared
         )
         if follows or (is_hit and start >= broken) or (real is None and end > now):
             undone.append(operation)
         elif not is_hit:
             continue
         ends[operation] = real or end
-        behind |= {*holders, *who.resources}
+        behind |= {*holders, *who.names()}
     longer = {each: end for each, end in ends.items() if each not in undone}
     news = {
         "overdue": tuple(sorted({*rules.replanning.overdue, *undone})),
@@ -214,9 +220,9 @@ def _refuse_impossible_present(shop: ShopData, work: Work) -> None:
 
 def _refuse_impossible_past(shop: ShopData, fixed: dict[int, Fixed]) -> None:
     faults, earlier, job_of, batches = Faults(), predecessors(shop), shop.job_of(), dict(shop.rules.batches)
-    running = set(shop.rules.running)
+    running, spare = set(shop.rules.running), spare_operations(shop)
     for operation, (_, start, _) in fixed.items():
-        for other in (each for each in earlier[operation] if not {each, operation} <= running):
+        for other in (each for each in earlier[operation] if each not in spare and not {each, operation} <= running):
             if other not in fixed or (fixed[other].start if other in batches else fixed[other].end) > start:
                 is_before = other == operation - 1 and job_of[other] == job_of[operation]
                 what = "the step before it" if is_before else shop.describe(other)

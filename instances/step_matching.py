@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from instances.model.schedule import Schedule, machine_name
-from instances.model.shop import ShopData
+from instances.model.shop import ShopData, job_holding
+from instances.model.variants import route_taken
 
 
 class EarlierPlan(NamedTuple):
@@ -15,24 +16,32 @@ class EarlierPlan(NamedTuple):
 
 
 def matched(shop: ShopData, earlier: EarlierPlan) -> list[int | None]:
-    """For each entry, the shop's operation. Steps go by their names, and by their positions where those fail."""
+    """For each entry, an unfolded shop's operation. Steps go by their names, or else by their positions."""
     entries_of, found = defaultdict[str, list[int]](list), list[int | None]([None]) * len(earlier.schedule)
     for index, entry in enumerate(earlier.schedule):
         entries_of[str(entry.job)].append(index)
+    varied = {job_holding(shop, each.operation) for each in shop.rules.variants}
     for job, name in enumerate(map(str, shop.job_names)):
-        entries = sorted(entries_of.get(name, ()), key=lambda index: earlier.schedule[index].operation)
-        steps = range(*shop.job_offsets[job : job + 2])
+        own = sorted(entries_of.get(name, ()), key=lambda index: earlier.schedule[index].operation)
+        entries = [index for index in own if not earlier.schedule[index].part]
+        route = route_taken(shop, job, [earlier.schedule[each] for each in own]) if job in varied else []
+        steps = [step[1][0] for step in route] or range(*shop.job_offsets[job : job + 2])
         pairs = _by_name(shop, steps, earlier, entries) or _by_position(shop, steps, earlier, entries)
         for index, operation in pairs:
             found[index] = operation
+        for index, operation in pairs if len(entries) < len(own) else ():
+            parts = [each for each in own if earlier.schedule[each].operation == earlier.schedule[index].operation]
+            operations = (route[steps.index(operation)] if route else {1: [operation]}).get(len(parts), [])
+            for each in parts:
+                found[each] = dict(enumerate(operations)).get(earlier.schedule[each].part or 0)
     return found
 
 
-def _by_name(shop: ShopData, steps: range, earlier: EarlierPlan, entries: list[int]) -> list[tuple[int, int]]:
+def _by_name(shop: ShopData, steps: Sequence[int], earlier: EarlierPlan, entries: list[int]) -> list[tuple[int, int]]:
     """Of steps with one name, it is the first that have gone."""
     if not (shop.step_names and earlier.step_names):
         return []
-    if [earlier.step_names[index] for index in entries] == list(shop.step_names[steps.start : steps.stop]):
+    if [earlier.step_names[index] for index in entries] == [shop.step_names[each] for each in steps]:
         return list(zip(entries, steps, strict=True))
     named, pairs, seen = defaultdict[str, list[int]](list), [], dict[int, int]()
     for operation in steps:
@@ -44,14 +53,16 @@ def _by_name(shop: ShopData, steps: range, earlier: EarlierPlan, entries: list[i
     return pairs
 
 
-def _by_position(shop: ShopData, steps: range, earlier: EarlierPlan, entries: list[int]) -> list[tuple[int, int]]:
+def _by_position(
+    shop: ShopData, steps: Sequence[int], earlier: EarlierPlan, entries: list[int]
+) -> list[tuple[int, int]]:
     """A job that has become shorter has lost its first steps if the machines say so, and else its last."""
     schedule = earlier.schedule
     lost = schedule[entries[-1]].operation + 1 - len(steps) if entries else 0
 
     def pairs(shift: int) -> list[tuple[int, int]]:
-        places = ((index, steps.start + schedule[index].operation - shift) for index in entries)
-        return [(index, operation) for index, operation in places if operation in steps]
+        places = ((index, schedule[index].operation - shift) for index in entries)
+        return [(index, steps[position]) for index, position in places if 0 <= position < len(steps)]
 
     def fit(shift: int) -> int:
         names = shop.machine_names

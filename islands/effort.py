@@ -177,8 +177,10 @@ def narrowest_part(problem: Problem, window: int) -> float:
     """Of a relay. In a narrower one, jobs could not get past each other.
 
     A small shop gains more by other weights in each sweep, and under many time lags a sweep must be able to fail.
+    The parts of a relay would have to agree on their routes.
     """
-    if len(problem.job_of) <= _LARGEST_WITHOUT_RELAY or densities(problem).lags > _MOST_LAGS_IN_A_RELAY:
+    is_small = len(problem.job_of) <= _LARGEST_WITHOUT_RELAY
+    if is_small or len(problem.variants) or densities(problem).lags > _MOST_LAGS_IN_A_RELAY:
         return len(problem.job_of)
     return _clamp(_USUAL_PART, _NARROWEST * window, _WIDEST * window)
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, get_args
 
+from instances.problem.choices import choice_of
 from instances.problem.problem import Problem, is_chains, is_line, is_no_wait
 from instances.problem.scales import densities
 from islands.effort import (
@@ -89,6 +90,10 @@ def strategy_for(problem: Problem, settings: IslandSettings) -> Strategy:
     """The strategy goes by what binds a schedule, and by how much. A rule's mere presence changes nothing."""
     if isinstance(settings, GeneticIsland):
         return Strategy("breeding")
+    if len(problem.variants):  # only the general searches suit every choice
+        usual = strategy_for(choice_of(problem).problem, settings)
+        general: Search = "tabu" if usual.search == "classic" else "list" if usual.is_list else usual.search
+        return Strategy(general, False, "tabu" if usual.rough_search == "tabu" else None, usual.has_windows)
     size, may_be_alone, shares = len(problem.job_of), settings.size in (None, 1), densities(problem)
     if size > SMALL and may_be_alone and is_no_wait(problem) and _fits_its_tables(problem):
         return Strategy("no_wait", has_windows=True)
@@ -120,9 +125,14 @@ def _fits_its_tables(problem: Problem) -> bool:
 
 
 def _is_mostly_pools(problem: Problem) -> bool:
-    """Whether a list does better than the graph: only it matches open teams, and it packs a small shop tighter."""
-    is_small = len(problem.job_of) <= _MOST_WITH_POOLS
-    return bool(problem.teams.is_open.any() or (problem.has_pools and is_small and problem.makespan_only))
+    """Whether a list does better than the graph: it packs a small shop tighter, and only it matches open teams.
+
+    The graph also leaves the crews of changeovers to the decoder.
+    """
+    is_small, is_crewed = len(problem.job_of) <= _MOST_WITH_POOLS, len(problem.teams.crew_of) > 0
+    return bool(
+        problem.teams.is_open.any() or (problem.has_pools and is_small and (problem.makespan_only or is_crewed))
+    )
 
 
 def kernels_for(problem: Problem, islands: Iterable[IslandSettings]) -> list[Kernels]:
@@ -148,7 +158,7 @@ def _groups(problem: Problem, settings: IslandSettings) -> dict[str, object]:
             | dict.fromkeys(("tabu", "passes", "reflecting", "relinking"), True)
             | {"reinserting": size > LARGEST_WINDOW}
         )
-    finishes = problem.move_cost or size <= SMALL or problem.has_side_constraints
+    finishes = problem.move_cost or size <= SMALL or len(problem.variants) or problem.has_side_constraints
     return general | {
         "annealing": search == "annealing" or (search == "tabu" and finishes),
         "list": search == "list",

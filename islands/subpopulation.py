@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from instances.problem.choices import choice_of
 from instances.problem.problem import Array, Problem, slot_offsets
 from islands.messages import (
     NO_LIMIT,
@@ -172,9 +173,12 @@ def timetable(problem: Problem, genes: Array) -> Array:
         return start_times(classic_arrays(problem), genes)
     from operators.search.idle import best_times
 
-    _, starts, ends, modes, served, _ = best_times(problem, genes)
+    choice, units = choice_of(problem, genes), np.diff(slot_offsets(problem)).max() * problem.teams.is_open.any()
+    _, starts, ends, modes, served, _, changeovers = best_times(choice.problem, choice.own(genes))
+    modes, slots = choice.modes[modes] if len(problem.variants) else modes, slot_offsets(choice.problem)
     rows = [starts, ends, modes if problem.stores_modes else problem.machine_of[modes]]
-    if problem.teams.is_open.any():
-        slots = slot_offsets(problem)
-        rows += [served.take(slots[:-1] + unit, mode="clip") for unit in range(np.diff(slots).max())]
-    return np.stack(rows)
+    rows += [np.append(served, 0).take(slots[:-1] + unit, mode="clip") for unit in range(units)]
+    rows += list(changeovers.T) if len(changeovers) else []
+    table = np.full((len(rows), len(problem.job_of)), -1)
+    table[:, choice.operations] = rows
+    return table

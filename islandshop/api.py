@@ -26,7 +26,8 @@ from instances.formats.state import Reading
 from instances.loading import ShopSource, load_shop
 from instances.model.leaving_out import plannable
 from instances.model.objective import objective_value
-from instances.model.schedule import ScheduledOperation, in_order
+from instances.model.schedule import ScheduledOperation
+from instances.model.variants import in_order
 from instances.notes import NoteKind, warn
 from instances.problem.lost_limits import without_lost_limits
 from instances.replanning import Truth, replanned
@@ -277,7 +278,7 @@ def as_shop(shop: Shop | ShopSource) -> Shop:
 @in_python_words("schedule")
 def _as_plan(given: GivenSchedule, shop: Shop, order: DateOrder | None = None) -> tuple[EarlierPlan, list[str]]:
     if isinstance(given, Result):
-        return EarlierPlan(given.schedule, given.shop.step_names), []
+        return given.as_earlier_plan(), []
     file = file_of(given)
     rows: Any = given if file or is_frame(given) or is_cursor(given) else list(given)  # type: ignore[arg-type]
     if isinstance(rows, list) and all(isinstance(row, ScheduledOperation) for row in rows):

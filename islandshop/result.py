@@ -58,7 +58,7 @@ class Result(ResultData):
     def explain(self, job: int | str | None = None) -> Explanation | Bottlenecks:
         """Where the job of this name spent its time; without one, the shop's bottlenecks. Print either for words."""
         tracer = Tracer(timeline := Timeline(self))
-        return bottlenecks_of(timeline, tracer) if job is None else explanation_of(self, tracer, job)
+        return bottlenecks_of(timeline, tracer) if job is None else explanation_of(tracer, job)
 
     @in_python_words("option")
     def to_frame(self, table: ResultTable = "operations", library: Library | None = None) -> Any:
@@ -220,7 +220,7 @@ def _refuse_edited(result: Result) -> None:
         faults.add("schedule", violation)
     faults.raise_if_any()
     rank = {str(job): index for index, job in enumerate(result.shop.job_names)}
-    order = [(rank[str(entry.job)], entry.operation) for entry in result.schedule]
+    order = [(rank[str(entry.job)], entry.operation, entry.part or 0) for entry in result.schedule]
     if order != sorted(order) or result.makespan != max(entry.end for entry in result.schedule):
         raise InputError(
             "the schedule was reordered or no longer matches the makespan; `islandshop check` reads such files"

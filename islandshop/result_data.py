@@ -1,7 +1,7 @@
 """What a run tells its caller, while it runs and when it ends. Times are in the shop's own unit."""
 
 import math
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import Field
 
@@ -13,9 +13,11 @@ from instances.model.outcomes import JobResult, Move, job_results
 from instances.model.records import PlanException
 from instances.model.schedule import Schedule
 from instances.model.times import Time
+from instances.model.variants import as_planned
+from instances.step_matching import EarlierPlan
 from instances.version import FORMAT_VERSION, VERSION
 from islands.messages import Diversity
-from islandshop.shop import Shop
+from islandshop.shop import Shop, public_shop
 
 
 def _same_as(name: str) -> Any:
@@ -125,6 +127,14 @@ class ResultData(Frozen):
     jobs: tuple[JobResult, ...] = Field(default_factory=_jobs, repr=False)
     moved: tuple[Move, ...] = Field(default=(), repr=False)
     """After a replan, the operations whose machine or times have changed."""
+
+    def as_planned(self) -> Self:
+        """With a shop that has only the routes and the parts of the schedule, and so an operation for each row."""
+        shop = as_planned(self.shop, self.schedule)
+        return self if shop is self.shop else self.model_copy(update={"shop": public_shop(shop)})
+
+    def as_earlier_plan(self) -> EarlierPlan:
+        return EarlierPlan(self.schedule, self.as_planned().shop.step_names)
 
     @property
     def optimal(self) -> bool:

@@ -1,17 +1,38 @@
-"""The rules between operations on different machines: links, and the sharing of people and tools."""
+"""The rules across machines: routes, parts, links, and the sharing of people and tools."""
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from instances.checking.placed import TOLERANCE, Placed, name_of, shown
 from instances.checking.working_time import WorkingTime
 from instances.errors import quote
-from instances.model.schedule import machine_name
-from instances.model.shop import ShopData
+from instances.model.schedule import ScheduledOperation, machine_name
+from instances.model.shop import ShopData, variant_of
 from instances.model.times import Exact, show
+from instances.model.variants import fewest_parts, open_routes, operations_of
 from instances.model.working_days import days_holder
+
+
+def choice_faults(shop: ShopData, rows: Sequence[ScheduledOperation]) -> Iterator[str]:
+    """Of the routes that a schedule takes in an unfolded shop, and of how it divides its lots."""
+    if not (rules := shop.rules).variants:
+        return
+    (operations, done), begun, ovens = operations_of(shop, rows), rules.begun(), dict(rules.ovens)
+    for each in sorted(begun - set(done)):
+        yield f"{shop.describe(each)} has begun, and so its route and its parts must stay"
+    still_open = {each for own in open_routes(shop).values() for route in own.values() for each in fewest_parts(route)}
+    for each in sorted({pin.operation for pin in rules.pins} & still_open - set(done)):
+        yield f"{shop.describe(each)} is pinned, and so must be done as it is"
+    users, shared = dict[object, str](), {str(shop.machine_names[each]) for each in ovens}
+    for entry, operation in zip(rows, operations, strict=True):
+        if operation is not None and entry.route not in (None, variant_of(shop, operation).route):
+            yield f"{name_of(entry)} is on the route {quote(entry.route)}, which its job does not take"
+        if entry.part is not None and operation not in begun and machine_name(entry) not in shared:
+            key = str(entry.job), entry.operation, machine_name(entry)
+            if (other := users.setdefault(key, name_of(entry))) != name_of(entry):
+                yield f"{name_of(entry)} is on the machine of {other}, but each part needs its own"
 
 
 def link_faults(
@@ -26,7 +47,8 @@ def link_faults(
         before: tuple[int, ...] = ()
         for operation in range(first, stop):
             if (current := placed.get(operation)) is None:
-                yield f"job {quote(job)} operation {operation - first} is missing"
+                _, _, position, part, parts = variant_of(shop, operation)
+                yield f"job {quote(job)} operation {position}{f' part {part}' * (parts > 1)} is missing"
                 continue
             for previous in (placed[each] for each in after.get(operation, before) if each in placed):
                 if operation in running and previous.operation in running:
@@ -66,5 +88,5 @@ def resource_faults(shop: ShopData, holding: Iterable[tuple[Placed, Iterable[str
                 heapq.heappop(busy)
             if len(busy) >= units:
                 others = " and ".join(other for _, other in busy[:3]) + " and others" * (len(busy) > 3)
-                yield f"{name_of(entry)} takes {quote(name)} at {show(entry.start)}, which is in use by {others}"
+                yield f"{name_of(entry)} takes {quote(name)} at {shown(start, shop)}, which is in use by {others}"
             heapq.heappush(busy, (end, name_of(entry)))

@@ -3,35 +3,37 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
-from instances.checking.across import link_faults, resource_faults
+from instances.checking.across import choice_faults, link_faults, resource_faults
 from instances.checking.placed import TOLERANCE, Placed, in_ticks, is_off, name_of, shown, span_of
 from instances.checking.process import ProcessCheck
 from instances.checking.timing import TimingCheck
 from instances.errors import listed, quote
 from instances.model.rules import Planned
-from instances.model.schedule import ScheduledOperation, machine_label, machine_name
+from instances.model.schedule import ScheduledOperation, Served, machine_label, machine_name
 from instances.model.shop import ShopData
 from instances.model.time_words import moment, moment_of
 from instances.model.times import Exact, show
+from instances.model.variants import as_planned, operations_of, unfolded
 
 _MINUTE = timedelta(minutes=1)
 
 
 def violations(shop: ShopData, schedule: Iterable[ScheduledOperation]) -> list[str]:
     """One sentence for each broken rule; none if the schedule is feasible."""
-    found: list[str] = []
-    job_index, placed, job_of = shop.job_indexes(), dict[int, Placed](), {}
-    for entry in schedule:
-        job = job_index.get(str(entry.job))
-        if job is None or not 0 <= entry.operation < shop.job_offsets[job + 1] - shop.job_offsets[job]:
+    rows, placed = list(schedule), dict[int, Placed]()
+    shop = unfolded(shop)
+    found, shop = list(choice_faults(shop, rows)), as_planned(shop, rows)
+    job_of = shop.job_of()
+    for entry, operation in zip(rows, operations_of(shop, rows)[0], strict=True):
+        if operation is None:
             found.append(f"{name_of(entry)} is not in the shop")
-        elif (operation := shop.job_offsets[job] + entry.operation) in placed:
+        elif operation in placed:
             found.append(f"{name_of(entry)} is scheduled more than once")
         else:
             placed[operation] = Placed(in_ticks(entry.start, shop), in_ticks(entry.end, shop), entry, operation)
-            job_of[operation] = job
     checker = _Checker(shop, placed)
     for operation, each in placed.items():
         found += checker.operation_faults(job_of[operation], each)
@@ -85,6 +87,8 @@ class _Checker:
         self._work: dict[str, list[Placed]] = defaultdict(list)
         self._served = dict(replanning.served if replanning else ())
         self._set_up_by = dict(replanning.set_up_by if replanning else ())
+        self._changeover_needs = {(self._names[e[0]], *e[1:3]): e[3] for e in shop.rules.changeover_needs}
+        self._changed_over = dict(replanning.changeovers if replanning else ())
         self._earliest = dict(shop.rules.earliest_starts)
         self.holding: list[tuple[Placed, tuple[str, ...]]] = []
         """The operations that keep others from their resources."""
@@ -106,12 +110,35 @@ class _Checker:
             faults, ticks, setup, option = min(self._ways_to_see(placed), key=lambda way: len(way.faults))
             self.process.options[operation] = option, ticks
             yield from faults
-            if ticks and entry.resources:
-                self.holding.append((placed, entry.resources))
-            if setup and entry.setup_resources and (set_up := self._timing.set_up_at(placed, setup)) > self._now:
-                self.holding.append((placed._replace(end=set_up), entry.setup_resources))
+            if ticks and (entry.resources or entry.setup_resources):
+                self._hold(placed, self._timing.set_up_at(placed, setup) if setup else placed.start)
         if ticks and operation not in self._away:  # a step that takes no time does not occupy its machine
             self._work[machine_name(entry)].append(placed)
+
+    def _hold(self, placed: Placed, set_up: Exact) -> None:
+        """Each person's turn."""
+        for need, turns in enumerate(Served.of(placed.entry).turns()):
+            end = placed.end if need < len(placed.entry.resources) else set_up
+            starts = [max(placed.start, in_ticks(time, self._shop)) for time, _ in turns]
+            for start, until, (_, name) in zip(starts, (*starts[1:], end), turns, strict=True):
+                if until > max(start, self._now):
+                    self.holding.append((placed._replace(start=start, end=until), (name,)))
+
+    def _handover_faults(self, placed: Placed, needs: tuple[str, ...]) -> Iterator[str]:
+        entry, turns = placed.entry, Served.of(placed.entry).turns()
+        if sum(map(len, turns)) - len(turns) < len(entry.handovers):
+            yield f"{name_of(entry)} is handed over by somebody who does not have it"
+        for need, own in zip(needs, turns, strict=False):
+            for (_, source), (time, name) in pairwise(own):
+                ticks, handed = in_ticks(time, self._shop), f"{name_of(entry)} is handed over at {show(time)}"
+                if need not in self._offers.get(name, ()):
+                    yield f"{handed} to {quote(name)} but needs {quote(need)}"
+                elif not placed.start < ticks < placed.end:
+                    yield f"{handed}, when it is not running"
+                elif (
+                    ticks > self._now and self._timing.hours.between(self._timing.holder(source), ticks, ticks + 1) == 1
+                ):
+                    yield f"{handed}, when the shift of {quote(source)} has not ended"
 
     def _ways_to_see(self, placed: Placed) -> Iterator[_Reading]:
         """As each option that it may have taken."""
@@ -130,6 +157,9 @@ class _Checker:
                 if (setup or entry.setup_resources) and operation not in self.started:
                     needs = self._setup_needs.get((operation, index), ())
                     faults += self._unserved(entry, "set up", entry.setup_resources, needs)
+            if entry.handovers:
+                asked = self._needs.get((operation, index), ()) + self._setup_needs.get((operation, index), ())
+                faults += self._handover_faults(placed, asked)
             faults += self._timing.faults(placed, self.process.time_taken(placed, ticks), setup)
             yield _Reading(faults, ticks, setup, index)
 
@@ -218,6 +248,27 @@ class _Checker:
             )
         else:
             yield from self.process.opening_faults(current, needed)
+        if needs := self._changeover_needs.get((machine, old, new)):
+            is_over = prepared and self._was_next[machine] in self._changed_over and free <= self._now
+            yield from () if is_over else self._crew_faults(current, needs, needed, max(free, self._now))
+
+    def _crew_faults(self, placed: Placed, needs: tuple[str, ...], ticks: int, free: Exact) -> Iterator[str]:
+        """Of the changeover before an operation, whose machine is `free` from then on."""
+        entry = placed.entry
+        if not (own := entry.changeover) or (unserved := self._unserved(entry, "changed over", own.resources, needs)):
+            yield from unserved if own else self._unserved(entry, "changed over", (), needs)
+            return
+        start, end = in_ticks(own.start, self._shop), in_ticks(own.end, self._shop)
+        holders = [
+            self._index_of[machine_name(entry)],
+            *(e for name in own.resources for e in self._timing.holder(name)),
+        ]
+        what = f"the changeover for {name_of(entry)}, from {show(own.start)} to {show(own.end)},"
+        if max(free - start, end - placed.start) > TOLERANCE:
+            yield f"{what} is not within the time in which its machine is free"
+        elif is_off((worked := self._timing.hours.between(holders, start, end)) - ticks):
+            yield f"{what} has its machine and its people for {self._show(worked)}, but takes {self._show(ticks)}"
+        self.holding.append((placed._replace(start=start, end=end), own.resources))
 
     def _show(self, ticks: Exact) -> str:
         return shown(ticks, self._shop)

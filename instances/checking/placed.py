@@ -37,7 +37,7 @@ def shown(ticks: Exact, shop: ShopData) -> str:
 
 
 def name_of(entry: ScheduledOperation) -> str:
-    return f"job {quote(entry.job)} operation {entry.operation}"
+    return f"job {quote(entry.job)} operation {entry.operation}" + f" part {entry.part}" * bool(entry.part)
 
 
 def span_of(entry: ScheduledOperation) -> str:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from instances.checking.placed import TOLERANCE, Placed, is_off, name_of, shown, span_of
+from instances.checking.placed import TOLERANCE, Placed, in_ticks, is_off, name_of, shown, span_of
 from instances.checking.working_time import WorkingTime
 from instances.errors import listed, quote
-from instances.model.schedule import ScheduledOperation, machine_label, machine_name
+from instances.model.schedule import ScheduledOperation, Served, machine_label, machine_name
 from instances.model.shop import ShopData, holder_names
 from instances.model.times import Exact, show
 from instances.model.working_days import days_holder
@@ -40,7 +40,19 @@ class TimingCheck:
         if placed.operation in self._away:
             machine = days_holder(self._shop, machine) if placed.operation in self._in_days else None
         names = (*entry.resources, *(entry.setup_resources if with_setters else ()))
-        return [*([] if machine is None else [machine]), *(self._holder_of[n] for n in names if n in self._holder_of)]
+        people = [self._holder_of[name] for name in names if name in self._holder_of]
+        if entry.handovers:
+            people = [
+                self.hours.relay(
+                    tuple((in_ticks(time, self._shop), self._holder_of.get(n, -(2**39))) for time, n in own)
+                )
+                for own in Served.of(entry).turns(with_setters)
+            ]
+        return [*([] if machine is None else [machine]), *people]
+
+    def holder(self, name: str) -> list[int]:
+        """Empty if the shop has nobody of that name."""
+        return [self._holder_of[name]] if name in self._holder_of else []
 
     def set_up_at(self, placed: Placed, setup: int) -> Exact:
         return self.hours.done_at(self.holders(placed, with_setters=True), placed.start, placed.end, setup)

@@ -26,15 +26,28 @@ class WorkingTime:
         self._downtime, self._overtime = _by_holder(downtime), _by_holder(rules.overtime)
         self._common: dict[tuple[int, ...], tuple[list[int], list[int], list[int]]] = {}
         """The shifts that some holders share: when each opens, its length, and the length of those before it."""
+        self._relays: dict[tuple[tuple[Exact, int], ...], int] = {}
+        self._turns: dict[int, tuple[tuple[Exact, int], ...]] = {}
         self._dated = self._downtime.keys() | self._overtime.keys()
 
+    def relay(self, turns: tuple[tuple[Exact, int], ...]) -> int:
+        """A further holder, which from each of some times on is another."""
+        self._turns[number := self._relays.setdefault(turns, -(2**40) - len(self._relays))] = turns
+        return number
+
     def has_breaks(self, holders: Sequence[int]) -> bool:
+        if not self._turns.keys().isdisjoint(holders):
+            return True
         return not (self._shifts.keys().isdisjoint(holders) and self._downtime.keys().isdisjoint(holders))
 
     def between(self, holders: Sequence[int], start: Exact, end: Exact) -> Exact:
         """For how long all of them are open."""
         if end < start:
             return -self.between(holders, end, start)
+        for relay in self._turns.keys() & holders if self._turns else ():
+            others, turns = [each for each in holders if each != relay], [*self._turns[relay], (end, 0)]
+            spans = ((who, max(start, since), min(end, until)) for (since, who), (until, _) in pairwise(turns))
+            return sum(self.between([*others, who], since, until) for who, since, until in spans if since < until)
         if self._dated.isdisjoint(holders):
             bound = tuple(filter(self._shifts.__contains__, holders))
             return self._on_shift(bound, end) - self._on_shift(bound, start)

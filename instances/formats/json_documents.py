@@ -1,7 +1,7 @@
 """The keys of a JSON shop."""
 
 import re
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -12,10 +12,12 @@ from pydantic import (
     StrictInt,
     StrictStr,
     create_model,
+    field_serializer,
     model_validator,
 )
 
 from instances.base_model import Frozen
+from instances.formats.cells.machine_lists import list_cell
 from instances.formats.table import clean
 from instances.model.records import JOB_FIELDS, STEP_FIELDS, Kind
 from instances.model.rules import MOST_DAYS, MOST_QUANTITY, MOST_UNITS, Unit
@@ -120,10 +122,29 @@ class MaterialDocument(Frozen):
     receipts: list[ReceiptDocument] = Field(default_factory=list)
 
 
+class RouteDocument(Frozen):
+    name: _Name
+    operations: list[OperationDocument] = Field(min_length=1)
+
+
 class JobDocument(_JobFields):
     name: _Name | None = None
-    operations: list[OperationDocument]
+    operations: list[OperationDocument] = Field(default_factory=list)
+    routes: list[RouteDocument] = Field(default_factory=list)
     family: _Name | None = None
+
+    @model_validator(mode="after")
+    def _has_one_list(self) -> Self:
+        if len(self.model_fields_set & {"operations", "routes"}) != 1:
+            raise ValueError("a job needs either operations or routes")
+        if len({str(route.name) for route in self.routes} - {""}) < len(self.routes):
+            raise ValueError("each route needs a name of its own")
+        return self
+
+    def steps(self) -> list[tuple[str, OperationDocument]]:
+        """Those of all routes, each with its route's name."""
+        of_routes = [(str(route.name), step) for route in self.routes for step in route.operations]
+        return of_routes or [("", step) for step in self.operations]
 
 
 class SetupDocument(Frozen):
@@ -134,6 +155,11 @@ class SetupDocument(Frozen):
     to: _Name
     duration: _Number
     cost: _Quantity | None = None
+    needs: list[_Name] = Field(default_factory=list)
+
+    @field_serializer("needs")
+    def _as_a_cell(self, needs: list[int | str]) -> str:
+        return list_cell(list(map(str, needs)))
 
 
 class TransportDocument(Frozen):

@@ -18,6 +18,7 @@ from instances.formats.tables.assembling import finished, has_rules, new_draft, 
 from instances.formats.tables.draft import Scope
 from instances.model.records import NO_MACHINE, STEP_FIELDS
 from instances.model.shop import Label, ShopData, shop_from_routes
+from instances.model.variants import folded, with_routes
 
 _STEP_KEYS = {"family", *(field.key for field in STEP_FIELDS)}
 _FIRST = ("jobs", "machines")
@@ -34,7 +35,7 @@ def read_json(text: str, beside: list[Table], reading: Reading) -> ShopData:
     if "schedule" in document and "shop" in document:
         reading.facts.insert(0, "the shop of a saved result")
         with plain_errors():
-            shop = ShopData.model_validate(document["shop"]).model_copy(update={"benchmark": False})
+            shop = folded(ShopData.model_validate(document["shop"])).model_copy(update={"benchmark": False})
         return with_tables(shop, beside, reading)
     reading.facts.insert(0, "JSON")
     with plain_errors("the document"):
@@ -49,16 +50,18 @@ def read_json(text: str, beside: list[Table], reading: Reading) -> ShopData:
                 (NO_MACHINE if each.machine is None else each.machine, each.duration)
                 for each in (step, *step.alternatives)
             ]
-            for step in job.operations
+            for _, step in job.steps()
         ]
     reading.name = parsed.name
     ignored, options = reading.options.ignored, reading.options
     has_resources = parsed.resources and "resources" not in ignored  # then the builder looks for repeated machines
     shop, reading.unit = shop_from_routes(routes, repeats=bool(has_resources)), parsed.unit
+    if any(job.routes for job in parsed.jobs):
+        shop = with_routes(shop, [name for job in parsed.jobs for name, _ in job.steps()])
     own = {"start": parsed.start, "unit": parsed.unit, "least_run": length_as_text(parsed.least_run)}
     own["time_zone"] = parsed.time_zone
     reading.options = options.model_copy(update={name: getattr(options, name) or each for name, each in own.items()})
-    steps, own_tables = [step for job in parsed.jobs for step in job.operations], _tables_of(parsed, shop, ignored)
+    steps, own_tables = [step for job in parsed.jobs for _, step in job.steps()], _tables_of(parsed, shop, ignored)
     if not (own_tables or beside or parsed.resources or has_rules(reading) or any(map(_says_more, steps))):
         return shop
     tables = propose_rules([*own_tables, *beside], shop, reading)

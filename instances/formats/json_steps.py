@@ -8,8 +8,9 @@ from instances.formats.json_documents import AlternativeDocument, LinkDocument, 
 from instances.formats.tables.draft import Draft
 from instances.model.records import STEP_FIELDS, Link
 from instances.model.rules import Resource
-from instances.model.shop import ShopData
+from instances.model.shop import ShopData, job_holding, variant_of
 from instances.model.times import Exact, exact
+from instances.model.variants import routes_of, steps_to_link
 
 
 def read_resources(parsed: ShopDocument, draft: Draft) -> None:
@@ -25,12 +26,10 @@ def read_steps(parsed: ShopDocument, draft: Draft) -> None:
     shop, faults, ignored = draft.shop, Faults(), draft.reading.options.ignored
     jobs, machines = shop.job_indexes(), shop.machine_indexes()
     fields = [field for field in STEP_FIELDS if field.name not in ignored]
-    steps = [
-        (job, position, step) for job, each in enumerate(parsed.jobs) for position, step in enumerate(each.operations)
-    ]
+    steps = [(job, step) for job, each in enumerate(parsed.jobs) for _, step in each.steps()]
     moments = (each for *_, step in steps for each in (step.pin and step.pin.start, getattr(step, "release", None)))
     times = TimeReader(moments, draft, draft.reading)
-    for operation, (job, position, step) in enumerate(steps):
+    for operation, (job, step) in enumerate(steps):
         for option, way in enumerate((step, *step.alternatives)):
             for key, table in (("needs", draft.needs), ("setup_needs", draft.setup_needs)):
                 if key not in ignored:
@@ -45,12 +44,14 @@ def read_steps(parsed: ShopDocument, draft: Draft) -> None:
                     draft.values[field.name][operation] = read(value) if field.is_time else value
             key = "after"
             if step.after is not None and "after" not in ignored:
-                draft.set_after(operation, [_link(link, job, jobs, shop) for link in step.after])
+                draft.set_after(operation, [_link(link, operation, jobs, shop) for link in step.after])
             key = "pin"
             if step.pin and "pins" not in ignored:
                 draft.pins[operation] = _pin(step.pin, machines, times)
         except InputError as error:
-            faults.add(f"jobs[{job}].operations[{position}].{key}", str(error))
+            _, name, position, _, _ = variant_of(shop, operation)
+            route = f".routes[{list(routes_of(shop, job)).index(name)}]" * bool(name)
+            faults.add(f"jobs[{job}]{route}.operations[{position}].{key}", str(error))
     faults.raise_if_any()
 
 
@@ -58,12 +59,12 @@ def _own_or_steps(way: AlternativeDocument, step: AlternativeDocument, key: str)
     return getattr(step if getattr(way, key) is None else way, key)
 
 
-def _link(link: LinkDocument, own: int, jobs: dict[str, int], shop: ShopData) -> Link:
+def _link(link: LinkDocument, later: int, jobs: dict[str, int], shop: ShopData) -> Link:
     if link.job is None and link.operation is None:
         raise InputError("a link needs a job, an operation or both")
-    if (job := own if link.job is None else jobs.get(str(link.job))) is None:
+    if (job := job_holding(shop, later) if link.job is None else jobs.get(str(link.job))) is None:
         raise InputError(f"the shop has no job {quote(link.job)}")
-    operations = range(*shop.job_offsets[job : job + 2])
+    operations = range(0) if link.operation is None else steps_to_link(shop, job, later)
     if link.operation is not None and not 0 <= link.operation < len(operations):
         raise InputError(
             f"job {quote(shop.job_names[job])} has operations 0 to {len(operations) - 1}, and no {link.operation}"

@@ -14,8 +14,9 @@ from instances.formats.rule_rows import (
     rule_rows,
 )
 from instances.model.records import NO_MACHINE, STEP_FIELDS
-from instances.model.shop import ShopData
+from instances.model.shop import ShopData, variant_of
 from instances.model.times import from_ticks
+from instances.model.variants import links_as_written, route_spans
 from instances.version import FORMAT_VERSION
 
 
@@ -47,14 +48,14 @@ def json_bytes(shop: ShopData) -> bytes:
         family = (rules.families and rules.families[index]) or None
         return first | _filled({"alternatives": others or None, "family": family}) | described.get(index, {})
 
-    jobs = [
-        {
-            "name": name,
-            **_filled(values[job]),
-            "operations": list(map(operation, range(*shop.job_offsets[job : job + 2]))),
-        }
-        for job, name in enumerate(shop.job_names)
-    ]
+    def steps(job: int) -> dict[str, object]:
+        routes = [
+            {"name": variant_of(shop, span.start).route, "operations": list(map(operation, span))}
+            for span in route_spans(shop, job)
+        ]
+        return {"routes": routes} if routes[0]["name"] else {"operations": routes[0]["operations"]}
+
+    jobs = [{"name": name, **_filled(values[job]), **steps(job)} for job, name in enumerate(shop.job_names)]
     tables = {
         kind: [_filled(dict(zip(TABLE_KINDS[kind].columns, row, strict=False))) for row in rows]
         for kind, rows in rule_rows(shop).items()
@@ -88,11 +89,11 @@ def json_bytes(shop: ShopData) -> bytes:
 def _step_values(shop: ShopData) -> dict[int, dict[str, Any]]:
     rules, job_of, values = shop.rules, shop.job_of(), defaultdict[int, dict[str, Any]](dict)
     for operation, earlier in rules.after:
-        values[operation]["after"] = [
-            ({} if job_of[each] == job_of[operation] else {"job": shop.job_names[job_of[each]]})
-            | {"operation": each - shop.job_offsets[job_of[each]]}
-            for each in earlier
-        ]
+        if earlier or variant_of(shop, operation).position:
+            values[operation]["after"] = [
+                _filled({"job": None if job == job_of[operation] else shop.job_names[job], "operation": position})
+                for job, position in links_as_written(shop, operation, earlier)
+            ]
     for operation, pin in pin_values(shop).items():
         values[operation]["pin"] = _filled(pin)
     for field in STEP_FIELDS:

@@ -87,9 +87,9 @@ TABLE_KINDS = {
     ),
     "setups": TableKind(
         titles="setups? (setup|changeover)(times?|matrix) changeovers? rüst(zeiten|matrix) réglages 换型时间",
-        columns=("machine", "from", "to", "duration", "cost"),
+        columns=("machine", "from", "to", "duration", "cost", "needs"),
         needed=("from", "to", "duration"),
-        optional=("machine", "cost"),
+        optional=("machine", "cost", "needs"),
     ),
     "downtime": TableKind(
         titles=f"downtimes? breaks? maintenance outages? stillstand wartung {HOLIDAYS}",

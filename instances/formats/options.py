@@ -31,7 +31,7 @@ def heading_of(role: str) -> str:
     """One that can only mean this role. A plain deadline is a due date, and a size or a weight could be anything."""
     certain = {"deadline": "hard deadline", "size": "load size", "capacity": "load capacity", "weight": "job weight"}
     certain |= {"earliest_start": "step earliest start", "wait_days": "wait (working days)"}
-    certain |= {"duration_days": "working days at supplier"}
+    certain |= {"duration_days": "working days at supplier", "split": "number of splits"}
     return certain.get(role, role.replace("_", " "))
 
 

@@ -1,5 +1,6 @@
 """A shop's rules as the rows of the tables that they are read from."""
 
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from functools import partial
 from typing import Any
@@ -44,10 +45,12 @@ def job_values(shop: ShopData) -> list[dict[str, Any]]:
     return [{name: values.get(job) for name, values in columns.items()} for job in range(shop.num_jobs)]
 
 
-def rule_rows(shop: ShopData) -> dict[str, list[tuple[object, ...]]]:
-    """The tables about machines that are not empty."""
+def rule_rows(shop: ShopData, listed: Callable[[Sequence[str]], object] = list) -> dict[str, list[tuple[object, ...]]]:
+    """The tables about machines that are not empty. A cell of several names is `listed`."""
     rules, names = shop.rules, [*shop.machine_names, *holder_names(shop)[shop.num_machines :]]
     when, costs = partial(moment_as_given, shop), {each[:3]: each.cost for each in rules.setup_costs}
+    crews = {each[:3]: listed(each[3]) for each in rules.changeover_needs}
+    further: list[dict[Any, Any]] = [costs, crews] if crews else [costs] * bool(costs)
     days: dict[tuple[int, str, str], list[str]] = {}
     for machine, *span in rules.shifts:
         start, end = (ticks * SECONDS_IN[rules.unit or "hours"] // shop.scale for ticks in span)
@@ -55,7 +58,7 @@ def rule_rows(shop: ShopData) -> dict[str, list[tuple[object, ...]]]:
         days.setdefault((machine, *clocks), []).append(DAY_NAMES[start // DAY_SECONDS])
     tables: dict[str, list[tuple[object, ...]]] = {
         "setups": [
-            (names[machine], old, new, from_ticks(ticks, shop.scale), *[costs.get((machine, old, new))] * bool(costs))
+            (names[machine], old, new, from_ticks(ticks, shop.scale), *(e.get((machine, old, new)) for e in further))
             for machine, old, new, ticks in rules.setups
         ],
         "downtime": [(names[machine], when(start), when(end)) for machine, start, end in rules.downtime],

@@ -1,5 +1,6 @@
 """Reads a schedule from anywhere: a saved result, a JSON list, a CSV file or a workbook."""
 
+import json
 from collections import Counter
 from datetime import datetime
 from fractions import Fraction
@@ -7,6 +8,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from instances.base_model import plain_errors
 from instances.errors import Faults, InputError, in_file, listed, quote
 from instances.formats.cells.books.reading import is_workbook, read_workbook, refuse_unknown_sheets
 from instances.formats.cells.dates import KnownClock, TimeReader
@@ -21,13 +23,16 @@ from instances.formats.table import Row, Table
 from instances.formats.unpacking import File, read_bytes, unpack
 from instances.model.records import NO_MACHINE
 from instances.model.schedule import Schedule, ScheduledOperation, Served
-from instances.model.shop import ShopData
+from instances.model.shop import ShopData, variant_of
 from instances.model.times import Exact, Time
+from instances.model.variants import as_planned
 from instances.model.work import Work
 
 _ROLES = ("job", "operation", "machine", "start", "end")
 CHANGEOVER, BY_DAY = "Changeover", ("Release", "Day lists")
 """How our workbook marks rows and sheets that are no part of the schedule."""
+FURTHER = "route", "part", "handovers", "changeover"
+"""What only some rows have. A cell holds the last two as JSON."""
 _FINDER = HeaderFinder(_ROLES)
 
 
@@ -50,8 +55,10 @@ class _Entry(NamedTuple):
     end: Exact | None
     start_at: datetime | None
     end_at: datetime | None
-    served: Served
+    served: tuple[tuple[str, ...], tuple[str, ...]]
     step_name: str
+    further: tuple[str, ...]
+    """The cells under `FURTHER`."""
 
 
 def read_schedule(path: Path, shop: ShopData, options: ReadOptions) -> ScheduleFile:
@@ -87,21 +94,33 @@ def _tables(data: bytes, name: str, reading: Reading) -> list[Table]:
     items = document.get("schedule") if isinstance(document, dict) else document
     if not isinstance(items, list) or not items or not all(isinstance(item, dict) for item in items):
         raise InputError('expected a list of {"job", "operation", "machine", "start", "end"}, alone or as "schedule"')
-    lists = (key for key in ("resources", "setup_resources") if any(key in item for item in items))
+    lists = (key for key in ("resources", "setup_resources", *FURTHER) if any(key in item for item in items))
     keys = list(dict.fromkeys([*items[0], *lists]))
     rows = [
         Row(number, ["" if item.get(key) is None else item[key] for key in keys]) for number, item in enumerate(items)
     ]
-    saved = document.get("shop") if isinstance(document, dict) else None
-    names = saved.get("step_names") if isinstance(saved, dict) else None
+    names = _step_names(document.get("shop"), items) if isinstance(document, dict) else None
     if isinstance(names, list) and len(names) == len(rows) and "step" not in keys and _is_in_order(items):
         keys, rows = [*keys, "step"], [Row(row.number, [*row.cells, str(names[row.number])]) for row in rows]
     return [Table([Row(0, list(keys)), *rows], is_in_memory=True)]
 
 
+def _step_names(saved: object, items: list[dict[str, object]]) -> object:
+    """Those of a saved result's rows."""
+    names = saved.get("step_names") if isinstance(saved, dict) else None
+    if not (names and any("route" in item or "part" in item for item in items)):
+        return names
+    with plain_errors():
+        rows = [ScheduledOperation.model_validate(item) for item in items]
+        return list(as_planned(ShopData.model_validate(saved), rows).step_names)
+
+
 def _is_in_order(items: list[dict[str, object]]) -> bool:
     """As a saved result has them, unless it was edited."""
-    steps = ([item.get("operation") for item in same] for _, same in groupby(items, lambda item: item.get("job")))
+    steps = (
+        [item.get("operation") for item in same if not item.get("part")]
+        for _, same in groupby(items, lambda item: item.get("job"))
+    )
     return all(own == list(range(len(own))) for own in steps)
 
 
@@ -128,7 +147,10 @@ def _entries(header: Header, shop: ShopData, reading: Reading) -> list[tuple[_En
     # In a shop without needs, `resources` may mean the machine. Our own files have the step's name too.
     served, setters = headed.get("resources") if shop.rules.needs else None, headed.get("setup_resources")
     named, setters = headed.get("step") if "operation" in headed else None, setters or headed.get("setters")
-    header.roles = {each: "none" for each in (served, named) if each is not None}
+    rules = shop.rules
+    may_have = rules.variants, rules.splits or rules.ovens, rules.resources, rules.changeover_needs
+    further = [headed.get(name) if has_any else None for name, has_any in zip(FURTHER, may_have, strict=True)]
+    header.roles = {each: "none" for each in (served, named, *further) if each is not None}
     header.adopt(*_ROLES, "start_at", "end_at")
     used, faults, table = header.by_role(*_ROLES), Faults(), header.table
     header.keep_data_rows(used.values(), reading)
@@ -150,13 +172,21 @@ def _entries(header: Header, shop: ShopData, reading: Reading) -> list[tuple[_En
                 times.date(row.cell(column := each)) if each is not None and shop.rules.start else None
                 for each in dated
             )
-            name = "" if named is None else row.text(named)
-            people = Served(_served(row, served), _served(row, setters))
-            entries.append((_Entry(job, step, machine, start, end, start_at, end_at, people, name), row))
+            name, *cells_beyond = (_text(row, each) for each in (named, *further))
+            people = _served(row, served), _served(row, setters)
+            entries.append(
+                (_Entry(job, step, machine, start, end, start_at, end_at, people, name, tuple(cells_beyond)), row)
+            )
         except InputError as error:
             faults.add(table.place(row, column), str(error))
     faults.raise_if_any()
     return entries
+
+
+def _text(row: Row, column: int | None) -> str:
+    if column is None:
+        return ""
+    return json.dumps(cell) if isinstance(cell := row.cell(column), list | dict) else row.text(column)
 
 
 def _served(row: Row, column: int | None) -> tuple[str, ...]:
@@ -171,9 +201,9 @@ def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: ShopData, 
     job_index, machine_index = shop.job_indexes(), shop.machine_indexes()
     work = None if header.has("end") else Work(shop)
     people = spellings([each.name for each in shop.rules.resources], reading)
-    if shop.rules.alternatives and not header.has("machine"):
+    if (shop.rules.alternatives or shop.rules.variants) and not header.has("machine"):
         raise header.missing(("job", "machine", "start"))
-    if shop.rules.ovens and work:
+    if (shop.rules.ovens or shop.rules.variants or shop.rules.splits) and work:
         raise header.missing(("job", "start", "end"))
     named = [entry._replace(job=jobs(entry.job) or entry.job) for entry, _ in entries]
     if any(entry.job != read.job for entry, (read, _) in zip(named, entries, strict=True)):
@@ -185,7 +215,8 @@ def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: ShopData, 
             continue
         machine, end = machines(entry.machine) or entry.machine or (NO_MACHINE if shop.rules.by_hand else ""), entry.end
         job = job_index.get(entry.job)
-        served = Served(*(tuple(people(name) or name for name in names) for names in entry.served))
+        resources, setters = (tuple(people(name) or name for name in names) for names in entry.served)
+        served = Served(resources, setters)
         if job is not None and position < shop.job_offsets[job + 1] - shop.job_offsets[job]:
             operation = shop.job_offsets[job] + position
             if not header.has("machine"):
@@ -203,9 +234,14 @@ def _resolve(entries: list[tuple[_Entry, Row]], header: Header, shop: ShopData, 
             "resources": served.resources,
             "setup_resources": served.setters,
         }
-        schedule.append(
-            ScheduledOperation.model_validate({"job": entry.job, "operation": position, "machine": machine} | times)
-        )
+        try:
+            with plain_errors():
+                given = {key: text for key, text in zip(FURTHER, entry.further, strict=True) if text}
+                parsed = {key: parse_json(given[key]) for key in FURTHER[2:] if key in given}
+                place = {"job": entry.job, "operation": position, "machine": machine} | times
+                schedule.append(ScheduledOperation.model_validate(place | given | parsed))
+        except InputError as error:
+            faults.add(header.table.place(row), str(error))
     faults.raise_if_any()
     return tuple(schedule)
 
@@ -226,13 +262,16 @@ def _positions(entries: list[_Entry], header: Header, shop: ShopData, reading: R
     if 0 in numbers and None not in numbers and all(entry.step_name for entry in entries):
         return numbers  # of a shop that may have had more steps
     by_name = {
-        (job, shop.step_names[operation]): operation - span.start
+        (job, variant.route or None, shop.step_names[operation]): variant.position
         for job, span in spans.items()
         for operation in (span if shop.step_names else ())
+        for variant in [variant_of(shop, operation)]
     }
     readings: dict[str, list[int | None]] = {
         "": numbers,
-        "Operations are named by the shop's own steps.": [by_name.get((entry.job, entry.step)) for entry in entries],
+        "Operations are named by the shop's own steps.": [
+            by_name.get((e.job, e.further[0] or None, e.step)) for e in entries
+        ],
         "Operations are counted from 1.": [number - 1 if number else None for number in numbers],
     }
 

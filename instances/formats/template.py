@@ -14,7 +14,8 @@ _ADVICE = (
         "Routings, further",
         "The next step starts within a Max wait. A Blocking step (yes) keeps its machine until then. "
         "With a Transfer batch size, so many pieces go ahead at a time. With Scrap, the step and those before it "
-        "make more pieces.",
+        "make more pieces. A Number of splits lets so many machines share a lot. For several routes of a product, "
+        "give each row its route's name under Alternative route.",
     ),
     ("Work centres", "How many machines each has. At 50% efficiency, work takes twice as long."),
     (
@@ -65,7 +66,7 @@ def template_bytes(today: date) -> bytes:
     routing_headings = "Product", "Step", "Work centre", "Setup time (min)", "Time per piece (min)", "Operation name"
     process: tuple[str, ...]
     process = "Time per lot (min)", "Max wait (min)", "Blocking", "Transfer batch size", "Family", "Size per piece"
-    process += "Scrap %", "Wait (working days)"
+    process += "Scrap %", "Wait (working days)", "Number of splits", "Alternative route"
     return workbook_bytes(
         [
             Sheet("Read me", ("Sheet", "What goes there"), _ADVICE),

@@ -23,11 +23,13 @@ from instances.formats.rule_rows import (
 )
 from instances.model.links import predecessors
 from instances.model.records import FIELDS, STEP_FIELDS
-from instances.model.shop import Label, ShopData
+from instances.model.shop import Label, ShopData, variant_of
 from instances.model.times import digits, from_ticks
+from instances.model.variants import folded, links_as_written
 from instances.notes import warn
 
-_IN_ONE_TABLE = {"alternatives", "families", "after", "own_setups", "by_hand", *(field.stored for field in FIELDS)}
+_IN_ONE_TABLE = {"alternatives", "families", "after", "own_setups", "by_hand", "variants"}
+_IN_ONE_TABLE |= {field.stored for field in FIELDS}
 _IN_ONE_TABLE -= {"sizes", "max_durations"}  # they mean nothing without the table of ovens
 _IN_ONE_TABLE -= {"wait_days", "duration_days"}  # nor these without the unit and the shifts
 _RULES_HELD = {".txt": set[str](), ".fjs": {"alternatives"}, ".csv": _IN_ONE_TABLE, ".tsv": _IN_ONE_TABLE}
@@ -38,7 +40,7 @@ _AS_WRITTEN += [("subcontracted", "supplier days:*=calendar")]
 
 def write_shop(shop: ShopData, path: Path) -> None:
     check_output(path, SHOP_WRITERS)
-    suffix = path.suffix.lower()
+    shop, suffix = folded(shop), path.suffix.lower()
     rules = [name for name, value in shop.rules if value and name not in ("unit", "unread", "replanning")]
     if lost := [name for name in rules if name not in _RULES_HELD.get(suffix, rules)]:
         # A file of numbers is asked for to get the bare instance, and these do not change its schedules.
@@ -74,7 +76,7 @@ def _operations(shop: ShopData) -> Sheet:
     }
     of_options = {heading: column for heading, column in of_options.items() if column}
     for operation, (job, options) in enumerate(zip(shop.job_of(), shop.options(), strict=True)):
-        step, described = (shop.job_names[job], operation - shop.job_offsets[job]), values[job].values()
+        step, described = (shop.job_names[job], variant_of(shop, operation).position), values[job].values()
         more = *families[operation : operation + 1], *(column.get(operation) for column in of_steps.values())
         for option, (machine, ticks) in enumerate(options):
             work = shop.machine_names[machine], from_ticks(ticks, shop.scale)
@@ -90,18 +92,20 @@ def _step_columns(shop: ShopData) -> dict[str, dict[int, object]]:
     """By heading and operation."""
     rules, job_of, earlier = shop.rules, shop.job_of(), predecessors(shop) if shop.rules.after else []
 
-    def link(operation: int, other: int) -> str:
-        position = other - shop.job_offsets[job_of[other]]
-        return str(position) if job_of[other] == job_of[operation] else f"{shop.job_names[job_of[other]]}/{position}"
+    def link(operation: int, job: int, position: int | None) -> str:
+        other = [] if job == job_of[operation] else [shop.job_names[job]]
+        return "/".join(map(str, [*other, *[position] * (position is not None)]))
 
     # An empty cell does not always mean the step before, so a job with any link has them all.
-    linked = {job_of[operation] for operation, _ in rules.after}
+    linked = {job_of[operation] for operation, own in rules.after if own or variant_of(shop, operation).position}
     columns: dict[str, dict[int, object]] = {
         "after": {
-            operation: _list([link(operation, other) for other in others]) or NOTHING[0]
+            operation: _list([link(operation, *each) for each in links_as_written(shop, operation, others)])
+            or NOTHING[0]
             for operation, others in enumerate(earlier)
             if job_of[operation] in linked
         },
+        "alternative route": {each.operation: each.route for each in rules.variants},
     }
     for field in STEP_FIELDS:
         values = field_values(shop, field)
@@ -132,7 +136,7 @@ def _decimals(number: float) -> str:
 
 
 def _workbook(shop: ShopData) -> bytes:
-    tables, job_of = rule_rows(shop), shop.job_of()
+    tables, job_of = rule_rows(shop, _list), shop.job_of()
     tables["resources"] = [(name, _list(skills), units) for name, skills, units in shop.rules.resources]
     tables["machines"] = machine_rows(shop)
     tables["materials"] = [each[:2] for each in shop.rules.materials]
@@ -140,7 +144,7 @@ def _workbook(shop: ShopData) -> bytes:
         (each.name, moment_as_given(shop, at), quantity) for each in shop.rules.materials for at, quantity in each[2]
     ]
     tables["pins"] = [
-        (shop.job_names[job_of[operation]], operation - shop.job_offsets[job_of[operation]], *pin.values())
+        (shop.job_names[job_of[operation]], _pinned_step(shop, operation), *pin.values())
         for operation, pin in pin_values(shop).items()
     ]
     sheets = [
@@ -162,6 +166,11 @@ def _workbook(shop: ShopData) -> bytes:
     if settings := [(name, value) for name, value in given.items() if value] + answers:
         sheets.append(Sheet("Settings", ("setting", "value"), settings))
     return workbook_bytes(sheets)
+
+
+def _pinned_step(shop: ShopData, operation: int) -> object:
+    _, route, position, _, _ = variant_of(shop, operation)
+    return f"{route}/{position}" if route else position
 
 
 def _text(shop: ShopData, flexible: bool) -> bytes:

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 from instances.errors import InputError
@@ -13,6 +13,7 @@ from instances.model.shop import ShopData
 from instances.model.working_days import shifts_and_downtime
 
 Interval = tuple[int, int]
+Holder = int | tuple[int, ...]
 _NEVER = 2**63
 
 
@@ -166,7 +167,21 @@ class Calendars:
                 spans[holder][kind].append((start - shift, end - shift))
         self._times = {holder: _Times(*map(tuple, lists)) for holder, lists in spans.items()}
         self._shared, self.of = cache(_hours_from), cache(self._of)
-        """`of(*holders)` gives the hours in which all these are open. They are numbered as in a `Span`."""
+        """`of(*holders)` gives the hours in which all these are open. They are numbered as in a `Span`.
 
-    def _of(self, *holders: int) -> OpeningHours:
-        return self._shared(self._week, frozenset(self._times[each] for each in holders if each in self._times))
+        A tuple of them is open whenever any of its members is.
+        """
+
+    def _of(self, *holders: Holder) -> OpeningHours:
+        times = (self._of_any(each) if isinstance(each, tuple) else self._times.get(each) for each in holders)
+        return self._shared(self._week, frozenset(each for each in times if each))
+
+    def _of_any(self, holders: tuple[int, ...]) -> _Times | None:
+        if len(holders) == 1 or not self._times.keys() >= set(holders):
+            return self._times.get(holders[0]) if len(holders) == 1 else None
+        shifts, downtime, overtime = zip(*(self._times[each] for each in holders), strict=True)
+        closed = []
+        for start, end in _merged((max(0, start), end) for start, end in chain(*downtime)):
+            openings = (span for each in holders for span in gaps(self.of(each).breaks(end, start), end))
+            closed += gaps([(0, start), *openings], end)
+        return _Times(tuple(chain(*shifts)) * all(shifts), tuple(closed), tuple(chain(*overtime)))

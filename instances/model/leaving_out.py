@@ -1,22 +1,17 @@
 """Takes the orders that cannot be planned out of a shop, with all that waits for them, so that the rest gets a plan."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from itertools import accumulate
-from typing import Any
+from collections.abc import Collection
 
 from instances.errors import Faults, quote
-from instances.model.details import Details
 from instances.model.process import free_stocks, open_uses
-from instances.model.records import JOB_FIELDS, STEP_FIELDS, PlanException
+from instances.model.records import Amounts, PlanException, summed
 from instances.model.replan import fixed_operations
-from instances.model.rules import Rules, Span
+from instances.model.rules import Span
 from instances.model.shop import ShopData, job_holding
+from instances.model.subsets import with_operations
 from instances.model.times import Exact, exact, inexact, show
-
-# The fields of `Rules` whose rows are operations, or begin with one.
-_BY_OPERATION = ("alternatives", "needs", "pins", "own_setups", "setup_needs", "by_hand")
-_BY_OPERATION += tuple(field.stored for field in STEP_FIELDS)  # type: ignore[assignment]
+from instances.model.variants import fewest_parts, open_routes, spare_operations
 
 
 def plannable(shop: ShopData) -> ShopData:
@@ -34,22 +29,26 @@ def shortages(shop: ShopData) -> list[PlanException]:
         return []
     left = defaultdict[str, Exact](int, free_stocks(shop))
     arriving = ((each.name, quantity) for each in rules.materials for _, quantity in each.receipts)
-    for name, quantity in (*arriving, *(each for _, own in rules.makes for each in own)):
+    uses, spare, routes = open_uses(shop), spare_operations(shop), open_routes(shop)
+    for name, quantity in (*arriving, *(each for maker, own in rules.makes if maker not in spare for each in own)):
         left[name] += exact(quantity)
-    needs = defaultdict[int, dict[str, Exact]](lambda: defaultdict(int))
-    for operation, amounts in open_uses(shop).items():
-        for name, amount in amounts.items():
-            needs[job_holding(shop, operation)][name] += amount
-    begun, short = {job_holding(shop, each) for each in _begun(rules)}, []
+
+    def lacking(needs: Amounts) -> Amounts:
+        return tuple(each for each in needs if exact(each[1]) > max(0, left[each[0]]))
+
+    begun, short = {job_holding(shop, each) for each in rules.begun()}, []
     dues = {job: due for job, due in enumerate(rules.dues) if due is not None}
-    for job in sorted(needs, key=lambda job: (job not in begun, job not in dues, dues.get(job, 0))):
-        if lacking := next((name for name, amount in needs[job].items() if amount > max(0, left[name])), None):
-            needed, there = (show(inexact(max(0, each[lacking]))) for each in (needs[job], left))
-            message = f"It needs {needed} of {quote(lacking)}, and there will only ever be {there} for it."
+    users = dict.fromkeys(job_holding(shop, each) for each in uses)
+    for job in sorted(users, key=lambda job: (job not in begun, job not in dues, dues.get(job, 0))):
+        ways = map(fewest_parts, routes[job].values()) if job in routes else [range(*shop.job_offsets[job : job + 2])]
+        options = [summed(*(uses[each].items() for each in way if each in uses)) for way in ways]
+        needs = min(options, key=lambda own: bool(lacking(own)))
+        for name, amount in lacking(needs)[:1]:
+            there = show(inexact(max(0, left[name])))
+            message = f"It needs {show(amount)} of {quote(name)}, and there will only ever be {there} for it."
             short.append(PlanException(job=shop.job_names[job], kind="material", message=message))
-            continue
-        for name, amount in needs[job].items():
-            left[name] -= amount
+        for name, amount in () if lacking(needs) else needs:
+            left[name] -= exact(amount)
     return short
 
 
@@ -71,61 +70,18 @@ def without_jobs(shop: ShopData, exceptions: Collection[PlanException]) -> ShopD
         for each in found:
             faults.add(f"nothing can be planned; job {quote(each.job)}", each.message)
         faults.raise_if_any()
-    jobs = [job for job in range(shop.num_jobs) if job not in out]
-    return _with_only(shop, jobs).model_copy(update={"exceptions": found})
-
-
-def _begun(rules: Rules) -> set[int]:
-    return {*rules.running, *(rules.replanning.started() if rules.replanning else ())}
+    kept = [operation for operation, job in enumerate(shop.job_of()) if job not in out]
+    traces, shop = _traces_of(shop, shop.rules.begun() - set(kept)), with_operations(shop, kept)
+    return shop.model_copy(update={"exceptions": found, "rules": shop.rules.model_copy(update=traces)})
 
 
 def _followers(shop: ShopData) -> dict[int, set[int]]:
     """By job, those with a step that has yet to begin and comes after one of its steps."""
-    followers, begun = defaultdict(set), _begun(shop.rules)
+    followers, begun = defaultdict(set), shop.rules.begun()
     for operation, earlier in (each for each in shop.rules.after if each.operation not in begun):
         for job in {job_holding(shop, each) for each in earlier} - {later := job_holding(shop, operation)}:
             followers[job].add(later)
     return followers
-
-
-def _with_only(shop: ShopData, jobs: list[int]) -> ShopData:
-    spans = [range(*shop.job_offsets[job : job + 2]) for job in jobs]
-    operations = [operation for span in spans for operation in span]
-    new, rules = {operation: index for index, operation in enumerate(operations)}, shop.rules
-
-    def chosen(values: Sequence[Any], indexes: list[int]) -> tuple[Any, ...]:
-        return tuple(values[each] for each in indexes) if values else ()
-
-    def renumbered(rows: Iterable[Any]) -> tuple[Any, ...]:
-        kept = (row for row in rows if (row if isinstance(row, int) else row[0]) in new)
-        return tuple(
-            new[row] if isinstance(row, int) else getattr(row, "_make", tuple)((new[row[0]], *row[1:])) for row in kept
-        )
-
-    def details(own: Details | None, indexes: list[int]) -> Details | None:
-        return own and own.model_copy(update={"row_of": chosen(own.row_of, indexes)})
-
-    changes: dict[str, object] = {name: renumbered(getattr(rules, name)) for name in _BY_OPERATION}
-    changes |= {field.stored: chosen(getattr(rules, field.stored), jobs) for field in JOB_FIELDS}
-    changes["families"] = chosen(rules.families, operations)
-    changes["after"] = tuple(each._replace(earlier=renumbered(each.earlier)) for each in renumbered(rules.after))
-    if past := rules.replanning:
-        rows = {name: renumbered(getattr(past, name)) for name in ("earlier", "served", "overdue", "set_up_by")}
-        changes["replanning"] = past.model_copy(update=rows)
-    names = set(map(str, chosen(shop.job_names, jobs)))
-    return shop.model_copy(
-        update={
-            "job_names": chosen(shop.job_names, jobs),
-            "job_offsets": (0, *accumulate(map(len, spans))),
-            **{name: chosen(getattr(shop, name), operations) for name in ("machine_of", "ticks", "step_names")},
-            "job_details": details(shop.job_details, jobs),
-            "step_details": details(shop.step_details, operations),
-            "open_steps": renumbered(shop.open_steps),
-            "products": tuple(each if each.example in names else each._replace(example="") for each in shop.products),
-            "rules": rules.model_copy(update=changes | _traces_of(shop, _begun(rules) - new.keys())),
-            "benchmark": False,
-        }
-    )
 
 
 def _traces_of(shop: ShopData, begun: set[int]) -> dict[str, object]:

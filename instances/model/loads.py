@@ -8,6 +8,7 @@ from instances.errors import Faults, quote
 from instances.model.calendars import Calendars
 from instances.model.shop import ShopData, centres_of
 from instances.model.times import Exact, from_ticks, show
+from instances.model.variants import spare_operations
 
 
 class Load(NamedTuple):
@@ -21,7 +22,8 @@ class Load(NamedTuple):
 
 def loads(shop: ShopData, until: int) -> list[Load]:
     """A step with a choice counts for each of its machines in equal shares. Ovens count as always full."""
-    shares, away, calendars = Counter[tuple[int, int]](), shop.rules.away(), Calendars(shop)
+    shares, calendars = Counter[tuple[int, int]](), Calendars(shop)
+    away = shop.rules.away() | spare_operations(shop)
     ovens, sizes = dict(shop.rules.ovens), dict(shop.rules.sizes)
     for operation, options in enumerate(shop.options()):
         for machine, ticks in options if operation not in away else ():
@@ -48,6 +50,7 @@ def refuse_work_beyond_dated_shifts(shop: ShopData) -> None:
         return
     faults, work, calendars, ovens = Faults(), Counter[int](), Calendars(shop), dict(shop.rules.ovens)
     elsewhere = {*shop.rules.away(), *(each.operation for each in shop.rules.alternatives)}
+    elsewhere |= {each.operation for each in shop.rules.variants}
     for operation, (machine, ticks) in enumerate(zip(shop.machine_of, shop.ticks, strict=True)):
         work[machine] += ticks * (operation not in elsewhere and machine not in ovens)
     for machine, last in closed.items():

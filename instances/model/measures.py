@@ -9,16 +9,17 @@ from instances.model.replan import Fixed, old_order, sequences
 from instances.model.schedule import Schedule, machine_name
 from instances.model.shop import ShopData
 from instances.model.times import Exact, Time, exact
+from instances.model.variants import rows_by_operation
 
 
 def places(shop: ShopData, schedule: Schedule) -> dict[int, Fixed]:
-    """By operation, in ticks."""
-    first_of, index_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False)), shop.machine_indexes()
+    """By operation of an unfolded shop, in ticks."""
+    index_of = shop.machine_indexes()
     return {
-        first_of[str(entry.job)] + entry.operation: Fixed(
+        operation: Fixed(
             index_of[machine_name(entry)], round(exact(entry.start) * shop.scale), round(exact(entry.end) * shop.scale)
         )
-        for entry in schedule
+        for operation, entry in rows_by_operation(shop, schedule).items()
     }
 
 
@@ -60,8 +61,9 @@ def load_ticks(shop: ShopData, placed: Mapping[int, Fixed]) -> int:
 
 
 def reordered(shop: ShopData, placed: Mapping[int, Fixed]) -> int:
-    """How many operations have changed machine, or left the longest run that keeps its old order on theirs."""
-    old, count = {planned.operation: planned for planned in old_order(shop)}, 0
+    """How many operations have changed machine, route or parts, or left the longest run in their old order."""
+    old = {planned.operation: planned for planned in old_order(shop)}
+    count = sum(each not in placed and shop.ticks[each] > 0 for each in old)
     rank = {operation: index for index, operation in enumerate(old)}
     for machine, sequence in sequences(shop, placed).items():
         known = [old[operation] for operation in sequence if operation in old]

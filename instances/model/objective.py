@@ -14,6 +14,7 @@ from instances.model.measures import load_ticks, places, reordered, setup_cost, 
 from instances.model.schedule import Schedule, completions, first_starts
 from instances.model.shop import ShopData
 from instances.model.times import Exact, Time, exact, inexact, to_ticks
+from instances.model.variants import unfolded
 
 
 class Term(NamedTuple):
@@ -190,6 +191,6 @@ def notes_on_idle_terms(shop: ShopData, objective: str) -> list[str]:
 
 
 def objective_value(shop: ShopData, schedule: Schedule, objective: str) -> Time:
-    refuse_missing_data(shop := aimed(shop, objective), objective)
+    refuse_missing_data(shop := aimed(unfolded(shop), objective), objective)
     value = sum(weight * TERMS[name].value(shop, schedule) for name, weight in terms_of(objective).items())
     return inexact(value)

@@ -1,7 +1,8 @@
 """Who can serve an operation's needs. People and tools that nothing tells apart count as one pool."""
 
 from collections import Counter, defaultdict
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,7 @@ class Pools:
     def __init__(self, shop: ShopData) -> None:
         rules, hours = shop.rules, defaultdict(set)
         needed = {need for each in (*rules.needs, *rules.setup_needs) for need in each.names}
+        needed |= {need for *_, names in rules.changeover_needs for need in names}
         for kind, spans in enumerate((rules.shifts, rules.downtime, rules.overtime)):
             for holder, start, end in spans:
                 hours[holder].add((kind, start, end))
@@ -58,7 +60,7 @@ class Pools:
             for need in needs:
                 self._serving[need].append(pool)
         self._offered = {need for resource in rules.resources for need in (resource.name, *resource.skills)}
-        self._all_needs = set(demands(rules).values())
+        self._all_needs = {*demands(rules).values(), *(Demand(each[3]) for each in rules.changeover_needs)}
 
     @property
     def are_many(self) -> bool:
@@ -81,6 +83,9 @@ class Pools:
             pool in own and old.count(pool) <= self.units[pool] for pool, own in zip(old, team, strict=True)
         )
         return list(dict.fromkeys((team, tuple((pool,) for pool in old)))) if can_stay else [team]
+
+    def serving(self, need: str) -> list[int]:
+        return self._serving[need]
 
     def refuse_if_unserved(self, needs: tuple[str, ...]) -> None:
         if len(needs) > MOST_NEEDS:
@@ -126,16 +131,25 @@ class Pools:
 def refuse_unserved_needs(shop: ShopData) -> None:
     """And a machine that is offered twice with the same needs."""
     faults, pools, seen = Faults(), Pools(shop), set()
-    for (operation, _), (names, _) in (wanted := demands(shop.rules)).items():
+    wanted = demands(shop.rules)
+    asked = chain(
+        ((partial(shop.describe, operation), names) for (operation, _), (names, _) in wanted.items()),
+        ((partial(_changeover, *each[1:3]), each[3]) for each in shop.rules.changeover_needs),
+    )
+    for place, names in asked:
         if names not in seen and faults.count < 20:
             seen.add(names)
             try:
                 pools.refuse_if_unserved(names)
             except InputError as error:
-                faults.add(shop.describe(operation), str(error))
+                faults.add(place(), str(error))
     needs = {option: (*sorted(names), setters) for option, (names, setters) in wanted.items()}
     for operation, options in enumerate(shop.options() if shop.rules.alternatives else ()):
         ways = Counter((machine, needs.get((operation, index))) for index, (machine, _) in enumerate(options))
         for machine, _ in (way for way, count in ways.items() if count > 1):
             faults.add(shop.describe(operation), f"machine {quote(shop.machine_names[machine])} is offered twice")
     faults.raise_if_any()
+
+
+def _changeover(earlier: str, later: str) -> str:
+    return f"the changeover from {quote(earlier)} to {quote(later)}"

@@ -3,11 +3,15 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from instances.errors import Faults, quote
+from instances.errors import Faults
 from instances.model.lags import Lags
 from instances.model.links import predecessors
 from instances.model.shop import ShopData
 from instances.model.times import Exact, exact, from_ticks, show
+from instances.model.variants import spare_operations
+
+MOST_LOADS = 1000
+"""Of one lot."""
 
 Place = tuple[int, int, int]
 """An operation's machine, start and end."""
@@ -30,9 +34,10 @@ def blocked_until(shop: ShopData, placed: Mapping[int, Place], otherwise: int = 
     """By blocking operation, when it leaves its machine. What is not placed is taken to start `otherwise`."""
     blocking = placed.keys() & set(shop.rules.blocking) - shop.rules.away()
     until = {each: placed[each][2] for each in blocking if placed[each][2] > placed[each][1]}
+    spare = spare_operations(shop) if until else ()
     for later, own in enumerate(predecessors(shop) if until else ()):
         for each in (each for each in own if each in until):
-            until[each] = max(until[each], placed[later][1] if later in placed else otherwise)
+            until[each] = max(until[each], placed[later][1] if later in placed else otherwise * (later not in spare))
     return until
 
 
@@ -51,12 +56,11 @@ def refuse_impossible_steps(shop: ShopData) -> None:
         if operation in away or not all(machine in ovens and ticks for machine, ticks in own):
             continue
         size, limit = sizes.get(operation, 1), limits.get(operation)
-        if not (roomy := [ticks for machine, ticks in own if size <= ovens[machine]]):
-            largest = max((machine for machine, _ in own), key=ovens.__getitem__)
-            oven = f"{quote(shop.machine_names[largest])} holds {show(ovens[largest])}"
-            faults.add(shop.describe(operation), f"its size of {show(size)} fits no oven: {oven}; split the order")
-        elif limit is not None and min(roomy) > limit:
-            lengths = (show(from_ticks(ticks, shop.scale)) for ticks in (min(roomy), limit))
+        if size > MOST_LOADS * (room := max(ovens[machine] for machine, _ in own)):
+            cause = f"its size of {show(size)} needs more than {MOST_LOADS:,} loads of {show(room)}, which is the limit"
+            faults.add(shop.describe(operation), cause)
+        elif limit is not None and (shortest := min(ticks for _, ticks in own)) > limit:
+            lengths = (show(from_ticks(ticks, shop.scale)) for ticks in (shortest, limit))
             faults.add(shop.describe(operation), "it takes {}, but may be in the oven for only {}".format(*lengths))
     longest, lags = dict(rules.max_waits), Lags(shop)
     for later, own_links in enumerate(predecessors(shop) if longest else ()):
@@ -72,7 +76,7 @@ def refuse_impossible_steps(shop: ShopData) -> None:
 def open_uses(shop: ShopData) -> dict[int, dict[str, Exact]]:
     """By operation that has yet to take its materials."""
     rules = shop.rules
-    begun = {*rules.running, *(rules.replanning.started() if rules.replanning and rules.uses else ())}
+    begun = rules.begun() if rules.uses else set()
     return {each: {name: exact(amount) for name, amount in own} for each, own in rules.uses if each not in begun}
 
 

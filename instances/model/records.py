@@ -7,8 +7,10 @@ products and new orders follow from the table. Times are in the shop's unit.
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, groupby, pairwise
 from typing import Annotated, Any, Literal, NamedTuple, get_type_hints
+
+from pydantic import ConfigDict, Field
 
 from instances.base_model import Frozen
 from instances.model.times import Exact, Time, exact, inexact
@@ -73,6 +75,9 @@ class Step(NamedTuple):
     wait_days: Annotated[Time, Rule("days", "wait_days", "waits in working days")] = 0
     duration_days: Annotated[Time, Rule("days", "duration_days", "suppliers' working days")] = 0
     """Of a supplier's step. It goes before the times of its modes."""
+    split: Annotated[int, Rule("count", "splits", "split lots")] = 1
+    route: str = ""
+    """Of a product with several, which stand one after the other."""
 
 
 class State(NamedTuple):
@@ -121,6 +126,24 @@ class PlanException(Frozen):
 
     def __str__(self) -> str:
         return f"{self.job}: {self.message}"
+
+
+class Handover(Frozen):
+    """At this time one person takes a step over from another, whose shift has ended."""
+
+    model_config = ConfigDict(serialize_by_alias=True, validate_by_name=True)
+
+    time: Time
+    source: str = Field(alias="from")
+    to: str
+
+
+class CrewedChangeover(Frozen):
+    """When the changeover before a step is done, and who serves each of its needs."""
+
+    start: Time
+    end: Time
+    resources: tuple[str, ...]
 
 
 class RuleField(NamedTuple):
@@ -178,8 +201,9 @@ def pieces_to_start(quantity: Exact, yields: Sequence[Exact]) -> list[Exact]:
 
 def worked_out(steps: Sequence[Step], quantity: Exact) -> Iterator[Step]:
     """A routing's steps for an order. Nothing in them goes by a quantity any more."""
-    pieces = pieces_to_start(quantity, [1 - exact(step.scrap) for step in steps])
-    for step, own, good in zip(steps, pieces, [*pieces[1:], quantity], strict=True):
+    routes = [[1 - exact(step.scrap) for step in route] for _, route in groupby(steps, lambda step: step.route)]
+    pieces = (pairwise([*pieces_to_start(quantity, yields), quantity]) for yields in routes)
+    for step, (own, good) in zip(steps, chain(*pieces), strict=True):
         values = {
             name: for_quantity(name, getattr(step, name), good if name == "makes" else own) for name in step.per_piece
         }

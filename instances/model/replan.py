@@ -42,7 +42,7 @@ def fixed_operations(shop: ShopData) -> dict[int, Fixed]:
         running = {each for each in running - staffed if shop.machine_of[each] not in ovens}
     for operation in running:
         machine, ticks, now = shop.machine_of[operation], shop.ticks[operation], rules.present()
-        hours = work.hours(operation, machine, ())
+        hours = work.hours(operation, machine)
         fixed[operation] = Fixed(machine, hours.finish(now, 1) - 1 if ticks else now, hours.finish(now, ticks))
     for load in oven_loads(shop, fixed):
         end = max(fixed[each].end for each in load)
@@ -61,7 +61,7 @@ def _end_after_earlier_steps(shop: ShopData, fixed: dict[int, Fixed], work: Work
         machine, start, end = fixed[operation]
         last = max((fixed[each].end for each in earlier[operation] if each in running), default=0)
         if last > max(end, shop.rules.present()):
-            fixed[operation] = Fixed(machine, start, work.hours(operation, machine, ()).finish(last - 1, 1))
+            fixed[operation] = Fixed(machine, start, work.hours(operation, machine).finish(last - 1, 1))
 
 
 def _wait_for_last_batches(shop: ShopData, fixed: dict[int, Fixed], work: Work) -> None:
@@ -69,7 +69,7 @@ def _wait_for_last_batches(shop: ShopData, fixed: dict[int, Fixed], work: Work) 
     batches, earlier, lags, served = dict(shop.rules.batches), predecessors(shop), Lags(shop), served_earlier(shop)
     for operation in sorted(fixed, key=lambda each: fixed[each].start):
         machine, start, end = fixed[operation]
-        hours = work.hours(operation, machine, served.get(operation, NOBODY).resources)
+        hours = work.hours(operation, machine, served.get(operation, NOBODY))
         for other in (each for each in earlier[operation] if each in batches and each in fixed):
             if end > shop.rules.present() and fixed[other].end > start and hours.opens_weekly:
                 arrives = fixed[other].end + lags.after(other, fixed[other].machine, machine)
@@ -110,6 +110,13 @@ def present_families(shop: ShopData, fixed: dict[int, Fixed]) -> dict[int, tuple
     return {machine: (family, since) for machine, family in shop.rules.present_setups} | last
 
 
+def changed_over_for(shop: ShopData) -> dict[str, int]:
+    """By machine name, the next operation of the earlier plan, if a crew has finished the changeover for it."""
+    over = dict(shop.rules.replanning.changeovers if shop.rules.replanning else ())
+    nexts = {each.machine: each.operation for each in reversed(old_order(shop) if over else ())}
+    return {machine: operation for machine, operation in nexts.items() if operation in over}
+
+
 def first_setups(
     shop: ShopData, hours: list[OpeningHours], present: dict[int, tuple[str, int]]
 ) -> dict[tuple[int, str], int]:
@@ -117,9 +124,12 @@ def first_setups(
     families, now, needed = shop.families(), shop.rules.present(), {}
     # By machine name, the family that was next in the earlier plan. Only its setup can have begun before now.
     prepared = {each.machine: families[each.operation] for each in reversed(old_order(shop))}
+    crewed, changed_over = {each[:3] for each in shop.rules.changeover_needs}, changed_over_for(shop)
     for machine, earlier, later, ticks in shop.rules.setups:
         if machine in present and earlier == present[machine][0]:
             idle = hours[machine].open_before(now) - hours[machine].open_before(present[machine][1])
             done = max(idle, 0) if prepared.get(str(shop.machine_names[machine])) == later else 0
+            if (machine, earlier, later) in crewed:  # one that is not over begins again
+                done = ticks * (done >= ticks and str(shop.machine_names[machine]) in changed_over)
             needed[machine, later] = max(0, ticks - done)
     return needed

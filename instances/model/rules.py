@@ -7,7 +7,16 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import Field, NaiveDatetime, WithJsonSchema
 
 from instances.base_model import Frozen
-from instances.model.records import FIELDS, JOB_FIELDS, STEP_FIELDS, Amounts, Kind, RuleField
+from instances.model.records import (
+    FIELDS,
+    JOB_FIELDS,
+    STEP_FIELDS,
+    Amounts,
+    CrewedChangeover,
+    Handover,
+    Kind,
+    RuleField,
+)
 from instances.model.time_zones import TimeZone, skipped_hours
 from instances.model.times import Exact, Time, exact
 
@@ -128,6 +137,16 @@ class Pin(NamedTuple):
     start: int | None
 
 
+class Variant(NamedTuple):
+    """An operation of a job that has routes, or a lot in parts. Its position is that of its step in its route."""
+
+    operation: int
+    route: str
+    position: int
+    part: int = 0
+    parts: int = 1
+
+
 def _written_if_any(default: object = ()) -> Any:
     """For a field that is not stored while it is empty. The keys of an experiment's runs rely on that."""
     return Field(default=default, exclude_if=lambda rows: not rows)
@@ -153,6 +172,9 @@ class Replanning(Frozen):
     """Operations that were to start before now, and are planned again."""
     set_up_by: tuple[tuple[int, tuple[str, ...]], ...] = _written_if_any()
     """Like `served`, for their setups."""
+    handovers: tuple[tuple[int, tuple[Handover, ...]], ...] = _written_if_any()
+    changeovers: tuple[tuple[int, CrewedChangeover], ...] = _written_if_any()
+    """Those that are over. These two are as in the earlier plan's rows."""
     families_since: int = _written_if_any(0)
     """The time of which the shop gives its machines' present setups."""
 
@@ -214,6 +236,10 @@ class Rules(Frozen):
     wait_days: tuple[tuple[int, Time], ...] = _written_if_any()
     duration_days: tuple[tuple[int, Time], ...] = _written_if_any()
     time_zone: TimeZone | None = _written_if_any(None)
+    changeover_needs: tuple[tuple[int, str, str, tuple[str, ...]], ...] = _written_if_any()
+    """Of a `Setup` that takes time."""
+    splits: tuple[tuple[int, int], ...] = _written_if_any()
+    variants: tuple[Variant, ...] = _written_if_any()
 
     def away(self) -> set[int]:
         """The operations that hold no machine."""
@@ -249,14 +275,15 @@ class Rules(Frozen):
             "shifts": self.shifts,
             "summer time": self.start and self.time_zone and skipped_hours(self.time_zone, self.start.year),
             "replanning": self.replanning,
-            "assemblies": self.after,
+            "routes": any(each.route for each in self.variants),
+            "assemblies": dict(self.after).keys() - {each.operation for each in self.variants},
             **given("length", "days"),
             "transport": self.transport,
             "people and tools": self.needs,
             "pins": self.pins,
             **given("flag"),
             "overtime": self.overtime,
-            "setters": self.setup_needs,
+            "setters": self.setup_needs or self.changeover_needs,
             **given("limit", "count", "amounts"),
             "ovens": self.ovens,
             "work without a machine": self.by_hand,
@@ -270,6 +297,10 @@ class Rules(Frozen):
     def is_under_way(self) -> bool:
         """Whether the floor has begun, so that a limit may have been lost there."""
         return bool(self.replanning or self.running)
+
+    def begun(self) -> set[int]:
+        """The operations that are running, or have started in the earlier plan."""
+        return {*self.running, *(self.replanning.started() if self.replanning else ())}
 
     def still_running(self) -> set[int]:
         """The running operations, without those that a replan has as started, since it is later by now."""
@@ -324,6 +355,7 @@ class Rules(Frozen):
             raise ValueError("families needs a value for each operation")
         earlier = self.replanning.earlier if self.replanning else ()
         rows = (*self.alternatives, *earlier, *self.after, *self.needs, *self.pins, *self.own_setups, *self.setup_needs)
+        rows += self.variants
         named = [*(each[0] for each in rows), *(each for row in self.after for each in row.earlier)]
         named += [*self.by_hand, *(operation for field in STEP_FIELDS for operation in self.values(field))]
         if not all(operation in range(operations) for operation in named):
@@ -331,6 +363,7 @@ class Rules(Frozen):
         spans = (*self.downtime, *self.shifts, *self.overtime)
         used = [*(each.machine for each in self.alternatives), *(each.machine for each in self.setups)]
         used += [*dict(self.present_setups), *dict(self.ovens), *(each.machine for each in self.setup_costs)]
+        used += [each[0] for each in self.changeover_needs]
         used += [pin.machine for pin in self.pins if pin.machine is not None]
         used += [machine for each in self.transport for machine in each[:2]]
         used += [span.machine for span in spans if span.machine not in range(-len(self.resources), 0)]
@@ -353,8 +386,8 @@ class Rules(Frozen):
             raise ValueError(f"a number of working days is not from 0 to {MOST_DAYS:,}")
 
     def _check_quantities(self) -> None:
-        if any(not 0 < each[1] <= MOST_QUANTITY for each in (*self.batches, *self.sizes, *self.ovens)):
-            raise ValueError(f"a capacity, a size or a number of batches is not above 0 and up to {MOST_QUANTITY:,}")
+        if any(not 0 < each[1] <= MOST_QUANTITY for each in (*self.batches, *self.splits, *self.sizes, *self.ovens)):
+            raise ValueError(f"a capacity, a size or a number of parts is not above 0 and up to {MOST_QUANTITY:,}")
         amounts = [each for _, own in (*self.uses, *self.makes) for each in own]
         quantities = [*(amount for _, amount in amounts), *(each.stock for each in self.materials)]
         quantities += [quantity for each in self.materials for _, quantity in each.receipts]

@@ -4,6 +4,7 @@ from instances.errors import Faults, quote
 from instances.model.links import predecessors
 from instances.model.shop import ShopData
 from instances.model.times import exact
+from instances.model.variants import spare_operations
 
 
 def may_overlap(shop: ShopData, earlier: int, later: int) -> bool:
@@ -23,6 +24,7 @@ def refuse_impossible_running(shop: ShopData) -> None:
         {each for each, planned in started.items() if planned.end <= rules.present()},
         predecessors(shop),
     )
+    finished |= spare_operations(shop)
     busy, away = {started[each].machine: each for each in started.keys() - finished}, rules.away()
     for operation in sorted(running):
         for other in (

@@ -1,7 +1,7 @@
 """A job shop: jobs, each a route of operations over machines."""
 
 import numbers
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
@@ -14,7 +14,7 @@ from instances.base_model import Frozen, plain_errors
 from instances.errors import Faults, InputError, counted, quote, suggestion
 from instances.model.details import Details
 from instances.model.records import FIELDS, NO_MACHINE, PlanException, Product
-from instances.model.rules import Alternative, Rules
+from instances.model.rules import Alternative, Rules, Variant
 from instances.model.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, exact, from_ticks, to_ticks
 
 Label = int | str
@@ -96,7 +96,7 @@ class ShopData(Frozen):
     def describe(self, operation: int) -> str:
         job = job_holding(self, operation)
         what = "step" if self.step_names else "operation"
-        return f"job {quote(self.job_names[job])} {what} {step_name(self, operation)[:60]}"
+        return f"job {quote(self.job_names[job])} {what} {step_title(self, operation)[:100]}"
 
     def job_indexes(self) -> dict[str, int]:
         return {str(name): index for index, name in enumerate(self.job_names)}
@@ -132,7 +132,10 @@ class ShopData(Frozen):
                 frozenset((names[row[0]], *row[1:]) for row in rows)
                 for rows in (rules.setups, rules.downtime, rules.shifts, rules.overtime, rules.present_setups)
             ),
-            *(frozenset((names[row[0]], *row[1:]) for row in rows) for rows in (rules.ovens, rules.setup_costs)),
+            *(
+                frozenset((names[row[0]], *row[1:]) for row in rows)
+                for rows in (rules.ovens, rules.setup_costs, rules.changeover_needs)
+            ),
             frozenset(rules.materials),
             frozenset((names[source], names[target], ticks) for source, target, ticks in rules.transport),
             tuple((operation, None if at is None else names[at], start) for operation, at, start in rules.pins),
@@ -144,6 +147,7 @@ class ShopData(Frozen):
             rules.setup_needs,
             rules.least_run,
             rules.time_zone,
+            rules.variants,
         )
         jobs = tuple(map(str, self.job_names))
         return jobs, self.job_offsets, machines, self.ticks, self.scale, by_machine_name, others, fields
@@ -177,6 +181,10 @@ class ShopData(Frozen):
         if self.scale > 1 and max(sum(self.ticks), self.scale) > MOST_DECIMAL_TICKS:
             raise ValueError("the durations need more than 14 digits to add up exactly; round them")
         self.rules.check(self.num_jobs, self.num_operations, self.num_machines)
+        for before, each in pairwise((Variant(-1, "", -1), *self.rules.variants)):
+            most = before.position + 1 if each.operation == before.operation + 1 else 0
+            if each <= before or not (0 <= each.position <= most and 0 <= each.part < each.parts):
+                raise ValueError("the variants are out of order")
         options = self.options() if self.rules.own_setups else []
         for operation, option, ticks in self.rules.own_setups:
             if not 0 <= option < len(options[operation]) or ticks > options[operation][option].ticks:
@@ -214,7 +222,26 @@ def step_name(shop: ShopData, operation: int) -> str:
     """Its position in its job, if the file has no name for it."""
     if shop.step_names:
         return shop.step_names[operation]
-    return str(operation - shop.job_offsets[job_holding(shop, operation)])
+    return str(variant_of(shop, operation).position)
+
+
+def variant_of(shop: ShopData, operation: int) -> Variant:
+    """Of any operation. That of a plain job has no route, and one part."""
+    variants = shop.rules.variants
+    if (at := bisect_left(variants, (operation,))) < len(variants) and variants[at].operation == operation:
+        return variants[at]
+    return Variant(operation, "", operation - shop.job_offsets[job_holding(shop, operation)])
+
+
+def variant_words(shop: ShopData, operation: int) -> list[str]:
+    """Such as `route Alt` and `part 1 of 2`."""
+    _, route, _, part, parts = variant_of(shop, operation)
+    return [f"route {route}"] * bool(route) + [f"part {part + 1} of {parts}"] * (parts > 1)
+
+
+def step_title(shop: ShopData, operation: int) -> str:
+    words = ", ".join(variant_words(shop, operation))
+    return step_name(shop, operation) + f" ({words})" * bool(words)
 
 
 def centres_of(shop: ShopData) -> list[tuple[str, tuple[int, ...]]]:
@@ -296,6 +323,7 @@ def refuse_too_many(operations: int) -> None:
 
 def size_of(shop: ShopData) -> str:
     sizes = {"job": shop.num_jobs, "machine": len(real_machines(shop)), "operation": shop.num_operations}
+    sizes["operation"] -= sum(each.parts > 1 for each in shop.rules.variants)
     return ", ".join(counted(count, noun) for noun, count in sizes.items())
 
 

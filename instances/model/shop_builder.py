@@ -38,7 +38,7 @@ from instances.model.rules import (
     Transport,
     stored_rows,
 )
-from instances.model.shop import MOST_OPERATIONS, Label, ShopData, by_hand, job_holding, step_name
+from instances.model.shop import MOST_OPERATIONS, Label, ShopData, by_hand, job_holding, step_name, variant_of
 from instances.model.times import MOST_DECIMAL_TICKS, MOST_TICKS, Exact, Time, exact, inexact
 
 
@@ -65,14 +65,18 @@ class ShopBuilder:
         self.now = time(rules.replanning.now) if rules.replanning else None
         earlier = rules.replanning.earlier if rules.replanning else ()
         self.earlier = [(operation, machine, time(start), time(end)) for operation, machine, start, end in earlier]
-        self.served = dict(rules.replanning.served if rules.replanning else ())
-        self.set_up_by = dict(rules.replanning.set_up_by if rules.replanning else ())
+        self.people: dict[str, dict[int, Any]] = {
+            name: dict(getattr(rules.replanning, name, ()))
+            for name in ("served", "set_up_by", "handovers", "changeovers")
+        }
+        """Of the earlier plan, by the field of `Replanning` and by operation."""
         self.families_since = time(rules.replanning.families_since if rules.replanning else 0)
         self.overdue = rules.replanning.overdue if rules.replanning else ()
         self.durations: dict[int, Exact] = {}
         """Of new operations, on their own machines."""
         self.new_alternatives: list[tuple[int, int, Exact]] = []
         self.after = dict(rules.after)
+        self.variants = list(rules.variants)
         self.after_jobs: list[tuple[int, int]] = []
         """An operation, and a job that must have ended too."""
         self.parents: list[tuple[int, int]] = []
@@ -86,6 +90,7 @@ class ShopBuilder:
         self.pins = {index: (machine, None if start is None else time(start)) for index, machine, start in rules.pins}
         self.overtime = [(machine, time(start), time(end)) for machine, start, end in rules.overtime]
         self.capacities, self.setup_costs = dict(rules.ovens), {each[:3]: each.cost for each in rules.setup_costs}
+        self.changeover_needs = {each[:3]: each[3] for each in rules.changeover_needs}
         self.stocks = {each.name: each.stock for each in rules.materials}
         self.receipts: list[tuple[str, Exact, Time]] = [
             (each.name, time(ticks), quantity) for each in rules.materials for ticks, quantity in each.receipts
@@ -136,6 +141,7 @@ class ShopBuilder:
                 modes=tuple(mode((each, option), *times) for option, times in enumerate(own)),
                 after=tuple(e - steps.start for e in self.after[each] if e in steps) if each in self.after else None,
                 family=self.families.get(each, ""),
+                route=variant_of(self.shop, each).route,
                 per_piece=tuple(sorted(self.per_piece.get(each, ()))),
                 **{field.name: value(field, each) for field in used},
             )
@@ -200,7 +206,7 @@ class ShopBuilder:
             return stored_rows(field, values, shop.num_jobs)
 
         earlier = tuple(Planned(index, name, ticks(start), ticks(end)) for index, name, start, end in self.earlier)
-        served, pins = tuple(sorted(self.served.items())), sorted(self.pins.items())
+        pins = sorted(self.pins.items())
         alternatives = [
             *(
                 each if scale == shop.scale else each._replace(ticks=each.ticks * scale // shop.scale)
@@ -220,9 +226,8 @@ class ShopBuilder:
             replanning = Replanning(
                 now=ticks(self.now),
                 earlier=earlier,
-                served=served,
                 overdue=self.overdue,
-                set_up_by=tuple(sorted(self.set_up_by.items())),
+                **{name: tuple(sorted(rows.items())) for name, rows in self.people.items()},
                 families_since=ticks(self.families_since),
             )
         rules = Rules(
@@ -235,6 +240,7 @@ class ShopBuilder:
                 if time or self.setup_costs.get(change)
             ),
             setup_costs=tuple(SetupCost(*change, cost) for change, cost in self.setup_costs.items() if cost),
+            changeover_needs=tuple((*at, own) for at, own in self.changeover_needs.items() if own and self.setups[at]),
             ovens=tuple(Oven(*each) for each in sorted(self.capacities.items())),
             materials=self._materials(ticks),
             by_hand=by_hand(self.machine_names, shop.machine_of),
@@ -258,6 +264,7 @@ class ShopBuilder:
             present_setups=tuple(PresentSetup(*each) for each in sorted(self.present_setups.items())),
             least_run=ticks(self.least_run),
             time_zone=self.time_zone,
+            variants=tuple(self.variants),
         )
         changes = {
             "machine_names": self.machine_names,
@@ -271,7 +278,7 @@ class ShopBuilder:
             finished = ShopData.model_validate(dict(shop) | changes)
         if rules.after:
             link_order(finished, predecessors(finished))
-        if rules.needs or rules.setup_needs or rules.resources:
+        if rules.needs or rules.setup_needs or rules.resources or rules.changeover_needs:
             refuse_unserved_needs(finished)
         refuse_impossible_steps(finished)
         return finished

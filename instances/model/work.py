@@ -1,14 +1,14 @@
 """The work that a schedule's operation stands for, given its machine and who serves it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from instances.model.calendars import Calendars, Interval, OpeningHours
+from instances.model.calendars import Calendars, Holder, Interval, OpeningHours
 from instances.model.pools import serves
 from instances.model.rules import Alternative
-from instances.model.schedule import Served
+from instances.model.schedule import NOBODY, Served
 from instances.model.shop import ShopData
 from instances.model.working_days import days_holder
 
@@ -60,17 +60,25 @@ class Work:
         own = Alternative(operation, self._shop.machine_of[operation], self._shop.ticks[operation])
         return [own, *self._alternatives.get(operation, ())]
 
-    def hours(self, operation: int, machine: int, names: Sequence[str]) -> OpeningHours:
-        """In which its machine and all these are open."""
-        holders = [-1 - self._index_of[name] for name in names if name in self._index_of]
+    def holders(self, relays: Iterable[Iterable[str]]) -> list[Holder]:
+        """Those whom the shop no longer has are left out."""
+        known = (tuple(-1 - self._index_of[name] for name in own if name in self._index_of) for own in relays)
+        return [own if len(own) > 1 else own[0] for own in known if own]
+
+    def hours(self, operation: int, machine: int, served: Served = NOBODY, with_setters: bool = False) -> OpeningHours:
+        """In which its machine is open, and somebody is there for each need."""
+        return self.hours_of(operation, machine, served.relays(with_setters))
+
+    def hours_of(self, operation: int, machine: int, relays: Iterable[Iterable[str]]) -> OpeningHours:
+        holders = self.holders(relays)
         if operation in self._in_days:
             holders.append(days_holder(self._shop, machine))
         return self.calendars.of(*[machine] * (operation not in self._away), *holders)
 
     def timing(self, operation: int, machine: int, served: Served, span: Interval) -> Timing | None:
         """None if it cannot be done this way. Where several options fit, the one that explains the span counts."""
-        hours = self.hours(operation, machine, served.resources)
-        setup_hours = self.hours(operation, machine, served.resources + served.setters) if served.setters else hours
+        hours = self.hours(operation, machine, served)
+        setup_hours = self.hours(operation, machine, served, with_setters=True) if served.setters else hours
         fitting = [
             Timing(ticks, self._setups.get((operation, index), 0), hours, setup_hours)
             for index, (_, own, ticks) in enumerate(self.options(operation))

@@ -15,6 +15,7 @@ from instances.problem.problem import (
     LEAD_WEIGHT,
     NO_DEADLINE,
     NO_RANK,
+    ROUTE,
     Array,
     Problem,
     job_charges,
@@ -41,12 +42,13 @@ def bounds(problem: Problem) -> Bounds:
 
     Each job is charged as if it were alone in the shop. Of setups and moves, only those count that are past choosing.
     """
+    problem, is_certain = _relaxed(problem)
     calendars, shortest = hours_of_calendars(problem), shortest_durations(problem).tolist()
     hours = [calendars[row] for row in problem.calendar_of.tolist()]
     (heads, ends), tails = heads_and_ends(problem), _tails(problem, shortest)
     offsets, machine_of = problem.mode_offsets.tolist(), problem.machine_of.tolist()
     by_choice: dict[tuple[int, ...], list[_Work]] = defaultdict(list)
-    filling = _filling(problem)
+    filling = _filling(problem) * is_certain[problem.operation_of]
     shares = np.minimum.reduceat(filling, problem.mode_offsets[:-1]).tolist()
     for operation, work in enumerate(zip(heads, shares, tails, strict=True)):
         if work[1] and machine_of[offsets[operation]] != problem.unlimited:
@@ -55,8 +57,8 @@ def bounds(problem: Problem) -> Bounds:
     for choice, works in by_choice.items():
         groups[frozenset(choice)] += works
     alone = [_one_machine(hours[min(machines)], work) for machines, work in groups.items() if len(machines) == 1]
-    makespan = max(max(ends), *alone, _shared_work(groups), _crew_work(problem, heads, tails))
-    completions = np.maximum.reduceat(np.array(ends, np.int64), problem.job_offsets[:-1])
+    completions = least_by_job(problem, np.array(ends, np.int64))
+    makespan = max(int(completions.max()), *alone, _shared_work(groups), _crew_work(problem, heads, tails, is_certain))
     may_stay = len(np.unique(problem.operation_of[problem.old_rank != NO_RANK]))
     unavoidable = problem.base_cost - problem.move_cost * may_stay + problem.makespan_weight * makespan
     if problem.load_weight and problem.side.has_ovens:
@@ -66,6 +68,41 @@ def bounds(problem: Problem) -> Bounds:
         )
     unavoidable += _lead_cost(problem, shortest, completions) if problem.has_idle else 0
     return Bounds(makespan, unavoidable + int(job_charges(problem.job_costs, completions).sum()))
+
+
+def _is_quickest(problem: Problem) -> Array:
+    """By operation: whether it is a part of its step in as many parts as can be. No other variant ends sooner."""
+    _, whole, parts = problem.variants.T
+    most = np.zeros_like(parts)
+    np.maximum.at(most, whole, parts)
+    is_quickest: Array = (parts > 0) & (parts == most[whole])
+    return is_quickest
+
+
+def _relaxed(problem: Problem) -> tuple[Problem, Array]:
+    """Without the links that some choice of variants lacks; and by operation, whether all have as much work."""
+    if not len(problem.variants):
+        return problem, np.ones(len(problem.job_of), np.bool_)
+    (route, whole, parts), is_quickest, job_of = problem.variants.T, _is_quickest(problem), problem.job_of
+    has_routes = (np.bincount(job_of[np.unique(route[is_quickest])]) > 1)[job_of]
+    earlier, later = np.repeat(np.arange(len(job_of)), np.diff(problem.successor_offsets)), problem.successors
+    is_sure = (job_of[earlier] == job_of[later]) | ~(has_routes[earlier] | has_routes[later])
+    lags = np.where(is_quickest[earlier] & is_quickest[later] & is_sure, problem.least_lag, -NO_DEADLINE)
+    is_first_part = np.diff(np.where(is_quickest, whole, -1), prepend=-1) != 0
+    is_settled = np.bincount(whole, parts > 0)[whole] == parts
+    return problem._replace(least_lag=lags), is_quickest & ~has_routes & (is_first_part | is_settled)
+
+
+def least_by_job(problem: Problem, values: Array) -> Array:
+    """The largest of each job's values, which are by operation, on the route on which that is least."""
+    if not len(problem.variants):
+        largest: Array = np.maximum.reduceat(values, problem.job_offsets[:-1])
+        return largest
+    is_quickest, firsts = _is_quickest(problem), np.unique(problem.variants[:, ROUTE])
+    of_routes = np.maximum.reduceat(np.where(is_quickest, values, -1), firsts)
+    least = np.full(problem.num_jobs, 2**63 - 1)
+    np.minimum.at(least, problem.job_of[firsts[of_routes >= 0]], of_routes[of_routes >= 0])
+    return least
 
 
 def _filling(problem: Problem) -> Array:
@@ -102,7 +139,7 @@ def heads_and_ends(problem: Problem) -> tuple[list[int], list[int]]:
     ends, ready, first_mode = heads.copy(), problem.machine_ready.tolist(), problem.mode_offsets.tolist()
     columns = problem.machine_of, problem.duration, problem.calendar
     modes = list(zip(*(column.tolist() for column in columns), strict=True))
-    hours, lags = hours_of_calendars(problem), problem.least_lag.tolist()
+    hours, lags = hours_of_calendars(problem), _relaxed(problem)[0].least_lag.tolist()
     overlaps, least_ends = _overlaps(problem), dict[int, int]()
     for operation in problem.link_order.tolist():
         arrival, head, end = heads[operation], 2**63, 2**63
@@ -140,10 +177,7 @@ def _lead_cost(problem: Problem, shortest: list[int], completions: Array) -> int
     counts, is_own = np.diff(problem.successor_offsets), problem.job_of[problem.successors]
     is_own = is_own == np.repeat(problem.job_of, counts)
     tails = _tails(problem._replace(least_lag=np.where(is_own, problem.least_lag, -NO_DEADLINE)), shortest)
-    paths, begun = (
-        np.maximum.reduceat(np.add(tails, shortest), problem.job_offsets[:-1]),
-        problem.idle_costs[:, BEGUN_AT],
-    )
+    paths, begun = least_by_job(problem, np.add(tails, shortest)), problem.idle_costs[:, BEGUN_AT]
     return int(problem.idle_costs[:, LEAD_WEIGHT] @ np.where(begun < NO_DEADLINE, completions - begun, paths))
 
 
@@ -165,7 +199,7 @@ def _shared_work(groups: dict[frozenset[int], list[_Work]]) -> int:
     return bound
 
 
-def _crew_work(problem: Problem, heads: list[int], tails: list[int]) -> int:
+def _crew_work(problem: Problem, heads: list[int], tails: list[int], is_certain: Array) -> int:
     """A crew is the pools that can serve some step or need. Its work takes at least as long as if shared evenly."""
     if not problem.has_pools:
         return 0
@@ -184,7 +218,7 @@ def _crew_work(problem: Problem, heads: list[int], tails: list[int]) -> int:
             for each in (units, units * teams.is_setter)
         )
         work: Array = np.minimum.reduceat(held * problem.duration - setting * problem.run, problem.mode_offsets[:-1])
-        if users := np.flatnonzero(work).tolist():
+        if users := np.flatnonzero(work := work * is_certain).tolist():
             shared = -(-int(work.sum()) // int(teams.capacity[list(crew)].sum()))
             bound = max(bound, min(heads[each] for each in users) + shared + min(tails[each] for each in users))
     return bound

@@ -20,8 +20,10 @@ from instances.model.replan import (
 from instances.model.running import refuse_impossible_running
 from instances.model.shop import ShopData
 from instances.model.times import MOST_TICKS
+from instances.model.variants import unfolded
 from instances.model.working_days import days_holder
 from instances.problem.calendars import CalendarTables, hours_of_calendars
+from instances.problem.choices import compile_variants
 from instances.problem.costs import Costs
 from instances.problem.modes import modes_of, stores_modes
 from instances.problem.pins import refuse_impossible_deadlines, refuse_impossible_pins
@@ -45,13 +47,17 @@ _MOST_THINNING = 1000
 
 
 def compile_problem(
-    shop: ShopData, objective: str = "makespan", break_ties: bool = True, firm_pins: Collection[int] = ()
+    shop: ShopData,
+    objective: str = "makespan",
+    break_ties: bool = True,
+    hands_over: bool = True,
+    firm_pins: Collection[int] = (),
 ) -> Problem:
     """With `break_ties`, of two replans with the same objective the one with fewer moves costs less.
 
     In a replan, any but the `firm_pins` may have been lost. The search then misses them by as little as it can.
     """
-    refuse_impossible_running(shop)
+    refuse_impossible_running(shop := unfolded(shop))
     if short := shortages(shop):  # the kernels count on enough of everything
         raise InputError(f"job {quote(short[0].job)}: {short[0].message}")
     costs, shop_hours, operations, rules = Costs(shop, objective), Calendars(shop), shop.num_operations, shop.rules
@@ -61,7 +67,7 @@ def compile_problem(
     job_offsets = np.array(shop.job_offsets, np.uint32)
     job_of = np.repeat(np.arange(shop.num_jobs, dtype=np.uint32), np.diff(job_offsets))
 
-    modes = modes_of(shop, fixed, shop_hours, firm_pins)
+    modes = modes_of(shop, fixed, shop_hours, hands_over, firm_pins)
     operation_of, duration = modes.operation.astype(np.uint32), modes.duration
     mode_offsets, release = offsets_of(np.bincount(operation_of)), _releases(shop, fixed, job_of, now)[operation_of]
     is_free = (duration == 0) | np.isin(operation_of, list(rules.away()))
@@ -74,7 +80,10 @@ def compile_problem(
         if machine_of[mode] != unlimited:  # nothing may come before it
             machine_ready[machine_of[mode]] = int(release[mode])
     calendar_of, calendar = tables.rows(hours), tables.rows(each.hours for each in modes.staffings)[modes.staffing]
-    teams, team = compile_teams(shop, fixed, modes, shop_hours, tables)
+    present = present_families(shop, fixed) if rules.setups else {}
+    begun = first_setups(shop, hours, present) if present else {}
+    setups = setup_tables(shop, present, begun, operation_of, machine_of, unlimited + 1)
+    teams, team = compile_teams(shop, fixed, modes, shop_hours, tables, setups)
     setter_calendar = tables.rows(each.setup_hours for each in modes.staffings)[modes.staffing]
     in_days = rules.waits_in_working_days(shop.scale)
     working_days = tables.row(shop_hours.of(days_holder(shop))) if in_days else ALWAYS_OPEN
@@ -101,9 +110,6 @@ def compile_problem(
     for operation, ticks in in_days.items():
         wait_days[operation] = ticks
     wait += wait_days
-    present = present_families(shop, fixed) if rules.setups else {}
-    begun = first_setups(shop, hours, present) if present else {}
-    setups = setup_tables(shop, present, begun, operation_of, machine_of, unlimited + 1)
     # With open teams, a latest start does not tell when a step ends.
     has_side_constraints = rules.has_process() or (
         any(each is not None for each in rules.deadlines) and teams.calendar.any()
@@ -134,6 +140,7 @@ def compile_problem(
         + least_transport(shop, fixed, site_of, transport, (np.sort(earlier), successors)),
         is_fixed=np.isin(np.arange(operations), list(fixed)),
         old_start=old_start,
+        variants=compile_variants(shop, mode_offsets, modes.machine),
         mode_offsets=mode_offsets,
         operation_of=operation_of,
         machine_of=machine_of,
@@ -174,9 +181,10 @@ def compile_problem(
         has_setups=bool(setups.setups.any() or setup_costs.any()),
         has_breaks=len(calendars) > 1,
         has_lags=bool(wait[earlier].any() or transport.any()),
-        has_pools=bool(team.any()),
+        has_pools=bool(team.any() or setups.needs),
         has_team_hours=bool((calendar != calendar_of[machine_of]).any()),
         has_setters=bool(modes.setup.any()),
+        has_handovers=any(each.need_of for each in modes.staffings),
         has_fits=bool(calendar[modes.unbroken > 1].any() or setter_calendar.any()),
         has_idle=bool(costs.of_idle.any()),
         has_deadlines=bool(modes.deadline.min() < NO_DEADLINE),

@@ -13,7 +13,9 @@ from instances.model.replan import Fixed
 from instances.model.schedule import served_earlier
 from instances.model.shop import ShopData
 from instances.model.time_words import moment_of
+from instances.model.variants import loads_needed
 from instances.model.working_days import days_holder
+from instances.problem.handovers import Handovers
 from instances.problem.problem import NO_DEADLINE, Array, rows_of
 
 _MOST_MODES = 10_000_000
@@ -28,6 +30,8 @@ class Staffing(NamedTuple):
     hours: OpeningHours
     setup_hours: OpeningHours
     """With those too."""
+    need_of: tuple[int, ...] = ()
+    """If some of the team take over from others, the need that each serves."""
 
 
 class Modes(NamedTuple):
@@ -56,7 +60,7 @@ def stores_modes(shop: ShopData) -> bool:
     """Whether checkpoints tell modes apart by more than their machines, as the rules of format 3 demand."""
     rules = shop.rules
     timed_pins = any(pin.start is not None for pin in rules.pins)
-    has_people = rules.needs or rules.setup_needs
+    has_people = rules.needs or rules.setup_needs or rules.changeover_needs
     return bool(
         rules.after
         or rules.waits
@@ -70,7 +74,9 @@ def stores_modes(shop: ShopData) -> bool:
     )
 
 
-def modes_of(shop: ShopData, fixed: dict[int, Fixed], calendars: Calendars, firm_pins: Collection[int] = ()) -> Modes:
+def modes_of(
+    shop: ShopData, fixed: dict[int, Fixed], calendars: Calendars, hands_over: bool, firm_pins: Collection[int] = ()
+) -> Modes:
     """An operation that need not take any time has only such modes."""
     own = np.array([range(shop.num_operations), shop.machine_of, shop.ticks], np.int64)
     for operation, (machine, _, _) in fixed.items():
@@ -104,7 +110,7 @@ def modes_of(shop: ShopData, fixed: dict[int, Fixed], calendars: Calendars, firm
     instant = modes.duration == 0
     modes = modes.only(instant | ~np.isin(modes.operation, modes.operation[instant]))
     modes = modes if stores_modes(shop) else _fastest_if_free(shop, modes)
-    return _with_joining(shop, _in_time(shop, _with_teams(shop, modes, fixed, calendars), fixed, firm_pins))
+    return _with_joining(shop, _in_time(shop, _with_teams(shop, modes, fixed, calendars, hands_over), fixed, firm_pins))
 
 
 def _in_oven(shop: ShopData, operation_of: Array, machine_of: Array, duration: Array) -> Array:
@@ -116,6 +122,7 @@ def _too_much(shop: ShopData, modes: Modes, in_oven: Array) -> Array:
     """By mode: whether the step is too large for this oven, or may not be in it for so long."""
     rules, found = shop.rules, np.zeros_like(in_oven)
     ovens, sizes, limits, own = dict(rules.ovens), dict(rules.sizes), dict(rules.max_durations), modes.only(in_oven)
+    sizes |= dict.fromkeys(loads_needed(shop), 0)  # only their parts are done
     found[in_oven] = [
         sizes.get(operation, 1) > ovens[machine] or duration > limits.get(operation, duration)
         for operation, machine, duration in zip(*(each.tolist() for each in own[:3]), strict=True)
@@ -152,7 +159,7 @@ def _on_pinned_machines(shop: ShopData, modes: Modes, fixed: dict[int, Fixed]) -
     return modes
 
 
-def _with_teams(shop: ShopData, modes: Modes, fixed: dict[int, Fixed], calendars: Calendars) -> Modes:
+def _with_teams(shop: ShopData, modes: Modes, fixed: dict[int, Fixed], calendars: Calendars, hands_over: bool) -> Modes:
     """A mode for each team that is ever there with the machine."""
     pools, faults, numbers = Pools(shop), Faults(), {(Demand(), tuple[str, ...]()): 0}
     needs = {option: demand for option, demand in demands(shop.rules).items() if option[0] not in fixed}
@@ -168,19 +175,26 @@ def _with_teams(shop: ShopData, modes: Modes, fixed: dict[int, Fixed], calendars
     held[in_days] = days_holder(shop, 0) + modes.machine[in_days]
     kinds, kind_of = np.unique_inverse((needs_of * holders + held) * 2 + (modes.duration > 0))
     staffings, firsts, all_needs = list[Staffing](), [], list(numbers)
+    handovers = Handovers(shop, pools, calendars)
     for kind in kinds.tolist():
         (number, machine), takes_time = divmod(kind // 2, holders), kind % 2
         firsts.append(len(staffings))
         demand, earlier = all_needs[number]
-        for team in pools.teams(demand, earlier)[: None if takes_time else 1]:
-            own = [machine] if machine != shop.num_machines else []
+        own, lasting = [machine] * (machine != shop.num_machines), len(demand.names) - demand.setters
+        teams = pools.teams(demand, earlier)[: None if takes_time else 1]
+        relays = handovers.relays(demand, teams, own) if hands_over and takes_time and not pools.are_many else []
+        for team, is_relay in (*((each, False) for each in teams), *((each, True) for each in relays)):
             hours, setup_hours = (
-                calendars.of(*own, *(-1 - pools.members[each[0]][0] for each in part if len(each) == 1))
+                calendars.of(*own, *(handovers.holder(each) for each in part if is_relay or len(each) == 1))
                 if takes_time
                 else calendars.of()
-                for part in (team[: len(team) - demand.setters], team)
+                for part in (team[:lasting], team)
             )
-            if setup_hours.opens_weekly:
+            if setup_hours.opens_weekly and is_relay:
+                need_of = tuple(need for need, each in enumerate(team) for _ in each)
+                members = tuple((pool,) for each in team for pool in each)
+                staffings.append(Staffing(members, sum(map(len, team[lasting:])), hours, setup_hours, need_of))
+            elif setup_hours.opens_weekly:
                 staffings.append(Staffing(team, demand.setters, hours, setup_hours))
     offsets = np.array([*firsts, len(staffings)])
     if np.diff(offsets)[kind_of].sum() > _MOST_MODES:

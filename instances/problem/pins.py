@@ -10,7 +10,7 @@ from instances.errors import Faults, quote
 from instances.model.pools import Pools
 from instances.model.shop import ShopData
 from instances.model.time_words import moment_of
-from instances.problem.bounds import heads_and_ends
+from instances.problem.bounds import heads_and_ends, least_by_job
 from instances.problem.problem import NO_DEADLINE, Problem
 
 _Hold = tuple[int, int, int, int]
@@ -66,7 +66,7 @@ def refuse_impossible_pins(shop: ShopData, problem: Problem, excused: Collection
 
 
 def refuse_impossible_deadlines(shop: ShopData, problem: Problem) -> None:
-    faults, ends = Faults(), np.maximum.reduceat(heads_and_ends(problem)[1], problem.job_offsets[:-1]).tolist()
+    faults, ends = Faults(), least_by_job(problem, np.array(heads_and_ends(problem)[1])).tolist()
     for job, deadline, end in zip(shop.job_names, shop.rules.deadlines, ends, strict=True):
         if deadline is not None and deadline < end:
             cause = f"its deadline is {moment_of(shop, deadline)}, but it cannot end before {moment_of(shop, end)}"

@@ -28,6 +28,11 @@ class Teams(NamedTuple):
     calendar: Array
     profile_offsets: Array
     first_profiles: Array
+    # Laid out like `setups`, if any changeover needs people: its row of `crews`. Each has a team, and the calendar in
+    # which that and the machine are open.
+    crew_of: Array
+    crew_offsets: Array
+    crews: Array
 
 
 class SideConstraints(NamedTuple):
@@ -106,6 +111,8 @@ class Problem(NamedTuple):
     """By operation. One that has started takes no time, and is released at its end."""
     old_start: Array
     """By operation, its start in the earlier plan, or 0."""
+    variants: Array
+    """By operation, if not all are done. Only the decoder takes such a problem: see `choices.py`."""
 
     # A mode is one way to do an operation. The setup from mode a to mode b is `setups[setup_row[a] + setup_column[b]]`.
     mode_offsets: Array
@@ -172,6 +179,7 @@ class Problem(NamedTuple):
     has_team_hours: bool
     """Whether any mode has fewer hours than its machine."""
     has_setters: bool
+    has_handovers: bool
     has_fits: bool
     """Whether any mode cannot begin at every moment in which its machine and its team are open."""
     has_idle: bool
@@ -209,6 +217,10 @@ WEIGHTS = [FLOW_WEIGHT, LATE_WEIGHT, LATE_FEE]
 LEAD_WEIGHT, EARLY_WEIGHT, BEGUN_AT = range(3)
 """Columns of `idle_costs`: for each tick from a job's first start to its end, and by which it ends before DUE; and that
 first start if it is past, or else NO_DEADLINE."""
+ROUTE, WHOLE, PARTS = range(3)
+"""Columns of `variants`: the first operation of its route, and of its step; and the number of its lot's parts, or 0 if
+it is ruled out."""
+
 NO_RANK = -1
 NO_DEADLINE = 2**61
 

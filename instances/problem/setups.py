@@ -25,6 +25,8 @@ class SetupTables(NamedTuple):
     """Like `setups`, but with all of a setup that has begun."""
     costs: Array
     """Likewise, in the units of `cost_scale`."""
+    needs: dict[tuple[int, tuple[str, ...]], list[int]]
+    """By machine and needs, the places in `setups` of the changeovers that have them."""
 
 
 def cost_scale(shop: ShopData) -> int:
@@ -67,6 +69,11 @@ def setup_tables(
             table[first_row[machine] :][:width] = table[row:][:width]
     for (machine, later), ticks in first_setups.items():
         setups[first_row[machine] + number[machine][later]] = ticks
+    needs = defaultdict[tuple[int, tuple[str, ...]], list[int]](list)
+    for machine, earlier, later, names in shop.rules.changeover_needs:
+        starts = [offsets[machine] + widths[machine] * number[machine].get(earlier, 0)]
+        starts += [first_row[machine]] * (machine in present and present[machine][0] == earlier)
+        needs[machine, names] += [each + number[machine].get(later, 0) for each in starts]
     columns = np.zeros(len(machine_of), np.int64)
     if shop.rules.setups:
         pairs = zip(operation_of.tolist(), machine_of.tolist(), strict=True)
@@ -74,5 +81,5 @@ def setup_tables(
     rows = offsets[machine_of] + widths[machine_of] * columns
     columns[np.isin(operation_of, shop.rules.running)] = 0
     return SetupTables(
-        rows.astype(np.uint32), columns.astype(np.uint32), setups, first_row.astype(np.uint32), whole, costs
+        rows.astype(np.uint32), columns.astype(np.uint32), setups, first_row.astype(np.uint32), whole, costs, needs
     )

@@ -109,7 +109,7 @@ def _begun_batches(shop: ShopData, fixed: dict[int, Fixed]) -> tuple[dict[int, i
     work, served, ovens, firsts, runs = Work(shop), served_earlier(shop), dict(shop.rules.ovens), {}, {}
     for operation, batches in (each for each in shop.rules.batches if each[0] in fixed):
         machine, start, end = fixed[operation]
-        hours = work.hours(operation, machine, served.get(operation, NOBODY).resources)
+        hours = work.hours(operation, machine, served.get(operation, NOBODY))
         if hours.opens_weekly and (machine not in ovens or end == start):
             run = runs[operation] = work.run_of(operation, machine)
             worked = hours.open_before(end) - hours.open_before(start)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from instances.model.calendars import Calendars
-from instances.model.pools import Pools, Team
+from instances.errors import InputError, listed, quote
+from instances.model.calendars import Calendars, OpeningHours
+from instances.model.pools import Demand, Pools, Team
 from instances.model.replan import Fixed
 from instances.model.schedule import served_earlier
 from instances.model.shop import ShopData
@@ -14,6 +15,7 @@ from instances.model.work import Work
 from instances.problem.calendars import CalendarTables
 from instances.problem.modes import Modes
 from instances.problem.problem import STEP, Array, Teams, offsets_of
+from instances.problem.setups import SetupTables
 
 # A profile keeps this many steps beyond those of the operations that run at once. Older gaps are not filled.
 _SPARE_STEPS = 28
@@ -22,13 +24,27 @@ _STEPS_TO_GO_BACK = 400
 
 
 def compile_teams(
-    shop: ShopData, fixed: dict[int, Fixed], modes: Modes, calendars: Calendars, tables: CalendarTables
+    shop: ShopData,
+    fixed: dict[int, Fixed],
+    modes: Modes,
+    calendars: Calendars,
+    tables: CalendarTables,
+    setups: SetupTables,
 ) -> tuple[Teams, Array]:
     """The teams, and each mode's. What takes no time holds nothing."""
     pools = Pools(shop)
     singles: list[Team] = [(), *(((pool,),) for pool in range(len(pools.units)))]
     numbers = {(team, 0): index for index, team in enumerate(singles)}
     of_staffings = np.array([numbers.setdefault(each[:2], len(numbers)) for each in modes.staffings], np.uint32)
+    crew_of, crews = np.zeros(len(setups.setups) * bool(setups.needs), np.uint32), [list[tuple[int, int]]()]
+    for (machine, needs), cells in setups.needs.items():
+        crew_of[cells] = len(crews)
+        crews.append(
+            [
+                (numbers.setdefault((team, 0), len(numbers)), tables.row(hours))
+                for team, hours in _crews(shop, pools, calendars, machine, needs)
+            ]
+        )
     holds = [Counter(holds_of(*each)) for each in numbers]
     demand = _demand(pools, modes)
     choices = [sorted(own, key=demand.__getitem__) for team in holds for own, _ in team]
@@ -47,13 +63,36 @@ def compile_teams(
         calendar=tables.rows(hours),
         profile_offsets=offsets_of(np.array([*map(len, profiles)], np.int64)),
         first_profiles=np.array([number for profile in profiles for number in profile], np.int64),
+        crew_of=crew_of,
+        crew_offsets=offsets_of(np.array([*map(len, crews)])),
+        crews=np.array([each for own in crews for each in own], np.int64).reshape(-1, 2),
     )
     return teams, of_staffings[modes.staffing] * (modes.duration > 0)
+
+
+def _crews(
+    shop: ShopData, pools: Pools, calendars: Calendars, machine: int, needs: tuple[str, ...]
+) -> list[tuple[Team, OpeningHours]]:
+    """The teams that can do a changeover, with their hours on its machine."""
+    teams = pools.teams(Demand(needs))
+    teams = [tuple((pool,) for pool in pools.matched(teams[0]) or ())] if pools.are_many else teams
+    found = [(team, calendars.of(machine, *(-1 - pools.members[pool][0] for (pool,) in team))) for team in teams]
+    if not (found := [each for each in found if each[1].opens_weekly]):
+        name = quote(shop.machine_names[machine])
+        raise InputError(f"machine {name}: a changeover needs {listed(needs)}, whose shifts miss the machine's")
+    return found
 
 
 def holds_of(team: Team, setters: int) -> list[tuple[tuple[int, ...], bool]]:
     """For each need, its choice of pools and whether it is a setup need. Equal ones make one hold."""
     return [(own, index >= len(team) - setters) for index, own in enumerate(team)]
+
+
+def team_pools(teams: Teams, team: int) -> list[int]:
+    """The pool of each unit of a team that is not open."""
+    own = slice(*teams.requirement_offsets[team : team + 2])
+    pools: list[int] = np.repeat(teams.choices[teams.choice_offsets[own]], teams.units[own]).tolist()
+    return pools
 
 
 def _demand(pools: Pools, modes: Modes) -> list[float]:
@@ -76,9 +115,9 @@ def held_now(shop: ShopData, fixed: dict[int, Fixed]) -> Iterator[tuple[str, int
         if operation in started and started[operation].end > replanning.now:
             machine, start, end = fixed[operation]
             timing = work.timing(operation, machine, served, (start, end))
-            holds = [(name, end) for name in served.resources]
-            holds += [(name, timing.set_up(start)) for name in served.setters if timing and name in known]
-            yield from (hold for hold in holds if hold[1] > replanning.now)
+            holds = [(name, end) for name in served.names()]
+            holds += [(name, timing.set_up(start)) for name in served.names(with_setters=True)[len(holds) :] if timing]
+            yield from (hold for hold in holds if hold[1] > replanning.now and hold[0] in known)
 
 
 def _first_profiles(shop: ShopData, fixed: dict[int, Fixed], pools: Pools) -> list[list[int]]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from instances.problem.problem import Problem
+from islands.memetic.choosing_operators import ChoosingOperators, operators_kind
 from islands.memetic.classic_operators import ClassicOperators
-from islands.memetic.general_operators import GeneralOperators
 from islands.memetic.idle_operators import IdleOperators
 from islands.memetic.search_operators import SearchOperators
 from islands.memetic.survivors import Survivors
@@ -30,7 +30,7 @@ class MemeticSubpopulation(StepwiseSubpopulation):
         if strategy.search == "classic":
             self.operators = ClassicOperators(self.problem, setup, settings, self.draws)
         else:
-            kind = IdleOperators if problem.has_idle else GeneralOperators
+            kind = ChoosingOperators if len(problem.variants) else operators_kind(problem)
             self.operators = kind(self.problem, strategy, setup, settings, self.draws)
         self.effort = self.operators.effort
         self.survivors = Survivors(len(problem.job_of), self.operators.places)
@@ -40,7 +40,7 @@ class MemeticSubpopulation(StepwiseSubpopulation):
         return self.first_spacing is not None
 
     def steps(self, request: AdvanceRequest) -> Iterator[None]:
-        if isinstance(self.operators, IdleOperators):
+        if isinstance(self.operators, IdleOperators | ChoosingOperators):
             self.operators.spent = self.spent(request, self.effort.most_children)
         for best in self._child() if self.populated else self._first_individual():
             self.record(*best)

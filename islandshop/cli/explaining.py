@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from instances.model.shop import step_name
+from instances.model.shop import step_title
 from instances.model.time_words import due_text, hours_text, moment
 from islandshop.cli.files import SavedResult
 from islandshop.cli.terminal import write, write_table
@@ -34,7 +34,7 @@ def explain(
 
 
 def _print_explanation(result: Result, found: Explanation) -> None:
-    shop = result.shop
+    shop = result.as_planned().shop
     first = shop.job_offsets[shop.job_indexes()[str(found.job)]]
     due = "" if found.due is None else f", and is due {due_text(shop, found.due)}"
     write(f"{found.summary}\n\nJob {found.job} ends at {moment(shop, found.completion)}{due}.\n")
@@ -42,7 +42,7 @@ def _print_explanation(result: Result, found: Explanation) -> None:
         (
             moment(shop, part.start),
             hours_text(shop, round(part.end - part.start, 9)),
-            step_name(shop, first + part.operation),
+            step_title(shop, first + part.operation),
             part.kind,
             _waited_for(part),
         )

@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import partial
 
 from instances.errors import counted
-from instances.model.schedule import machine_label, machine_name
+from instances.model.schedule import ScheduledOperation, machine_label, machine_name
 from instances.model.time_words import days_text, due_moment, moment
 from instances.model.times import Time
 from islandshop.cli.terminal import write, write_table
@@ -66,10 +66,14 @@ def _print_short_view(result: Result) -> None:
     write(f"\nThe schedule has {len(result.schedule):,} operations. For all of them, use --out plan.xlsx or --json.")
 
 
+def _step(item: ScheduledOperation) -> str:
+    return f"{item.route} " * bool(item.route) + str(item.operation) + f" part {item.part}" * (item.part is not None)
+
+
 def _print_tables(result: Result) -> None:
     rank, when = result.shop.machine_indexes(), partial(moment, result.shop)
     entries = sorted(result.schedule, key=lambda entry: (rank[machine_name(entry)], entry.start, entry.end))
-    rows = [(machine_label(item), item.job, item.operation, when(item.start), when(item.end)) for item in entries]
+    rows = [(machine_label(item), item.job, _step(item), when(item.start), when(item.end)) for item in entries]
     if result.shop.rules.needs or result.shop.rules.setup_needs:
         served = [(*row, ", ".join(people_of(item))) for row, item in zip(rows, entries, strict=True)]
         write_table(("machine", "job", "operation", "start", "end", "resources"), served, "<<>>><")

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from instances.errors import counted
 from instances.model.objective import TERMS, aims_at_due_dates, buffer_of, objective_value, terms_of, title_of
-from instances.model.schedule import ScheduledOperation, completions, first_starts
+from instances.model.schedule import Served, ScheduledOperation, completions, first_starts
 from instances.model.shop import size_of
 from instances.model.time_words import days_text, hours_text, moment
 from instances.model.times import Time, from_ticks, inexact, show
@@ -54,7 +54,9 @@ def late_jobs(result: ResultData) -> list[int]:
 
 
 def people_of(entry: ScheduledOperation) -> list[str]:
-    return [*entry.resources, *(f"{name} (setup)" for name in entry.setup_resources)]
+    turns = [" then ".join(name for _, name in own) for own in Served.of(entry).turns()]
+    crew = (f"{name} (changeover)" for name in (entry.changeover.resources if entry.changeover else ()))
+    return [*turns[: len(entry.resources)], *(f"{name} (setup)" for name in turns[len(entry.resources) :]), *crew]
 
 
 def last_to_end(result: ResultData, job: int) -> int:

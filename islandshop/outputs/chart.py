@@ -21,7 +21,8 @@ _MOST_OUTLINED = 20_000
 
 
 def gantt_figure(result: ResultData) -> Figure:
-    shop, schedule, timeline = result.shop, result.schedule, Timeline(result)
+    timeline = Timeline(result)
+    result, shop, schedule = timeline.result, timeline.result.shop, result.schedule
     row_names = [lane.name for lane in timeline.lanes]
     jobs, machines = ([_label(name) for name in names] for names in (shop.job_names, row_names))
     proof = "optimal" if result.optimal else f"lower bound {show(result.objective_bound)}"
@@ -37,13 +38,13 @@ def gantt_figure(result: ResultData) -> Figure:
     places = sorted(timeline.row_of.items())
     places += [(index, row) for row, lane in enumerate(timeline.lanes) if lane.machine is None for index in lane.work]
     job_of = shop.job_of()
-    ends = [timeline.lanes[row].ends.get(index, timeline.ends[index]) / shop.scale for index, row in places]
+    spans = [timeline.lanes[row].spans.get(at, (timeline.starts[at], timeline.ends[at])) for at, row in places]
     loads = [
         timeline.load_of.get(index, [index]) if at < len(schedule) else [index] for at, (index, _) in enumerate(places)
     ]
     bars = [  # a step has a stripe of its load
-        bar(schedule[index].start, end, row - 0.4 + 0.8 * (load.index(index) + 0.5) / len(load), 0.4 / len(load))
-        for (index, row), end, load in zip(places, ends, loads, strict=True)
+        bar(start / shop.scale, end / shop.scale, row - 0.4 + 0.8 * (load.index(index) + 0.5) / len(load), 0.4 / len(load))
+        for (index, row), (start, end), load in zip(places, spans, loads, strict=True)
     ]
     colours = [PALETTE[job_of[index] % len(PALETTE)] for index, _ in places]
     outline = 0.4 if len(bars) <= _MOST_OUTLINED else 0
@@ -55,7 +56,7 @@ def gantt_figure(result: ResultData) -> Figure:
     place_of = fold_time(axes, timeline)
     points_per_unit = 72 * (width - 1.5) / place_of(span)
     row_points = 0.8 * 72 * (height - 1.8) / len(machines)
-    for (index, row), end, load in zip(places, ends, loads, strict=True):
+    for (index, row), (start, end), load in zip(places, spans, loads, strict=True):
         entry, label = schedule[index], jobs[job_of[index]] + (f" +{len(load) - 1}" if len(load) > 1 else "")
         length, room = (
             0.62 * _LABEL_POINTS * cell_len(label) + 2,

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from instances.model.objective import TERMS, terms_of, title_of
 from instances.model.rules import SECONDS_IN
-from instances.model.shop import ShopData
+from instances.model.shop import ShopData, step_title
 from instances.model.times import from_ticks
 from islandshop.outputs.analysis import PALETTE, late_jobs, people_of
 from islandshop.outputs.timeline import Timeline
@@ -15,15 +15,18 @@ _MOST_BREAKS = 50_000
 
 def chart_data(timeline: Timeline) -> dict[str, object]:
     result, shop, rules = timeline.result, timeline.result.shop, timeline.result.shop.rules
-    first_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False))
+    index_of = {(row.job, row.operation, row.part): index for index, row in enumerate(result.schedule) if result.moved}
     return {
         "exceptions": list(map(str, result.exceptions)),
         "jobs": list(map(str, shop.job_names)),
         "machines": list(map(str, shop.machine_names)),
         "resources": [resource.name for resource in rules.resources],
         "lanes": [(lane.name, lane.work, lane.machine) for lane in timeline.lanes],
-        "leaves": [{index: from_ticks(end, shop.scale) for index, end in lane.ends.items()} for lane in timeline.lanes],
-        "served": [people_of(entry) for entry in result.schedule if rules.needs or rules.setup_needs],
+        "spans": [
+            {index: [from_ticks(each, shop.scale) for each in span] for index, span in lane.spans.items()}
+            for lane in timeline.lanes
+        ],
+        "served": [people_of(entry) for entry in result.schedule if rules.resources],
         "pinned": [pin.operation for pin in rules.pins],
         "choices": _choices(shop),
         "centres": [name for name, _ in shop.work_centres],
@@ -34,7 +37,10 @@ def chart_data(timeline: Timeline) -> dict[str, object]:
         "unit": rules.unit and SECONDS_IN[rules.unit],
         "jobOffsets": shop.job_offsets,
         "machineOf": timeline.machine_of,
-        "steps": shop.step_names,
+        "steps": [step_title(shop, each) for each in range(shop.num_operations)] if rules.variants else shop.step_names,
+        "variants": {
+            each.operation: {"operation": each.position, "route": each.route or None} for each in rules.variants
+        },
         "start": [entry.start for entry in result.schedule],
         "end": [entry.end for entry in result.schedule],
         "critical": timeline.critical_path(),
@@ -48,7 +54,7 @@ def chart_data(timeline: Timeline) -> dict[str, object]:
         "late": late_jobs(result),
         "now": from_ticks(rules.replanning.now, shop.scale) if rules.replanning else None,
         "moved": [
-            (first_of[str(move.job)] + move.operation, str(move.old_machine), move.old_start, move.old_end)
+            (index_of[move.job, move.operation, move.part], str(move.old_machine), move.old_start, move.old_end)
             for move in result.moved
         ],
         # The shop's clock is given as UTC, which no browser shifts.

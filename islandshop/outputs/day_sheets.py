@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 from pydantic import Field, field_validator
@@ -15,9 +16,9 @@ from instances.model.calendars import Interval, OpeningHours, gaps
 from instances.model.details import Detail
 from instances.model.records import NO_MACHINE
 from instances.model.schedule import Date, Served, machine_name
-from instances.model.shop import Label, ShopData, step_name
-from instances.model.time_words import due_moment, hours_text, moment_of
-from instances.model.times import Time, from_ticks
+from instances.model.shop import Label, ShopData, step_name, variant_words
+from instances.model.time_words import due_moment, hours_text, moment, moment_of
+from instances.model.times import MOST_TICKS, Time, from_ticks
 from islandshop.outputs.days import Days
 from islandshop.outputs.details import with_details
 from islandshop.outputs.timeline import Timeline
@@ -89,11 +90,21 @@ class DaySheets:
     def of_day(self, day: int) -> dict[str, list[Piece]]:
         """By machine or person, in the order of `names`."""
         found, schedule = defaultdict[str, list[Piece]](list), self._timeline.result.schedule
+        scale = self._shop.scale
         for piece in self.by_day[day]:
-            resources, setters = Served.of(entry := schedule[piece.operation])
-            people = {"work": resources, "setup": resources + setters}.get(piece.kind, ())
-            for name in {machine_name(entry), *people}:
-                found[name].append(piece)
+            served = Served.of(entry := schedule[piece.operation])
+            found[machine_name(entry)].append(piece)
+            if piece.kind == "changeover":
+                served = Served(served.changeover.resources if served.changeover else ())
+            turns = (
+                (*turn, until)
+                for own in served.turns(piece.kind == "setup")
+                for turn, (until, _) in pairwise([*own, (MOST_TICKS, "")])
+            )
+            for since, name, until in dict.fromkeys(turns):
+                start, end = max(piece.start, round(since * scale)), min(piece.end, round(until * scale))
+                if start < end or not served.handovers:
+                    found[name].append(piece._replace(start=start, end=end))
         return {name: found[name] for name in self.names if name in found}
 
     def rows(self, name: str, day: int, pieces: list[Piece]) -> list[SheetRow]:
@@ -138,12 +149,23 @@ class DaySheets:
         if piece.kind == "changeover":
             change, (start, end) = timeline.changeovers[operation], timeline.setup_span(operation) or span
             remarks = [f"{CHANGEOVER} from {change.earlier} to {change.later}"]
+            remarks += (
+                [e for e in (machine_name(entry), *entry.changeover.resources) if e != name] if entry.changeover else []
+            )
         else:
-            (resources, setters), start, end = Served.of(entry), timeline.starts[operation], timeline.ends[operation]
-            others = (machine_name(entry), *resources, *(setters if piece.kind == "setup" else ()))
+            start, end = timeline.starts[operation], timeline.ends[operation]
+            since, until = (from_ticks(each, self._shop.scale) for each in span)
+            turns = Served.of(entry).turns(piece.kind == "setup")
+            others = (machine_name(entry), *([who for time, who in own if time <= since][-1] for own in turns))
             named = (unit for each in dict.fromkeys(others) for unit in self._units.get((each, operation), [each]))
             remarks = [*["Setting up"] * (piece.kind == "setup"), *(each for each in named if each != name)]
             remarks = [each for each in remarks if each != NO_MACHINE]
+            remarks += dict.fromkeys(
+                f"{each.source} hands over to {each.to} at {moment(self._shop, each.time)}"
+                for each in entry.handovers
+                if since <= each.time <= until
+            )
+            remarks += variant_words(self._shop, operation)
             if operation in timeline.load_of:
                 remarks.insert(0, timeline.load_text(operation))
             if operation in timeline.blocked and span[1] == end:
@@ -177,7 +199,7 @@ class DaySheets:
                 for a, b, hours in timeline.phases(operation)
             ]
             if span := timeline.setup_span(operation):
-                whole.append(Piece(*span, operation, "changeover", timeline.hours[timeline.machine_of[operation]]))
+                whole.append(Piece(*span, operation, "changeover", timeline.changeover_hours(operation)))
             for piece in whole if end > now else ():
                 yield from self._by_day(piece)
 

@@ -12,6 +12,7 @@ from instances.model.schedule import Served
 from instances.model.shop import ShopData, step_name
 from instances.model.times import from_ticks
 from islandshop.outputs.details import with_details
+from islandshop.outputs.tables import further_columns
 from islandshop.outputs.timeline import Timeline
 from islandshop.result_data import ResultData
 
@@ -69,7 +70,8 @@ def _operations(timeline: Timeline) -> Columns:
     steps = [step_name(shop, each) for each in indexes]
     are_numbers = all(each.isascii() and each.isdigit() and len(each) < 19 and str(int(each)) == each for each in steps)
     columns: dict[str, list[Any]] = _fields(schedule, "job") | {"step": [*map(int, steps)] if are_numbers else steps}
-    columns |= _fields(schedule, "operation", "machine") | _times(shop, start=timeline.starts, end=timeline.ends)
+    columns |= _fields(schedule, "operation", "machine")
+    columns |= _times(shop, start=timeline.starts, end=timeline.ends)
     columns |= {"duration": [*map(timeline.duration, indexes)], "changeover": [*map(timeline.setup, indexes)]}
     if shop.rules.setups:
         begins, ends = zip(*(timeline.setup_span(each) or (None, None) for each in indexes), strict=True)
@@ -77,12 +79,13 @@ def _operations(timeline: Timeline) -> Columns:
     for at, (name, needs) in enumerate(
         {"resources": shop.rules.needs, "setup_resources": shop.rules.setup_needs}.items()
     ):
-        columns |= {name: [list_cell(Served.of(each)[at]) or None for each in schedule]} if needs else {}
+        columns |= {name: [list_cell(Served.of(each)[:2][at]) or None for each in schedule]} if needs else {}
     if shop.rules.ovens:
         number_of = {each: number for number, load in enumerate(timeline.oven_loads) for each in load}
         columns["load"] = [number_of.get(each) for each in indexes]
     if shop.rules.blocking:
         columns |= _times(shop, blocked_until=[timeline.blocked.get(each) for each in indexes])
+    columns |= {name.replace("changeover", "changeover_crew"): own for name, own in further_columns(schedule).items()}
     header, details = with_details(shop, tuple(columns))
     return columns | dict(zip(header[len(columns) :], zip(*map(details, indexes), strict=True), strict=True))
 

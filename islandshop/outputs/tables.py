@@ -1,5 +1,6 @@
 """A result as JSON, CSV or a workbook."""
 
+import json
 from collections.abc import Iterator
 from datetime import datetime
 
@@ -7,9 +8,9 @@ from instances.formats.cells.books.writing import Sheet, workbook_bytes
 from instances.formats.cells.delimited import delimited_bytes
 from instances.formats.cells.machine_lists import list_cell
 from instances.formats.rule_rows import date_or_time
-from instances.formats.schedules import BY_DAY, CHANGEOVER
+from instances.formats.schedules import BY_DAY, CHANGEOVER, FURTHER
 from instances.model.rules import Rules
-from instances.model.schedule import ScheduledOperation, Served, machine_label
+from instances.model.schedule import Schedule, ScheduledOperation, Served, machine_label
 from instances.model.shop import ShopData
 from instances.model.time_words import date_text, due_day
 from instances.model.times import Time, digits, from_ticks
@@ -30,21 +31,33 @@ def json_bytes(result: ResultData) -> bytes:
 
 
 def _people(shop: ShopData, entry: ScheduledOperation) -> list[str]:
-    kinds = zip(Served.of(entry), (shop.rules.needs, shop.rules.setup_needs), strict=True)
+    kinds = zip(Served.of(entry)[:2], (shop.rules.needs, shop.rules.setup_needs), strict=True)
     return [list_cell(names) for names, needs in kinds if needs]
 
 
-def csv_bytes(result: ResultData) -> bytes:
-    rules = result.shop.rules
+def further_columns(schedule: Schedule) -> dict[str, list[object]]:
+    """Those of `FURTHER` that any row has."""
+    names = [name for name in FURTHER if any(getattr(row, name) not in (None, ()) for row in schedule)]
+    rows = [row.model_dump(include=set(names)) for row in schedule] if names else []
+    cells = {name: [row.get(name) for row in rows] for name in names}
+    return {
+        name: [json.dumps(each, ensure_ascii=False) if isinstance(each, tuple | dict) else each for each in own]
+        for name, own in cells.items()
+    }
 
-    def row(entry: ScheduledOperation) -> tuple[object, ...]:
+
+def csv_bytes(result: ResultData) -> bytes:
+    rules, further = result.shop.rules, further_columns(result.schedule)
+
+    def row(entry: ScheduledOperation, *cells: object) -> tuple[object, ...]:
         dates = [date_text(date) if date else "" for date in (entry.start_at, entry.end_at)] if rules.start else []
         times = digits(entry.start), digits(entry.end), *dates
-        return entry.job, entry.operation, machine_label(entry), *times, *_people(result.shop, entry)
+        more = *_people(result.shop, entry), *("" if each is None else each for each in cells)
+        return entry.job, entry.operation, machine_label(entry), *times, *more
 
     header = "job", "operation", "machine", "start", "end", *["start_at", "end_at"] * bool(rules.start)
     people = *["resources"] * bool(rules.needs), *["setup_resources"] * bool(rules.setup_needs)
-    return delimited_bytes([(*header, *people), *map(row, result.schedule)])
+    return delimited_bytes([(*header, *people, *further), *map(row, result.schedule, *further.values())])
 
 
 def xlsx_bytes(result: ResultData) -> bytes:
@@ -76,12 +89,14 @@ def _schedule_sheets(timeline: Timeline, work: list[tuple[str, list[int]]]) -> I
     result, shop, rules = timeline.result, timeline.result.shop, timeline.result.shop.rules
     critical, sign, is_dated = set(timeline.critical_path()), _SIGNS[rules.unit], date_or_time(shop, 0) != 0
     both = bool(rules.start) and not is_dated  # where a date to the second is not exact, it stands beside the number
+    further = further_columns(result.schedule)
     header: tuple[str, ...] = (
         *("Machine", "Job", "Operation", *["Step"] * bool(shop.step_names)),
         *(f"{edge}{'' if is_dated else sign}" for edge in ("Start", "End")),
         *(*["Start at", "End at"] * both, f"Duration{sign}", *[f"Setup before{sign}"] * bool(rules.setups)),
         *(*["Resources"] * bool(rules.needs), *["Setters"] * bool(rules.setup_needs)),
         *(*["Load"] * bool(rules.ovens), *[f"Blocked for{sign}"] * bool(rules.blocking), "Critical"),
+        *map(str.title, further),
     )
     header, details = with_details(shop, header)
 
@@ -100,7 +115,14 @@ def _schedule_sheets(timeline: Timeline, work: list[tuple[str, list[int]]]) -> I
         )
         people = (cell or None for cell in _people(shop, entry))
         more = *people, *load, *[blocked] * bool(rules.blocking), "yes" if index in critical else None
-        return *names, *times(entry.start, entry.end), *lengths, *more, *details(index)
+        return (
+            *names,
+            *times(entry.start, entry.end),
+            *lengths,
+            *more,
+            *(own[index] for own in further.values()),
+            *details(index),
+        )
 
     def with_changeover(index: int) -> Iterator[tuple[object, ...]]:
         if span := timeline.setup_span(index):

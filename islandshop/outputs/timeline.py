@@ -13,7 +13,7 @@ from instances.model.links import predecessors
 from instances.model.measures import Changeover, changeovers
 from instances.model.process import blocked_until, oven_loads
 from instances.model.replan import Fixed
-from instances.model.schedule import Served, machine_name
+from instances.model.schedule import NOBODY, Served, machine_name
 from instances.model.shop import Label
 from instances.model.times import Time, exact, from_ticks, inexact, show
 from instances.model.work import Timing, Work
@@ -39,8 +39,8 @@ class Lane(NamedTuple):
     hours: OpeningHours
     machine: int | None
     """None for a person or a tool."""
-    ends: dict[int, int]
-    """By operation, where a setter leaves before its end."""
+    spans: dict[int, Interval]
+    """By operation, where a person is only there for its setup or its changeover."""
 
 
 class Hold(NamedTuple):
@@ -56,7 +56,8 @@ class Timeline:
     """What a schedule means for machines: setups, breaks, loads and the critical path. Its fields are in ticks."""
 
     def __init__(self, result: ResultData) -> None:
-        self.result, shop, schedule = result, result.shop, result.schedule
+        self.result = result.as_planned()
+        shop, schedule = self.result.shop, result.schedule
         self.work, self._scale = Work(shop), shop.scale
         index_of, away = shop.machine_indexes(), shop.rules.away()
         self.machine_of = [index_of[machine_name(entry)] for entry in schedule]
@@ -72,10 +73,16 @@ class Timeline:
         for index in sorted(range(len(schedule)), key=lambda index: (self.starts[index], self.ends[index])):
             self._on_machine[self.machine_of[index]].append(index)
             start, end, entry = self.starts[index], self.ends[index], schedule[index]
-            for name in entry.resources if end > start else ():
-                self.holds.get(name, []).append(Hold(start, end, index, False))
-            for name in entry.setup_resources if end > start else ():
-                self.holds.get(name, []).append(Hold(start, self.set_up_at(index), index, True))
+            served = Served.of(entry) if end > start else NOBODY
+            for at, name in enumerate(served.names(with_setters=True)):
+                is_setup = at >= len(served.names())
+                self.holds.get(name, []).append(
+                    Hold(start, self.set_up_at(index) if is_setup else end, index, is_setup)
+                )
+            for name in served.changeover.resources if served.changeover else ():
+                self.holds.get(name, []).append(Hold(*self._crewed_span(index), index, True))
+        for holds in self.holds.values() if shop.rules.changeover_needs else ():
+            holds.sort()
         # A supplier is never closed.
         self.hours = [
             self.work.calendars.of(*[machine] * (not work or not away.issuperset(work)))
@@ -171,9 +178,7 @@ class Timeline:
         for number, ((name, hours, holds), count) in enumerate(zip(self._holders(), units, strict=True)):
             work = [hold.operation for hold in holds]
             holds = [each for each in holds if number >= shop.num_machines or not self.joins(each.operation)]
-            busy = sum(
-                self._timings[at].setup if sets and at in self._timings else self._ticks[at] for _, _, at, sets in holds
-            )
+            busy = sum(self._busy(hold, name) for hold in holds)
             share = min(1, busy / open_time) if (open_time := count * hours.open_before(end)) else 0
             loads.append(Load(name, from_ticks(busy, self._scale), share, list(dict.fromkeys(work))))
         return loads
@@ -196,11 +201,11 @@ class Timeline:
                 free_at[lane] = max(free_at[lane], end)
             names = [f"{name} ({n + 1})" for n in range(len(own))] if len(own) > 1 else [str(name)]
             for title, held in zip(names, own, strict=True):
-                work, ends = (
+                work, spans = (
                     [each.operation for each in held],
-                    {each.operation: each.end for each in held if each.is_setup},
+                    {each.operation: each[:2] for each in held if each.is_setup},
                 )
-                lanes.append(Lane(title, work, hours, number if number < len(self.hours) else None, ends))
+                lanes.append(Lane(title, work, hours, number if number < len(self.hours) else None, spans))
         return lanes
 
     @cached_property
@@ -217,17 +222,37 @@ class Timeline:
 
     def hours_of(self, index: int) -> OpeningHours:
         """In which all that an operation holds are open."""
-        return self.work.hours(index, self.machine_of[index], self.result.schedule[index].resources)
+        return self.work.hours(index, self.machine_of[index], Served.of(self.result.schedule[index]))
 
     def setup_span(self, index: int) -> Interval | None:
-        """A setup is taken to be done at the last moment."""
+        """A setup without a crew is taken to be done at the last moment."""
         if not (ticks := self._setups.get(index)):
             return None
+        if self.result.schedule[index].changeover:
+            return self._crewed_span(index)
         hours = self.hours[self.machine_of[index]]
         begins = max(0, hours.open_before(self.starts[index]) - ticks)
         start = max(hours.finish(0, begins + 1) - 1, self.leaves(self.previous[index]) if index in self.previous else 0)
         end = min(hours.finish(start, ticks), self.starts[index])
         return (start, end) if start < end else None
+
+    def _crewed_span(self, index: int) -> Interval:
+        own = self.result.schedule[index].changeover
+        assert own
+        return round(own.start * self._scale), round(own.end * self._scale)
+
+    def changeover_hours(self, index: int) -> OpeningHours:
+        own, machine = self.result.schedule[index].changeover, self.machine_of[index]
+        return self.work.hours(index, machine, Served(own.resources)) if own else self.hours[machine]
+
+    def _busy(self, hold: Hold, name: Label) -> int:
+        start, end, index, is_setup = hold
+        if end <= self.starts[index] > start:
+            return self._setups.get(index, 0)
+        if (entry := self.result.schedule[index]).handovers and name in self.holds:
+            hours = self.work.hours_of(index, self.machine_of[index], [*Served.of(entry).relays(is_setup), [str(name)]])
+            return hours.open_before(end) - hours.open_before(start)
+        return self._timings[index].setup if is_setup and index in self._timings else self._ticks[index]
 
     def setup_spans(self) -> list[tuple[int, Time, Time]]:
         """Each one's operation, start and end."""
@@ -269,7 +294,7 @@ class Timeline:
         while index is not None and index not in seen:
             path.append(index)
             seen.add(index)
-            start, machine, served = self.starts[index], self.machine_of[index], chain(*Served.of(schedule[index]))
+            start, machine, served = self.starts[index], self.machine_of[index], Served.of(schedule[index]).names(True)
             if start <= 0 or (replanning and start < replanning.now):
                 break
             ready = [

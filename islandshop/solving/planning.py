@@ -25,7 +25,9 @@ from instances.model.objective import (
 from instances.model.schedule import NOBODY, Schedule, Served, machine_name, served_earlier
 from instances.model.shop import ShopData
 from instances.model.times import Exact, exact
+from instances.model.variants import rows_by_operation, unfolded
 from instances.problem.bounds import bounds
+from instances.problem.choices import choice_of
 from instances.problem.compiling import compile_problem
 from instances.problem.problem import Array, Problem
 from instances.problem.scales import scales_of, slowness
@@ -60,7 +62,7 @@ def objective_for(shop: ShopData, model: Model, options: SolveOptions) -> str:
         return objective
     refuse_pointless_calm(shop, options)
     problem = compile_problem(shop, objective, break_ties=False)
-    return f"{objective},moves={_price(_CALM_PRICE * scales_of(problem).cost / problem.cost_scale)}"
+    return f"{objective},moves={_price(_CALM_PRICE * scales_of(choice_of(problem).problem).cost / problem.cost_scale)}"
 
 
 def _as_a_sum(shop: ShopData, objective: str, buffer: str | None) -> str:
@@ -91,11 +93,12 @@ def _price(value: float) -> str:
 def problem_for(shop: ShopData, model: Model, objective: str) -> Problem:
     """Refuses what cannot be solved, or not by this model."""
     refuse_work_beyond_dated_shifts(shop)
-    problem = compile_problem(shop, objective)
-    if problem.side.has_ovens and has_papers_islands(model):
+    problem = compile_problem(shop, objective, hands_over=not has_papers_islands(model))
+    if (problem.side.has_ovens or len(problem.variants)) and has_papers_islands(model):
+        rule, what = ("ovens", "share a load") if problem.side.has_ovens else ("routes and split lots", "are done")
         raise InputError(
-            f"model: {model.name} has the paper's islands, which cannot honour ovens: their chromosome does not say "
-            "which steps share a load. Use the default model, memetic."
+            f"model: {model.name} has the paper's islands, which cannot honour {rule}: their chromosome does not say "
+            f"which steps {what}. Use the default model, memetic."
         )
     return problem
 
@@ -111,7 +114,7 @@ def make_plan(
     if isinstance(start, np.ndarray):
         genes = start
     elif start is not None:
-        genes = genes_like(shop, problem, _places_in(shop, start))
+        genes = genes_like(shop := unfolded(shop), problem, _places_in(shop, start))
     elif shop.rules.replanning:
         genes = old_plan(shop, problem)
     with plain_errors():
@@ -122,6 +125,7 @@ def make_plan(
             objective=objective,
             target_cost=min((target + 1) * problem.tie_scale, most) - 1,
             breaks_ties=True,
+            hands_over=problem.has_handovers,
             lower_bound=least.cost,
             makespan_bound=least.makespan,
             start=genes,
@@ -143,16 +147,18 @@ def old_plan(shop: ShopData, problem: Problem, last: int | None = None) -> Array
         each: Place(str(shop.machine_names[shop.machine_of[each]]), -1, served.get(each, NOBODY))
         for each in shop.rules.still_running()
     }
-    genes = genes_like(shop, problem, places)
-    genes = genes[np.argsort(problem.job_of[problem.operation_of[genes]] == last, kind="stable")]
+    choice = choice_of(problem, genes := genes_like(shop, problem, places))
+    genes, own = choice.own(genes), choice.problem
+    genes = genes[np.argsort(own.job_of[own.operation_of[genes]] == last, kind="stable")]
     if not problem.has_deadlines or not shop.rules.pins:
-        return genes
+        return choice.of_whole(genes)
     from operators.starts.insertion import around_pins  # numba is slow to import
 
     changed = [
         index for index, _, start in shop.rules.pins if index in places and start not in (None, places[index].start)
     ]
-    return around_pins(problem, genes, sorted(set(changed) - shop.rules.replanning.started().keys()))
+    is_changed = np.isin(choice.operations, list(set(changed) - shop.rules.replanning.started().keys()))
+    return choice.of_whole(around_pins(own, genes, np.flatnonzero(is_changed).tolist()))
 
 
 def _places_in(shop: ShopData, schedule: Schedule) -> dict[int, Place]:
@@ -160,8 +166,5 @@ def _places_in(shop: ShopData, schedule: Schedule) -> dict[int, Place]:
     for violation in violations(shop, schedule):
         faults.add("the schedule to start from does not fit this shop", violation)
     faults.raise_if_any()
-    first_of = dict(zip(map(str, shop.job_names), shop.job_offsets, strict=False))
-    return {
-        first_of[str(entry.job)] + entry.operation: Place(machine_name(entry), entry.start, Served.of(entry))
-        for entry in schedule
-    }
+    rows = rows_by_operation(shop, schedule).items()
+    return {operation: Place(machine_name(entry), entry.start, Served.of(entry)) for operation, entry in rows}

@@ -48,7 +48,7 @@ class Run:
 
     def __init__(self, shop: ShopData, plan: Plan, problem: Problem | None = None) -> None:
         self.shop, self.plan = public_shop(shop), plan
-        self.problem = problem or compile_problem(shop, plan.objective, plan.breaks_ties)
+        self.problem = problem or compile_problem(shop, plan.objective, plan.breaks_ties, plan.hands_over)
 
     def progress(self, status: Status, island_bests: Sequence[int], leader: BestSchedule) -> Progress:
         plan, best = self.plan, min(island_bests)
@@ -81,7 +81,7 @@ class Run:
     ) -> ResultData:
         """The `state` is the one in which the run has ended."""
         shop, plan, status = self.shop, self.plan, outcome.status
-        schedule = schedule_of(shop, outcome.leader.timetable)
+        schedule = schedule_of(shop, self.problem, outcome.leader.timetable)
         value = self._value(min(history[-1].cost for history in outcome.histories))
         may_miss_a_rule = not self.keeps_pins(outcome.leader.cost) or bool(shop.rules.closed_for_good(shop.scale))
         if may_miss_a_rule and shop.rules.is_under_way():

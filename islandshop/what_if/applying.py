@@ -14,6 +14,7 @@ from instances.model.shop import ShopData, job_called, machine_called, real_mach
 from instances.model.shop_builder import ShopBuilder
 from instances.model.time_words import due_text, moment, moment_of
 from instances.model.times import Time, exact, from_ticks, inexact, show
+from instances.model.variants import operations_at
 from islandshop.what_if.changes import Change, Hours, NewDates, NewMachine, NewOrder, NewPin
 from islandshop.what_if.new_machines import add_machine
 from islandshop.what_if.new_orders import add_order
@@ -138,9 +139,7 @@ def _close_suppliers(builder: ShopBuilder, machines: Iterable[int]) -> list[int]
 
 def _set_pin(builder: ShopBuilder, change: NewPin) -> str:
     shop = builder.shop
-    job = job_called(shop, change.job)
-    if (operation := shop.job_offsets[job] + change.operation) >= shop.job_offsets[job + 1]:
-        raise InputError(f"job {quote(change.job)} has no operation {change.operation}")
+    operation = operations_at(shop, change.job, change.route, change.operation)[0]
     what = f"{change.job} step {step_name(shop, operation)}"
     if change.machine is None and change.start is None:
         if builder.pins.pop(operation, None) is None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from instances.formats.cells.dates import time_in
-from instances.model.shop import ShopData
+from instances.model.shop import ShopData, variant_of
 from instances.model.times import Exact
 from instances.step_matching import EarlierPlan, matched
 from islandshop.result_data import ResultData
@@ -15,7 +15,7 @@ def carried_over(
     entries: Sequence[Entry], earlier: ResultData, shop: ShopData, now: Exact
 ) -> tuple[list[Entry], list[Entry]]:
     """Those that go on, and those that are over or are in the export by now."""
-    day, kept, ended = _NextDay(earlier, shop, now, entries), [], []
+    day, kept, ended = _NextDay(earlier.as_planned(), shop, now, entries), [], []
     for entry in sorted(entries, key=lambda entry: not isinstance(entry.change, NewOrder)):
         if today := day.entry(entry):
             kept.append(today)
@@ -75,13 +75,15 @@ class _NextDay:
         """Its step's position changes as those before it are finished."""
         earlier, first = self._earlier, self._earlier.shop.job_offsets[self._old_jobs[str(pin.job)]]
         own = slice(first, earlier.shop.job_offsets[self._old_jobs[str(pin.job)] + 1])
-        operation = matched(self._shop, EarlierPlan(earlier.schedule[own], earlier.shop.step_names[own]))[pin.operation]
+        rows = earlier.schedule[own]
+        found = matched(self._shop, EarlierPlan(rows, earlier.shop.step_names[own]))
+        operation = next((each for each, row in zip(found, rows, strict=True) if row.operation == pin.operation), None)
         is_needless = (
             pin.start is None and pin.machine is None and all(each[0] != operation for each in self._shop.rules.pins)
         )
         if operation is None or is_needless:
             return None
-        position = operation - self._shop.job_offsets[self._jobs[str(pin.job)]]
+        position = variant_of(self._shop, operation).position
         return entry.model_copy(update={"change": pin.model_copy(update={"operation": position})})
 
 

@@ -1,5 +1,6 @@
 """The changes that a planner can try on a plan. The service stores them, so each may only gain optional keys."""
 
+from operator import not_
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -64,7 +65,8 @@ class NewPin(Frozen):
 
     kind: Literal["pin"]
     job: Label
-    operation: int = Field(ge=0, description="The position in the job.")
+    operation: int = Field(ge=0, description="The position in the job, or in its route.")
+    route: str | None = Field(default=None, exclude_if=not_, description="Of a job that has several.")
     machine: Label | None = None
     start: Moment | None = None
 

@@ -11,7 +11,8 @@ from instances.model.outcomes import JobResult
 from instances.model.shop import Label, ShopData, job_holding
 from instances.model.time_words import days_text, moment
 from instances.model.times import Time
-from instances.step_matching import EarlierPlan, matched
+from instances.model.variants import rows_by_operation, unfolded
+from instances.step_matching import matched
 from islandshop.result_data import ResultData
 
 
@@ -35,10 +36,9 @@ class Outline(NamedTuple):
             raise InputError(
                 "earlier: its times have another unit or start, so the plans cannot be compared", kind="option"
             )
-        olds = zip(
-            matched(result.shop, EarlierPlan(other.schedule, other.shop.step_names)), other.schedule, strict=True
-        )
-        pairs = [(old, result.schedule[operation]) for operation, old in olds if operation is not None]
+        rows = rows_by_operation(shop := unfolded(result.shop), result.schedule)
+        olds = zip(matched(shop, other.as_earlier_plan()), other.schedule, strict=True)
+        pairs = [(old, rows.get(at) or old.model_copy(update={"machine": ""})) for at, old in olds if at is not None]
         elsewhere = [str(old.machine) != str(new.machine) for old, new in pairs]
         retimed = ((old.start, old.end) != (new.start, new.end) for old, new in pairs)
         return cls(result.jobs, sum(map(max, elsewhere, retimed)), sum(elsewhere), _behind(result.shop))

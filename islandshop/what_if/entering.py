@@ -8,11 +8,12 @@ from instances.model.shop import ShopData, job_called
 from instances.model.shop_builder import ShopBuilder
 from instances.model.time_words import due_text
 from instances.model.times import Time, exact, inexact
+from instances.model.variants import folded
 from islandshop.what_if.applying import make, noting, set_dates
 from islandshop.what_if.changes import NewDates, NewOrder
 from islandshop.what_if.entries import DATES, Entry
 from islandshop.what_if.exports import Export
-from islandshop.what_if.new_orders import routing_for
+from islandshop.what_if.new_orders import first_route, routing_for
 from islandshop.what_if.parts import Parts
 
 # A new machine does the work of the new orders too, and hours for all are also its own.
@@ -25,6 +26,8 @@ def with_entries(
     export: Export, entries: Sequence[Entry], fresh: Collection[int], finish: Finish
 ) -> tuple[ShopData, list[Entry]]:
     """`finish` ties the shop to its past, and refuses what cannot be planned."""
+
+    export = export.model_copy(update={"shop": folded(export.shop)})
 
     def attempt(without: Collection[int]) -> tuple[ShopData, list[Entry]]:
         shop, made = _made(export, [each for each in entries if each.id not in without], fresh)
@@ -93,7 +96,7 @@ def _make(builder: ShopBuilder, entry: Entry, export: Export, notes: list[str]) 
     else:
         job, routing = builder.shop.num_jobs, entry.routing or routing_for(builder, order, export.routings)
         with_parts = () if entry.routing else Parts(builder, export.routings).and_steps_of(order)
-        if (part_steps := len(with_parts) - len(routing)) > 0:
+        if (part_steps := len(with_parts) - len(first_route(routing))) > 0:
             routing, entry = with_parts, entry.model_copy(update={"pieces": 1, "part_steps": part_steps})
         news = make(builder, entry.change, notes, routing, entry.pieces)._asdict()
         entry = entry.model_copy(update=news | {"routing": routing})

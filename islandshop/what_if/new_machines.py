@@ -2,6 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
+from typing import Any
 
 from instances.model.records import Product
 from instances.model.shop import real_machines
@@ -17,10 +18,9 @@ def add_machine(builder: ShopBuilder, like: int, name: str) -> None:
         for added, index in enumerate(copied, len(options)):
             builder.new_alternatives.append((operation, new, Fraction(options[index].ticks, shop.scale)))
             builder.copy_option(operation, index, added)
-    builder.setups |= {(new, old, later): time for (own, old, later), time in builder.setups.items() if own == like}
-    builder.setup_costs |= {
-        (new, *change[1:]): cost for change, cost in builder.setup_costs.items() if change[0] == like
-    }
+    tables: tuple[dict[tuple[int, str, str], Any], ...] = builder.setups, builder.setup_costs, builder.changeover_needs
+    for table in tables:
+        table |= {(new, old, later): value for (own, old, later), value in table.items() if own == like}
     builder.capacities |= {new: builder.capacities[like]} if like in builder.capacities else {}
     for (source, target), time in list(builder.transport.items()):
         sources, targets = ([each, new] if each == like else [each] for each in (source, target))

@@ -10,6 +10,7 @@ from instances.model.records import ROUTING_FIELDS, Mode, Product, RuleField, St
 from instances.model.shop import ShopData, job_called
 from instances.model.shop_builder import ShopBuilder
 from instances.model.times import Exact, exact, inexact
+from instances.model.variants import route_variants
 from islandshop.what_if.changes import Order
 
 
@@ -26,6 +27,10 @@ def routing_for(builder: ShopBuilder, order: Order, whole: Mapping[str, tuple[St
         raise _unknown_routing(product.name, product.steps[0].name)
     example = example_of(shop, order)
     return _with_rules_of(() if example is None else steps_of(builder, [example])[0], product, shop)
+
+
+def first_route(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    return tuple(step._replace(route="") for step in steps if step.route == steps[0].route)
 
 
 def _refuse_the_rest_of_an_order(shop: ShopData, job: int) -> None:
@@ -68,6 +73,7 @@ def add_order(builder: ShopBuilder, order: Order, name: str, steps: tuple[Step, 
         builder.setup_needs |= {(operation, option): mode.setup_needs for option, mode in enumerate(modes)}
         builder.own_setups |= {(operation, option): exact(mode.setup) for option, mode in enumerate(modes)}
         builder.set_step(operation, step, shop.num_operations)
+    builder.variants += route_variants(((0, step.route) for step in steps), shop.num_operations)
     grown = {
         "job_names": (*shop.job_names, name),
         "job_offsets": (*shop.job_offsets, shop.num_operations + len(steps)),
@@ -107,11 +113,11 @@ def steps_of(builder: ShopBuilder, jobs: Iterable[int]) -> list[tuple[Step, ...]
 
 def _with_rules_of(example: tuple[Step, ...], product: Product, shop: ShopData) -> tuple[Step, ...]:
     """What the routing leaves open may have been said of the product's orders, in a table of jobs or steps."""
-    alike, steps = {step.name: step for step in example}, []
+    alike, steps = {(step.route, step.name): step for step in example}, []
     is_family = any(product.name in (setup.earlier, setup.later) for setup in shop.rules.setups)
     usual_family = example[0].family if example else ""
     for step in product.steps:
-        other = alike.get(step.name, step)
+        other = alike.get((step.route, step.name), step)
         known = {mode.machine: mode for mode in other.modes}
         modes = (_with_people_of(known.get(mode.machine, mode), mode) for mode in step.modes)
         steps.append(

@@ -12,8 +12,9 @@ from instances.model.records import Step, worked_out
 from instances.model.shop import ShopData, job_holding, step_name
 from instances.model.shop_builder import ShopBuilder
 from instances.model.times import Exact, exact, inexact
+from instances.model.variants import spare_operations
 from islandshop.what_if.changes import Order
-from islandshop.what_if.new_orders import example_of, routing_for
+from islandshop.what_if.new_orders import example_of, first_route, routing_for
 
 _MOST_STEPS = 10_000
 
@@ -27,8 +28,9 @@ class Parts:
         self._spare = defaultdict[str, Exact](int, {name: exact(stock) for name, stock in builder.stocks.items()})
         for name, _, quantity in builder.receipts:
             self._spare[name] += exact(quantity)
+        undone = spare_operations(builder.shop)
         for sign, field in ((1, "makes"), (-1, "uses")):
-            for name, amount in (each for own in builder.values[field].values() for each in own):
+            for name, amount in (each for at, own in builder.values[field].items() if at not in undone for each in own):
                 self._spare[name] += sign * exact(amount)
 
     def and_steps_of(self, order: Order) -> tuple[Step, ...]:
@@ -42,7 +44,7 @@ class Parts:
         if name in path or len(self._steps) > _MOST_STEPS or len(path) > 100:
             cause = "is a part of itself" if name in path else f"has parts with more than {_MOST_STEPS:,} steps"
             raise InputError(f"{quote(name if name in path else path[0])} {cause}")
-        steps = list(worked_out(routing_for(self._builder, order, self._whole), quantity))
+        steps = list(worked_out(first_route(routing_for(self._builder, order, self._whole)), quantity))
         parts = self._linked(order, quantity, steps, (*path, name))
         for at, step in enumerate(steps):
             taken = {material: exact(amount) for material, amount in step.uses}

@@ -16,6 +16,7 @@ from instances.model.schedule import completions
 from instances.model.shop import ShopData
 from instances.model.times import MOST_TICKS, from_ticks
 from instances.problem.bounds import bounds
+from instances.problem.choices import choice_of, genes_done
 from instances.problem.compiling import compile_problem
 from instances.problem.problem import Array, Problem
 from islandshop.options import SolveOptions
@@ -67,7 +68,8 @@ class Promising:
         shop = self._asking(self._limits, ())
         problem = compile_problem(shop, "tardiness")
         start = _fitted_in(shop, problem, self._limits)
-        fee = math.ceil((int(decoded(problem, start).ends[shop.job_offsets[-2] :].max()) - self._now + 1) / shop.scale)
+        ends = decoded(problem, genes_done(start)).ends
+        fee = math.ceil((int(ends[shop.job_offsets[-2] :].max()) - self._now + 1) / shop.scale)
         return Run(shop, *make_plan(shop, self._model, self._aiming_at(f"tardiness,late_jobs={fee}"), start))
 
     def _rush_run(self) -> Run:
@@ -143,11 +145,12 @@ def _fitted_in(shop: ShopData, problem: Problem, limits: list[int]) -> Array:
     from operators.starts.insertion import reinserted  # numba is slow to import
 
     job = shop.num_jobs - 1
-    behind = old_plan(shop, problem, last=job)
+    choice = choice_of(problem, behind := old_plan(shop, problem, last=job))
+    problem, behind = choice.problem, choice.own(behind)
     fitted = reinserted(problem, behind, [job], np.array([*limits, MOST_TICKS]))
     # A step that is held back for the next one may harm others once that one is placed.
     if not problem.has_side_constraints:
-        return fitted
+        return choice.of_whole(fitted)
     times = decoded(problem, fitted)
     harms = (np.maximum.reduceat(times.ends, problem.job_offsets[:-1])[:-1] > limits).any()
-    return behind if harms or times.cost >= problem.missed_cost else fitted
+    return choice.of_whole(behind if harms or times.cost >= problem.missed_cost else fitted)

@@ -9,12 +9,12 @@ from instances.errors import InputError, quote
 from instances.formats.cells.dates import time_in
 from instances.model.records import supplier_hours
 from instances.model.schedule import Schedule
-from instances.model.shop import ShopData, job_called
+from instances.model.shop import ShopData
 from instances.model.time_words import moment_of
 from instances.model.times import Exact
+from instances.model.variants import operations_at
 from instances.problem.compiling import compile_problem
 from instances.replanning import Revision, Truth, replanned
-from instances.step_matching import EarlierPlan
 from islandshop.result_data import ResultData
 from islandshop.what_if.applying import noting
 from islandshop.what_if.changes import Change, Hours, NewOrder, NewPin
@@ -54,9 +54,8 @@ def tied_to(
         own = plan.shop.rules.replanning
         since = Fraction(own.families_since, plan.shop.scale) if own else 0
         truth, revision = truth or "plan", revision._replace(families_since=since)
-    shop = replanned(
-        shop, EarlierPlan(_with_suppliers(plan.schedule, shop), plan.shop.step_names), now, truth, revision
-    )
+    earlier = plan.as_earlier_plan()._replace(schedule=_with_suppliers(plan.schedule, shop))
+    shop = replanned(shop, earlier, now, truth, revision)
     if not is_export and any(isinstance(each, NewOrder) for each in new):  # it must not cost an order its material
         for each in (each for each in shop.exceptions if each not in plan.exceptions):
             raise InputError(f"job {quote(each.job)} could not be planned. {each.message}")
@@ -68,7 +67,7 @@ def tied_to(
 def _refuse_impossible_entered_pins(shop: ShopData, entries: list[Entry]) -> None:
     """A pin of the file that is lost is an exception. One that was entered is refused, or set aside."""
     pins = [each.change for each in entries if isinstance(each.change, NewPin) and not each.conflict]
-    if entered := {shop.job_offsets[job_called(shop, pin.job)] + pin.operation for pin in pins}:
+    if entered := {each for pin in pins for each in operations_at(shop, pin.job, pin.route, pin.operation)}:
         compile_problem(shop, firm_pins=entered)
 
 
@@ -97,6 +96,6 @@ def refuse_pins_in_the_past(shop: ShopData, changes: list[Change]) -> None:
     pins = [each for each in changes if isinstance(each, NewPin)]
     started = shop.rules.replanning.started() if pins and shop.rules.replanning else {}
     for pin in (pin for pin in pins if pin.machine is not None or pin.start is not None):
-        if planned := started.get(shop.job_offsets[job_called(shop, pin.job)] + pin.operation):
+        for planned in filter(None, map(started.get, operations_at(shop, pin.job, pin.route, pin.operation))):
             when = moment_of(shop, planned.start)
             raise InputError(f"{shop.describe(planned.operation)}: it cannot be moved, as it has started at {when}")

@@ -23,6 +23,8 @@ from operators.support.kernel import as_index, inlined, kernel, signed, unsigned
 
 MOST_OPENINGS = 400
 """A load that fits none of so many openings, or whose people are not there in any, is taken to fit nowhere."""
+OPENINGS_TO_SHARE = 20
+"""Steps whose people are not all there for their load in any of so many are taken not to share one."""
 
 
 @inlined
@@ -139,15 +141,16 @@ def first_fit(problem: Problem, mode: int, reading: int) -> int:
 
 @kernel
 def _fitting_from(problem: Problem, mode: int, reading: int) -> int:
-    """Past its deadline, a mode may pause after all."""
-    own, setters = problem.calendar[mode], problem.setter_calendar[mode]
+    """Past its deadline, a mode may pause after all. So may one whose load has made it too long for any opening."""
+    own, setters, openings = problem.calendar[mode], problem.setter_calendar[mode], 0
     while True:
+        openings += problem.side.has_ovens and problem.duration[mode] > problem.side.own_duration[mode]
         if setters:
             before = on_clock(problem, on_clock(problem, reading + 1, own, ALWAYS_OPEN) - 1, ALWAYS_OPEN, setters)
             reading = on_clock(problem, before + 1, setters, own) - 1
         start = on_clock(problem, reading + 1, own, ALWAYS_OPEN) - 1
         run = unbroken_run(problem, mode, start)
-        if run == problem.unbroken[mode] or start > problem.deadline[mode]:
+        if run == problem.unbroken[mode] or start > problem.deadline[mode] or openings > OPENINGS_TO_SHARE:
             return reading
         reading += run
 

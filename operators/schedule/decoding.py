@@ -90,6 +90,8 @@ class Decoded(NamedTuple):
     """By slot, its pool."""
     genes: Array
     """As they were placed. Under side constraints they may have been mended."""
+    changeovers: Array
+    """As in `ReadyTimes`."""
 
 
 def decoded(problem: Problem, genes: Array) -> Decoded:
@@ -103,7 +105,8 @@ def decoded(problem: Problem, genes: Array) -> Decoded:
         cost -= problem.move_cost * len(in_old_order(problem, _loads_in_old_order(problem, genes)))
     modes = problem.mode_offsets[:-1].copy()  # the genes may be only some
     modes[problem.operation_of[genes]] = genes
-    return Decoded(cost, ready.placed[:, START].copy(), ready.placed[:, END].copy(), modes, ready.served, genes)
+    starts, ends = ready.placed[:, START].copy(), ready.placed[:, END].copy()
+    return Decoded(cost, starts, ends, modes, ready.served, genes, ready.changeovers)
 
 
 def _loads_in_old_order(problem: Problem, genes: Array) -> Array:

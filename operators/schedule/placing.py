@@ -1,11 +1,21 @@
 """Places an operation as early as it can go: last on its machine, and in any gap of its pools."""
 
 from instances.problem.problem import ALWAYS_OPEN, Problem
-from operators.schedule.clocks import days_off, first_fit, missed_by, on_clock, reading_at, set_up_at, span_of
+from operators.schedule.clocks import (
+    days_off,
+    first_fit,
+    missed_by,
+    moment_of,
+    on_clock,
+    reading_at,
+    set_up_at,
+    span_of,
+    start_of,
+)
 from operators.schedule.open_teams import find_team, joint_end
 from operators.schedule.profiles import free_from, take
-from operators.schedule.ready_times import CAUSE, END, MISSED, NOBODY, SETUP_COST, SITE, START, ReadyTimes
-from operators.support.kernel import NEVER, as_index, inlined, signed, unsigned
+from operators.schedule.ready_times import CAUSE, CREW, END, MISSED, NOBODY, SETUP_COST, SITE, START, ReadyTimes
+from operators.support.kernel import NEVER, as_index, inlined, kernel, signed, unsigned
 
 
 @inlined
@@ -31,13 +41,48 @@ def setup_next(problem: Problem, ready: ReadyTimes, mode: int) -> int:
 
 
 @inlined
+def changed_over(problem: Problem, ready: ReadyTimes, mode: int, free: int) -> int:
+    """The reading at which a mode's machine is set up for it, if it is `free` at that one. It takes any crew."""
+    if len(ready.changeovers):
+        return _with_crew(problem, ready, as_index(mode), signed(free))
+    return free + setup_next(problem, ready, mode)
+
+
+@kernel
+def _with_crew(problem: Problem, ready: ReadyTimes, mode: int, free: int) -> int:
+    """Takes the crew that is done soonest."""
+    teams, machine, row = problem.teams, problem.machine_of[mode], ready.changeovers[problem.operation_of[mode]]
+    ticks, crew = setup_next(problem, ready, mode), teams.crew_of[ready.setup_row[machine] + problem.setup_column[mode]]
+    row[END], row[CREW] = NEVER, 0
+    if ticks == 0 or crew == 0:
+        return free + ticks
+    for index in range(teams.crew_offsets[crew], teams.crew_offsets[crew + 1]):
+        team, calendar = teams.crews[index, 0], teams.crews[index, 1]
+        time, start, end = max(start_of(problem, machine, free), problem.machine_ready[machine]), -1, 0
+        while time != start:
+            reading = on_clock(problem, time, ALWAYS_OPEN, calendar)
+            time = start = moment_of(problem, calendar, reading)
+            end = on_clock(problem, reading + ticks, calendar, ALWAYS_OPEN)
+            for requirement in range(teams.requirement_offsets[team], teams.requirement_offsets[team + 1]):
+                pool = teams.choices[teams.choice_offsets[requirement]]
+                most = teams.capacity[pool] - teams.units[requirement]
+                time = max(time, free_from(ready.profiles, signed(teams.profile_offsets[pool]), start, end, most)[0])
+        if end < row[END]:
+            row[START], row[END], row[CREW] = start, end, team
+    for requirement in range(teams.requirement_offsets[row[CREW]], teams.requirement_offsets[row[CREW] + 1]):
+        pool = teams.choices[teams.choice_offsets[requirement]]
+        _take(problem, ready, signed(pool), (row[START], row[END]), teams.units[requirement], signed(NOBODY))
+    return reading_at(problem, machine, row[END])
+
+
+@inlined
 def place(problem: Problem, ready: ReadyTimes, mode: int) -> int:
     """Adds a mode to the schedule, and returns its end. Its setup needs only the machine, and may be done ahead."""
     operation, machine, calendar = problem.operation_of[mode], problem.machine_of[mode], problem.calendar[mode]
     time, cause = arrival(problem, ready, mode)
     reading = on_clock(problem, time, ALWAYS_OPEN, calendar)
     if machine != problem.unlimited:
-        set_up = ready.machine[machine] + setup_next(problem, ready, mode)
+        set_up = changed_over(problem, ready, mode, ready.machine[machine])
         set_up = on_clock(problem, set_up, problem.calendar_of[machine], calendar)
         reading, cause = max(reading, set_up), ready.last_on[machine] if set_up >= reading else cause
     reading = first_fit(problem, mode, reading)

@@ -11,6 +11,8 @@ from operators.support.numba_internals import record
 
 START, END, SITE, CAUSE = range(4)
 """Columns of `placed`. An operation's cause is the one that it has waited for, or NOBODY."""
+CREW = 2
+"""The third column of `changeovers`: the team that has done one, or 0."""
 NOBODY = -1
 SETUP_COST, MISSED = range(2)
 """Indexes of `totals`: what all setups cost, and by how many ticks deadlines are missed."""
@@ -27,6 +29,8 @@ class ReadyTimes(NamedTuple):
     slot_offsets: Array
     served: Array
     """By slot, the pool that has served it."""
+    changeovers: Array
+    """By operation, if any changeover needs people: the START and the END of that before it."""
     matching: Array
     """The working memory of `open_teams.py`."""
     machine: Array
@@ -48,6 +52,7 @@ def new_ready_times(problem: Problem) -> ReadyTimes:
         placed=np.zeros((len(problem.job_of), 4), np.int64),
         slot_offsets=slots,
         served=np.zeros(slots[-1], np.int64),
+        changeovers=np.zeros((len(problem.job_of) * (len(problem.teams.crew_of) > 0), 3), np.int64),
         matching=np.zeros((4, max(len(problem.teams.capacity), np.diff(slots).max())), np.int64),
         machine=machine,
         setup_row=setup_row.view(np.uint64),

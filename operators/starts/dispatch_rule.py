@@ -16,6 +16,8 @@ from instances.problem.problem import (
     LATE_FEE,
     LATE_WEIGHT,
     NO_DEADLINE,
+    OPEN_IN_WEEK,
+    WEEK,
     WEIGHTS,
     Array,
     Problem,
@@ -104,7 +106,7 @@ def facts_of(problem: Problem) -> Facts:
         next_machine=np.full(len(shortest), -1),
         work_after=np.zeros(len(shortest)),
         loaded_work=shortest * (load / max(load.max(), 1)) ** 4,
-        bonus=-_TIE_BREAK * crew_load / max(crew_load.max(), 1),
+        bonus=_TIE_BREAK * (_hands_over(problem) - crew_load / max(crew_load.max(), 1)),
         due=np.zeros(len(problem.duration)),
         queued_work=np.zeros(len(shortest)),
         mean_duration=mean_duration,
@@ -117,6 +119,13 @@ def facts_of(problem: Problem) -> Facts:
     if problem.has_deadlines:
         _rush_to_deadlines(problem, facts)
     return facts
+
+
+def _hands_over(problem: Problem) -> Array:
+    """By mode, ten times the share of the week in which it works, if some teams go on over several shifts."""
+    weeks = problem.calendars[problem.calendar]
+    shares: Array = 10 * problem.has_handovers * weeks[:, OPEN_IN_WEEK] / np.maximum(1, weeks[:, WEEK])
+    return shares
 
 
 def _crew_load(problem: Problem, work: Array) -> Array:

@@ -60,7 +60,7 @@ def test_from_a_poor_best_it_finds_the_optimum_with_choices_releases_and_steps_o
     assert wait_until(is_over) == "optimal"
     prover.close()
     best = [step.leader for step in steps if step.leader][-1]
-    schedule = schedule_of(shop, best.timetable)
+    schedule = schedule_of(shop, compile_problem(shop), best.timetable)
     assert islandshop.check(shop, schedule) == []
     searched = islandshop.solve(shop, generations=30, seed=1, backend="inline")
     assert max(each.end for each in schedule) == best.cost == prover.bound == searched.makespan

@@ -75,10 +75,11 @@ def new_draft(shop: ShopData, scope: Scope, reading: Reading, tables: Sequence[M
 
 def read_rules(tables: Sequence[MappedTable], draft: Draft) -> None:
     has_bill, had_shifts = any(table.kind == "bom" for table in tables), bool(draft.shifts)
+    has_crews = any(table.kind == "setups" and table.has("needs") for table in tables)
     for kind in TABLE_KINDS:
         own = [table for table in tables if kind in kinds_of(table) and (table.table.given_as or table.rows)]
         for table in own:
-            if not (table.table.given_as or _is_needed(kind, has_bill, draft)):
+            if not (table.table.given_as or _is_needed(kind, has_bill, has_crews, draft)):
                 draft.reading.note(f"The {table.table.name} is not used, as no step needs what it lists.")
                 continue
             _read(kind, table, draft)
@@ -112,11 +113,11 @@ def earlier_name(table: Table) -> str:
     return f"{table.kept_as} {zlib.crc32(repr(table.rows).encode()):x}"
 
 
-def _is_needed(kind: str, has_bill: bool, draft: Draft) -> bool:
+def _is_needed(kind: str, has_bill: bool, has_crews: bool, draft: Draft) -> bool:
     """A workbook may well list its stock or its staff without anything that says who needs them."""
     if kind in ("materials", "receipts"):
         return has_bill or any(any(draft.values[each].values()) for each in ("uses", "makes"))
-    return kind != "resources" or bool(draft.needs or draft.setup_needs)
+    return kind != "resources" or bool(has_crews or draft.needs or draft.setup_needs)
 
 
 def _read(kind: str, table: MappedTable, draft: Draft) -> None:

@@ -143,7 +143,7 @@ def _read_links(table: MappedTable, owners: Sequence[Owner], draft: Draft, fault
                 raise InputError("there is a parent step, but no parent")
             if step and not names.is_left_out(parent, step):
                 whole, role = names.job(parent), "parent_step"
-                draft.after_jobs.append((names.step(whole, step), job))
+                draft.after_jobs += [(each, job) for each in names.on_each_route(whole, step)]
             elif parent and not step:
                 draft.parents += [(job, each) for each in names.jobs(parent)]
             role = "after_jobs"

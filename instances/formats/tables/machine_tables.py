@@ -13,6 +13,7 @@ from instances.formats.mapping import MappedTable
 from instances.formats.table import Row
 from instances.formats.tables.draft import Draft
 from instances.formats.tables.rule_table import RuleTable, quantity_in
+from instances.formats.tables.step_columns import needs_in
 from instances.formats.tables.time_columns import TimeColumn
 from instances.model.rules import MOST_UNITS, Resource
 from instances.model.times import Exact, inexact
@@ -74,30 +75,33 @@ def read_setups(mapped: MappedTable, draft: Draft) -> None:
     table, prices, unknown = RuleTable(mapped, draft), draft.numbers(mapped, "cost"), dict[str, None]()
     _take_products_for_families(set().union(*map(mapped.values, mapped.columns("from", "to"))), draft)
     length, family = _lengths("setups", table, mapped, draft), _family_finder(draft, unknown)
-    found: dict[tuple[int, int, str, str], tuple[tuple[Exact, Exact], Row]] = {}
+    found: dict[tuple[int, int, str, str], tuple[tuple[Exact, Exact, tuple[str, ...]], Row]] = {}
     for row in table.rows():
         with table.noting():
             if not draft.families and {table.text("from"), table.text("to")} & draft.scope.left_out:
                 continue
             (machines, named), change = table.machines(), (family(table.text("from")), family(table.text("to")))
             cost, time = quantity_in(table.cell("cost"), prices) if table.has("cost") else 0, length(row)
+            needs = tuple(map(draft.helper, needs_in(table.text("needs")))) if table.has("needs") else ()
             for machine in machines:
-                first, first_row = found.setdefault((named, machine, *change), ((time, cost), row))
-                if first[0] != time or (cost and first[1] != cost):
-                    what = "duration" if first[0] != time else "cost"
+                first, first_row = found.setdefault((named, machine, *change), ((time, cost, needs), row))
+                if first[0] != time or (cost and first[1] != cost) or first[2] != needs:
+                    what = "duration" if first[0] != time else "crew" if first[2] != needs else "cost"
                     raise InputError(f"{mapped.place(first_row)} gives this setup another {what}")
     known = spellings([*(e for key in found for e in key[2:]), *draft.families.values()], draft.reading)
     draft.present_setups = {machine: known(own) or own for machine, own in draft.present_setups.items()}
     on_machine = _families_by_machine(draft) if any(_ANY in key[2:] for key in found) else {}
     # Where one row has `*` under From and another under To, the longer time counts.
     for key in sorted(found, key=lambda key: (key[0], -key[2:].count(_ANY), found[key][0])):
-        (_, machine, earlier, later), (time, cost) = key, found[key][0]
+        (_, machine, earlier, later), (time, cost, needs) = key, found[key][0]
         sources, targets = (on_machine.get(machine, ()) if each == _ANY else [each] for each in (earlier, later))
         if _ANY in key[2:] and len(draft.setups) + len(sources) * len(targets) > _MOST_SETUPS:
             raise InputError(f"`*` stands for more than {_MOST_SETUPS:,} setups; group the jobs with a column `family`")
         for old, new in product(sources, targets):
             if old != new or _ANY not in key[2:]:
                 draft.setups[machine, old, new] = time
+                if needs or draft.changeover_needs:
+                    draft.changeover_needs[machine, old, new] = needs
                 if cost or draft.setup_costs:
                     draft.setup_costs[machine, old, new] = inexact(cost)
     if unknown:

@@ -17,6 +17,7 @@ from instances.formats.tables.step_names import StepNames
 from instances.model.records import Product, summed
 from instances.model.rules import SECONDS_IN
 from instances.model.times import Exact, Time, inexact
+from instances.model.variants import route_spans
 
 _FINEST = 10**6
 
@@ -87,7 +88,7 @@ def read_bom(mapped: MappedTable, draft: Draft) -> None:
                 continue
             table.count(len(jobs := jobs_of[product] if product else names.jobs(owner)))
             for job in (job for job in jobs if step and not _is_over(job, step, names, draft)):
-                names.step(job, step)  # so that a fault is named at its cell
+                names.on_each_route(job, step)  # so that a fault is named at its cell
             amount = quantity_in(table.cell("amount"), numbers)
             if (kept := yields.of(row)) != 1:
                 amount = Fraction(math.ceil(amount / kept * _FINEST), _FINEST)
@@ -100,11 +101,11 @@ def read_bom(mapped: MappedTable, draft: Draft) -> None:
     }
     for owner, bill in bills.items():
         for job in jobs_of[owner] if product_called(owner) else names.jobs(owner):
-            for step in (each for each in {line.step for line in bill} if not _is_over(job, each, names, draft)):
-                operation, uses = names.step(job, step) if step else shop.job_offsets[job], draft.values["uses"]
+            steps = (each for each in {line.step for line in bill} if not _is_over(job, each, names, draft))
+            for step, operation in ((name, at) for name in steps for at in names.on_each_route(job, name)):
                 pieces = scope.pieces(shop.job_names[job] if product_called(owner) else None, operation)
                 taken = ((e.material, e.amount * (1 if e.is_fixed else pieces)) for e in bill if e.step == step)
-                uses[operation] = summed(uses.get(operation, ()), taken)
+                draft.values["uses"][operation] = summed(draft.values["uses"].get(operation, ()), taken)
     billed = tuple(_with_bill(each, bills[each.name]) if each.name in bills else each for each in shop.products)
     draft.shop = shop.model_copy(update={"products": billed})
     if strangers:
@@ -119,8 +120,7 @@ def _limited(texts: set[str], jobs_of: dict[str | None, list[int]], table: Mappe
     known = spellings([*parts, *draft.stocks, *made], draft.reading)
     found = {text: name for text in sorted(texts) if (name := known(text))}
     for part in parts.intersection(found.values()) - made:
-        for job in jobs_of[part]:
-            last = shop.job_offsets[job + 1] - 1
+        for job, last in ((each, span[-1]) for each in jobs_of[part] for span in route_spans(shop, each)):
             good = scope.pieces(shop.job_names[job], last, are_good=True)
             makes[last] = summed(makes.get(last, ()), [(part, good)])
     if not table.table.is_literal:
@@ -141,8 +141,9 @@ def _is_over(job: int, step: str, names: StepNames, draft: Draft) -> bool:
 
 def _with_bill(product: Product, bill: list[_Line]) -> Product:
     steps = list(product.steps)
-    for name in {line.step for line in bill}:
-        at = next((at for at, step in enumerate(steps) if step.name.lstrip("0") == name.lstrip("0")), 0) if name else 0
+    for name, route in {(line.step, step.route) for line in bill for step in steps}:
+        places = [at for at, step in enumerate(steps) if step.route == route]
+        at = next((at for at in places if name and steps[at].name.lstrip("0") == name.lstrip("0")), places[0])
         step, own = steps[at], [line for line in bill if line.step == name]
         steps[at] = step._replace(
             uses=summed(step.uses, ((line.material, line.amount) for line in own if not line.is_fixed)),

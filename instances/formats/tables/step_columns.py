@@ -22,6 +22,7 @@ from instances.model.records import STEP_FIELDS, Amounts, Kind, Link, RuleField,
 from instances.model.rules import MOST_NEEDS
 from instances.model.shop import ShopData, job_holding
 from instances.model.times import Exact, inexact
+from instances.model.variants import route_spans
 
 Value = TypeVar("Value")
 _TIMES = re.compile(r"([0-9][0-9.,]{0,15})(?: ?[×*] ?| ?x )(.+)")  # noqa: RUF001
@@ -108,7 +109,9 @@ def read_step_columns(table: MappedTable, rows: Sequence[StepRow], draft: Draft,
         _read_own_setups(table, rows, draft, faults)
     links = {}
     if "after" in columns:
-        links = values(columns["after"], lambda step, column: names.links(step.job, names_in(step.row.text(column))))
+        links = values(
+            columns["after"], lambda e, column: names.links(e.job, e.operation, names_in(e.row.text(column)))
+        )
     faults.raise_if_any()
     _add_links(links, draft)
     _read_needs(table, rows, columns, draft)
@@ -221,20 +224,17 @@ def _answer(step: StepRow, column: int) -> bool:
 
 def _add_links(links: dict[int, set[Link]], draft: Draft) -> None:
     """Where a step is after a later row of its job, the rows' order says nothing, and so an empty cell means none."""
-    shop, job_of, unordered = draft.shop, draft.shop.job_of(), set()
-    for job in {job_of[operation] for operation in links}:
+    job_of = draft.shop.job_of()
+    for steps in (span for job in {job_of[each] for each in links} for span in route_spans(draft.shop, job)):
+        own = {operation: links[operation] for operation in steps if operation in links}
         # Other orders in every one of a job's rows are about the job, whose steps still follow each other.
-        first, *others = (links.get(each) for each in range(*shop.job_offsets[job : job + 2]))
-        if first and all(each is None for _, each in first) and all(other == first for other in others):
-            for operation in range(shop.job_offsets[job] + 1, shop.job_offsets[job + 1]):
-                del links[operation]
-    for operation, earlier in links.items():
-        draft.set_after(operation, earlier)
-        if any(job == job_of[operation] and (each or 0) > operation for job, each in earlier):
-            unordered.add(job_of[operation])
-    for job in unordered:
-        for operation in range(shop.job_offsets[job] + 1, shop.job_offsets[job + 1]):
-            if operation not in draft.after:
+        first = own.get(steps.start)
+        if first and all(each is None for _, each in first) and all(own.get(other) == first for other in steps):
+            own = {steps.start: first}
+        for operation, earlier in own.items():
+            draft.set_after(operation, earlier)
+        if any(each in steps and (each or 0) > operation for operation, earlier in own.items() for _, each in earlier):
+            for operation in (each for each in steps[1:] if each not in draft.after):
                 draft.after[operation] = ()
                 draft.reading.note("Where steps are not listed in their order, an empty `after` means after nothing.")
 

@@ -1,12 +1,15 @@
 """Finds the jobs and steps that cells name."""
 
 import re
+from collections.abc import Container
 from contextlib import suppress
 
 from instances.errors import InputError, listed, quote, suggestion
 from instances.formats.cells.names import spellings
 from instances.formats.tables.draft import Draft
 from instances.model.records import Link
+from instances.model.shop import step_name, variant_of
+from instances.model.variants import route_spans, steps_to_link
 
 _MOST_SUGGESTIONS = 20
 _NUMBER = re.compile(r"[0-9]{1,15}(\.0*)?")
@@ -45,29 +48,41 @@ class StepNames:
             raise InputError(f"the shop has no job {quote(text)}.{hint}")
         return self._index_of[name]
 
-    def step(self, job: int, text: str) -> int:
+    def step(self, job: int, text: str, within: Container[int] | None = None) -> int:
+        """That of one route is also called ROUTE/STEP."""
         found, name = self._named(job, text), quote(self._shop.job_names[job])
-        if not found:
+        if not (found := [each for each in found if within is None or each in within]):
             raise InputError(f"job {name} has no step {quote(text)}; it has {listed(self._steps[job])}")
         if len(found) > 1:
-            raise InputError(f"job {name} has {len(found)} steps called {quote(text)}; number them")
+            advice = "name one as ROUTE/STEP" if variant_of(self._shop, found[0]).route else "number them"
+            raise InputError(f"job {name} has {len(found)} steps called {quote(text)}; {advice}")
         return found[0]
 
-    def links(self, job: int, texts: list[str]) -> set[Link]:
+    def on_each_route(self, job: int, text: str) -> list[int]:
+        """A route without this step has its first in its place, as all have if the text is empty."""
+        spans, found = route_spans(self._shop, job), set(self._named(job, text))
+        return [
+            self.step(job, text, span) if text and (found.intersection(span) or not found) else span.start
+            for span in spans
+        ]
+
+    def links(self, job: int, later: int, texts: list[str]) -> set[Link]:
         """In place of a step that is left out stands what that came after."""
         found: set[Link] = set()
         waiting, seen, name = list(texts), set(texts), str(self._shop.job_names[job])
         for text in waiting:
             order, _, step = text.rpartition("/")
             if self._named(job, text):
-                found.add(Link(job, self.step(job, text)))
+                found.add(Link(job, self.step(job, text, steps_to_link(self._shop, job, later))))
             elif (instead := self._instead(name, text)) is not None:
                 waiting += set(instead) - seen
                 seen.update(instead)
             elif self._unplanned(text):
                 found.update(Link(each, None) for each in self.jobs(text))
             elif not self.is_left_out(order.strip(), step.strip()):
-                found.add(Link(*self._link(job, text)))
+                found.add(link := Link(*self._link(job, text)))
+                if link.operation is not None:
+                    steps_to_link(self._shop, link.job, later)
         return found
 
     def _instead(self, job: str, step: str) -> list[str] | None:
@@ -91,8 +106,10 @@ class StepNames:
     def _named(self, job: int, text: str) -> list[int]:
         if job not in self._steps:
             shop, steps = self._shop, self._steps.setdefault(job, {})
-            for position, operation in enumerate(range(*shop.job_offsets[job : job + 2])):
-                steps.setdefault(shop.step_names[operation] if shop.step_names else str(position), []).append(operation)
+            for operation in range(*shop.job_offsets[job : job + 2]):
+                name, route = step_name(shop, operation), variant_of(shop, operation).route
+                for each in (name, *[f"{route}/{name}"] * bool(route)):
+                    steps.setdefault(each, []).append(operation)
         found = self._steps[job].get(text, [])
         if not found and _NUMBER.fullmatch(text):  # a spreadsheet program may have made 10 or 10.0 of 0010
             numbered = ((name, each) for name, each in self._steps[job].items() if _NUMBER.fullmatch(name))

@@ -75,7 +75,7 @@ class Gantt {
     const { plan } = this, byJob = kind === "job";
     [this.rowNames, this.barNames] = byJob ? [plan.jobs, plan.machines] : [plan.lanes.map(([name]) => name), plan.jobs];
     this.colourOf = byJob ? plan.machineOf : this.jobOf;
-    this.leaves = byJob ? [] : plan.leaves;
+    this.spans = byJob ? [] : plan.spans;
     this.rows = byJob ? plan.jobs.map(() => []) : plan.lanes.map(([, work]) => work);
     if (byJob) this.jobOf.forEach((job, operation) => this.rows[job].push(operation));
     this.rowHeight = this.rows.length > 30 ? 18 : 28;
@@ -198,14 +198,14 @@ class Gantt {
   }
 
   // In a setter's row, a bar ends with the setup.
-  endOf(operation, row) {
-    return this.leaves[row]?.[operation] ?? this.plan.end[operation];
+  spanOf(operation, row) {
+    return this.spans[row]?.[operation] ?? [this.plan.start[operation], this.plan.end[operation]];
   }
 
   // Also sets how strongly the bar is drawn.
   visiblePart(context, operation, row) {
-    const left = Math.max(this.x(this.plan.start[operation]), this.left);
-    const width = Math.min(this.x(this.endOf(operation, row)), this.left + this.width) - left;
+    const [start, end] = this.spanOf(operation, row), left = Math.max(this.x(start), this.left);
+    const width = Math.min(this.x(end), this.left + this.width) - left;
     if (width >= 0) context.globalAlpha = this.strengthOf(operation);
     return [left, width];
   }
@@ -248,7 +248,7 @@ class Gantt {
     const row = this.rows[this.rowAt(y)];
     let nearest = -1, least = 3; // pixels, so that a hairline can be pointed at too
     for (const operation of (y > Gantt.AXIS && x >= this.left && row) || []) {
-      const distance = Math.max(this.x(this.plan.start[operation]) - x, x - this.x(this.endOf(operation, this.rowAt(y))), 0);
+      const [start, end] = this.spanOf(operation, this.rowAt(y)), distance = Math.max(this.x(start) - x, x - this.x(end), 0);
       const [stripe, stripes] = this.marks.stripeOf(operation, this.rowAt(y));
       const depth = this.lineAt(y) % 1;
       if (distance < least && Math.floor(depth * stripes) === stripe) [nearest, least] = [operation, distance];

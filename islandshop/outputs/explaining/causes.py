@@ -100,7 +100,7 @@ def _in_words(shop: ShopData, group: Reason, orders: str) -> str:
         "wait": "held back, as it need not start sooner" if detail else "of waits and transport",
         "resource": f"waiting for {name}" + f" (busy with {orders})" * bool(orders),
         "component": f"waiting for {orders}",
-        "material": f"waiting for {name}",
+        "material": f"waiting for {name}" + f" from {orders}" * bool(orders),
         "load": "waiting for the load to fill" + f" with {orders}" * bool(orders),
         "pin": "held by a pin",
         "past": "already past",

@@ -3,7 +3,7 @@
 import heapq
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from instances.model.pools import Pools
@@ -29,7 +29,7 @@ class Crews:
     def needed(self, operation: int) -> list[tuple[int, int]]:
         """The pools that an operation holds, each with its number of units."""
         timeline, pool_of = self._timeline, self._pools.pool_of
-        served = [*chain(*Served.of(timeline.result.schedule[operation]))]
+        served = Served.of(timeline.result.schedule[operation]).names(with_setters=True)
         if not served or timeline.starts[operation] == timeline.ends[operation]:
             return []
         return list(Counter(pool_of[name] for name in served if name in pool_of).items())

@@ -10,7 +10,6 @@ from instances.model.times import Time, from_ticks
 from islandshop.outputs.explaining.causes import Cause, causes_of, summary_of
 from islandshop.outputs.explaining.reasons import Detail, Kind
 from islandshop.outputs.explaining.tracing import Stretch, Tracer
-from islandshop.result_data import ResultData
 
 
 class Part(Frozen):
@@ -19,7 +18,7 @@ class Part(Frozen):
     start: Time
     end: Time
     kind: Kind
-    operation: int = Field(description="The position of the job's own operation that works or waits.")
+    operation: int = Field(description="Which of the job's rows in the schedule works or waits, from 0.")
     machine: Label | None
     resource: str | None = Field(description="A person, a tool or a material.")
     other_job: Label | None = Field(description="Which held that machine or resource, or is the component.")
@@ -44,7 +43,8 @@ class Explanation(JobResult):
         return self.summary
 
 
-def explanation_of(result: ResultData, tracer: Tracer, name: object) -> Explanation:
+def explanation_of(tracer: Tracer, name: object) -> Explanation:
+    result = tracer.result
     shop, job = result.shop, job_called(result.shop, name)
     causes = causes_of(shop, stretches := tracer.trace(job))
     return Explanation(

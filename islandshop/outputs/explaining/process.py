@@ -21,29 +21,30 @@ class ProcessReasons:
         self._earliest = dict(self._shop.rules.earliest_starts)
         self._supplied = self._when_supplied()
 
-    def _when_supplied(self) -> dict[int, tuple[int, str]]:
-        """By operation: when its last material is there, after all who start sooner have had theirs, and its name."""
+    def _when_supplied(self) -> dict[int, tuple[int, str, int]]:
+        """By operation: when its last material is there for it, in the order of the starts; its name; and its maker."""
         rules, starts, ends = self._shop.rules, self._timeline.starts, self._timeline.ends
-        supplies: dict[str, list[tuple[int, float]]] = {
-            name: [(0, stock), *own] for name, stock, own in rules.materials
+        supplies: dict[str, list[tuple[int, float, int]]] = {
+            name: [(*each, -1) for each in ((0, stock), *own)] for name, stock, own in rules.materials
         }
         for operation, amounts in rules.makes:
             for name, amount in amounts:
-                supplies[name].append((ends[operation], amount))
+                supplies[name].append((ends[operation], amount, operation))
         times = {name: sorted(own) for name, own in supplies.items()}
-        totals = {name: list(accumulate(exact(amount) for _, amount in own)) for name, own in times.items()}
-        used, found = defaultdict[str, Exact](int), dict[int, tuple[int, str]]()
+        totals = {name: list(accumulate(exact(amount) for _, amount, _ in own)) for name, own in times.items()}
+        used, found = defaultdict[str, Exact](int), dict[int, tuple[int, str, int]]()
         for operation, amounts in sorted(rules.uses, key=lambda each: starts[each[0]]):
             for name, amount in (each for each in amounts if each[1]):
                 used[name] += exact(amount)
                 enough = min(bisect_left(totals[name], used[name]), len(totals[name]) - 1)
-                found[operation] = max(found.get(operation, (0, "")), (times[name][enough][0], name))
+                time, _, maker = times[name][enough]
+                found[operation] = max(found.get(operation, (0, "", -1)), (time, name, maker))
         return found
 
     def lacking(self, operation: int, since: int) -> Iterator[Claim]:
-        time, name = self._supplied.get(operation, (0, ""))
+        time, name, maker = self._supplied.get(operation, (0, "", -1))
         if time > since:
-            yield since, time, Reason("material", None, name)
+            yield since, time, Reason("material", None, name, None if maker < 0 else maker)
 
     def holding_back(self, operation: int, since: int, until: int) -> Iterator[Claim]:
         """For a time in which its machine and its people are free."""

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.errors import InputError
-from instances.model.calendars import Calendars, Interval, OpeningHours, gaps
+from instances.model.calendars import Calendars, Holder, Interval, OpeningHours, gaps
 from instances.model.lags import Lags
 from instances.model.links import predecessors
 from instances.model.objective import wants_idle
+from instances.model.schedule import Served
 from instances.model.shop import job_holding
 from instances.problem.problem import Array
 from islandshop.outputs.analysis import last_to_end
@@ -35,7 +36,7 @@ class Tracer:
     """Made once for a result, it traces any of its jobs."""
 
     def __init__(self, timeline: Timeline) -> None:
-        self._timeline, self._shop = timeline, timeline.result.shop
+        self._timeline, self.result, self._shop = timeline, timeline.result, timeline.result.shop
         shop, rules = self._shop, self._shop.rules
         self._earlier, self._lags, self._crews = predecessors(shop), Lags(shop), Crews(timeline)
         self._process = ProcessReasons(timeline, self._earlier)
@@ -43,9 +44,8 @@ class Tracer:
         self._pinned = {pin.operation for pin in rules.pins if pin.start is not None}
         self._no_pause, self._away = set(rules.no_pause), rules.away()
         self._holds_back = wants_idle(timeline.result.objective_name)
-        self._holder_of = {resource.name: -1 - index for index, resource in enumerate(rules.resources)}
         self._on_shift = Calendars(shop.model_copy(update={"rules": rules.model_copy(update={"downtime": ()})}))
-        dated, self._downtime = rules.closed_for_good(shop.scale), defaultdict[int, list[Interval]](list)
+        dated, self._downtime = rules.closed_for_good(shop.scale), defaultdict[Holder, list[Interval]](list)
         for holder, start, end in rules.downtime:
             if holder not in dated:  # or else it is mostly the time between dated shifts
                 self._downtime[holder].append((start, end))
@@ -206,23 +206,22 @@ class Tracer:
         timeline = self._timeline
         if machine is not None:
             yield self._closed(machine, Reason("closed", machine), since, until)
+        served, set_up = Served.of(timeline.result.schedule[operation]), min(until, timeline.set_up_at(operation))
         takes_time = timeline.starts[operation] < timeline.ends[operation]
-        for name in timeline.result.schedule[operation].resources if takes_time else ():
-            if name in self._holder_of:
-                yield self._closed(self._holder_of[name], Reason("closed", None, name), since, until)
-        set_up = min(until, timeline.set_up_at(operation))
-        for name in timeline.result.schedule[operation].setup_resources if since < set_up else ():
-            if name in self._holder_of:
-                yield painted(
-                    since, set_up, [self._closed(self._holder_of[name], Reason("closed", None, name), since, set_up)]
-                )
+        for need, relay in enumerate(served.relays(with_setters=since < set_up) if takes_time else ()):
+            for holder in timeline.work.holders([relay]):
+                reason = Reason("closed", None, relay[0])
+                if need < len(served.resources):
+                    yield self._closed(holder, reason, since, until)
+                else:
+                    yield painted(since, set_up, [self._closed(holder, reason, since, set_up)])
 
-    def _closed(self, holder: int, reason: Reason, since: int, until: int) -> Array:
+    def _closed(self, holder: Holder, reason: Reason, since: int, until: int) -> Array:
         if _nights(self._timeline.work.calendars.of(holder), self._horizon) > _MOST_NIGHTS_KEPT:
             return self._closed_between(holder, reason, since, until)
         return within(self._of_holder(holder, reason), since, until)
 
-    def _closed_between(self, holder: int, reason: Reason, since: int, until: int) -> Array:
+    def _closed_between(self, holder: Holder, reason: Reason, since: int, until: int) -> Array:
         """When a machine or a resource is closed. A night within a breakdown counts as a night."""
         closed = self._array(_claimed(self._timeline.work.calendars.of(holder), since, until, reason))
         if not any(start < until and end > since for start, end in self._downtime.get(holder, ())):

@@ -24,7 +24,7 @@ router = APIRouter(prefix="/api/runs/{id}", tags=["plans"], responses=refusals(4
 @router.get("/explanation")
 async def explain_job(id: str, job: Annotated[str, Query(description="Its name.")], service: TheService) -> Explanation:
     """What `islandshop explain RESULT JOB --json` prints."""
-    return await service.read(lambda: explanation_of((plan := service.plan(id)).result, plan.tracer, job))
+    return await service.read(lambda: explanation_of(service.plan(id).tracer, job))
 
 
 @router.get("/bottlenecks")
@@ -75,7 +75,7 @@ def listed_entries(run_id: str, service: Service) -> list[ListedEntry]:
     for entry in entries_of(plan.result, run.entries, run.changes, bool(run.promise)):
         promised, broken, job = entry.promised, None, jobs.get(entry.job or "")
         if job and promised is not None and job.completion > promised:
-            why = explanation_of(plan.result, plan.tracer, str(job.job)).summary
+            why = explanation_of(plan.tracer, str(job.job)).summary
             broken = f"It ends at {moment(shop, job.completion)}. {why}"
         own = entry.model_dump(include={"id", "text", "change", "conflict", "order"})
         found.append(ListedEntry(**own, promised=None if promised is None else due_text(shop, promised), broken=broken))

@@ -6,7 +6,7 @@ const SNAP_SECONDS = [60, 300, 900, 1800, 3600];
 
 function pinOf(gantt, operation, verb = "Pin") {
   const { plan } = gantt, job = gantt.jobOf[operation];
-  return { title: `${verb} ${plan.jobs[job]}, step ${gantt.stepName(operation)}`, job: plan.jobs[job], operation: operation - plan.jobOffsets[job] };
+  return { title: `${verb} ${plan.jobs[job]}, step ${gantt.stepName(operation)}`, job: plan.jobs[job], operation: operation - plan.jobOffsets[job], ...plan.variants?.[operation] };
 }
 
 const machinesOf = (plan, operation) => [...new Set(plan.choices[operation] ?? [plan.machineOf[operation]])].map((machine) => plan.machines[machine]);

@@ -4,6 +4,7 @@ from instances.problem.problem import ALWAYS_OPEN, BEGUN_AT, NO_DEADLINE, Array,
 from operators.schedule.batches import in_oven, over_batches
 from operators.schedule.clocks import (
     MOST_OPENINGS,
+    OPENINGS_TO_SHARE,
     days_off,
     ending_from,
     first_fit,
@@ -13,6 +14,7 @@ from operators.schedule.clocks import (
     set_up_at,
     span_of,
     start_of,
+    time_of,
     unbroken_from,
 )
 from operators.schedule.editing import set_joining
@@ -41,9 +43,9 @@ from operators.schedule.fixed_point.state import (
 )
 from operators.schedule.fixed_point.stock import add_materials, take_materials, undo_materials
 from operators.schedule.open_teams import joint_end
-from operators.schedule.placing import setup_next, staffed
+from operators.schedule.placing import changed_over, setup_next, staffed
 from operators.schedule.profiles import give_back
-from operators.schedule.ready_times import CAUSE, END, MISSED, NOBODY, SETUP_COST, SITE, START
+from operators.schedule.ready_times import CAUSE, CREW, END, MISSED, NOBODY, SETUP_COST, SITE, START, ReadyTimes
 from operators.support.kernel import NEVER, as_index, inlined, kernel, signed, unsigned
 
 
@@ -59,7 +61,7 @@ def place_next(problem: Problem, timing: Timing, genes: Array) -> None:
     reading, cause, rival = _earliest(problem, timing, mode)
     if machine != problem.unlimited:
         free, freed_by = _free(problem, timing, mode)
-        set_up = free + setup_next(problem, ready, mode)
+        set_up = changed_over(problem, ready, mode, free)
         set_up = on_clock(problem, set_up, problem.calendar_of[machine], problem.calendar[mode])
         # Of equal causes, one that may itself wait for this operation would hide the true one.
         if set_up > reading or (set_up == reading and freed_by == ready.last_on[machine] != cause):
@@ -87,6 +89,8 @@ def _push(problem: Problem, timing: Timing, mode: int) -> None:
     )
     row[OLD_COST], row[OLD_MISSED] = ready.totals[SETUP_COST], ready.totals[MISSED]
     row[MATE] = problem.side.fellow_blocker[problem.operation_of[mode]]
+    if len(ready.changeovers):
+        ready.changeovers[problem.operation_of[mode], CREW] = 0
     timing.counters[TOP] += 1
     timing.counters[REACHED] = max(timing.counters[REACHED], timing.counters[TOP])
 
@@ -182,11 +186,24 @@ def _let_team_go(problem: Problem, timing: Timing, mode: int) -> None:
 
 
 @inlined
+def _let_crew_go(problem: Problem, ready: ReadyTimes, changeover: Array) -> None:
+    teams, team, span = problem.teams, changeover[CREW], (changeover[START], changeover[END])
+    for requirement in range(teams.requirement_offsets[team], teams.requirement_offsets[team + 1]):
+        pool = teams.choices[teams.choice_offsets[requirement]]
+        first, stop = signed(teams.profile_offsets[pool]), signed(teams.profile_offsets[pool + 1])
+        give_back(ready.profiles, first, stop, span, teams.units[requirement])
+    changeover[CREW] = 0
+
+
+@inlined
 def _occupy(problem: Problem, timing: Timing, mode: int, start: int, end: int, setup: int) -> None:
     ready, machine = timing.ready, problem.machine_of[mode]
     ready.totals[SETUP_COST] += problem.setup_costs[ready.setup_row[machine] + problem.setup_column[mode]]
+    operation = problem.operation_of[mode]
+    if len(ready.changeovers) and ready.changeovers[operation, CREW]:
+        start, setup = ready.changeovers[operation, START], 0
     if problem.side.has_blocking:
-        timing.rows[problem.operation_of[mode], CHANGED_FROM] = reading_at(problem, machine, start) - setup
+        timing.rows[operation, CHANGED_FROM] = reading_at(problem, machine, start) - setup
     ready.machine[machine], ready.setup_row[machine] = reading_at(problem, machine, end), problem.setup_row[mode]
 
 
@@ -279,6 +296,8 @@ def _time_load(problem: Problem, timing: Timing, genes: Array, first: int, stop:
     # In a replan, a part of the changeover may be done.
     begun = (changeover - setup_next(problem, ready, opener)) * (free == ready.machine[machine])
     set_up = start_of(problem, machine, max(0, free - begun)) + changeover
+    if len(ready.changeovers):
+        set_up = max(set_up, time_of(problem, machine, changed_over(problem, ready, opener, free)))
     if set_up >= start:
         start, cause, rival, latest = set_up, freed_by, ready.last_on[machine], signed(problem.operation_of[opener])
     for tries in range(MOST_OPENINGS + 1):
@@ -288,6 +307,8 @@ def _time_load(problem: Problem, timing: Timing, genes: Array, first: int, stop:
             if has_teams
             else (start, NOBODY)
         )
+        if clashing == NOBODY and later != start and tries >= OPENINGS_TO_SHARE and stop > first + 1:
+            clashing = stop - 1
         if clashing != NOBODY:
             _pop(problem, timing, first, False)
             return clashing
@@ -340,6 +361,8 @@ def _with_teams(
                     if problem.team[genes[unsigned(member)]]:
                         _let_team_go(problem, timing, genes[unsigned(member)])
                 is_member = is_placed(timing, user) and first <= timing.rows[user, POSITION] < position
+                if problem.unbroken[mode] and end != own + problem.duration[mode] and len(genes) > first + 1:
+                    return start, max(position, first + 1)  # its people are never there for as long as the load
                 clashes = position > first and (is_member or own == start + problem.duration[mode] or own == start)
                 return max(own, start + 1), position if clashes else NOBODY
     return start, NOBODY
@@ -359,6 +382,8 @@ def _pop(problem: Problem, timing: Timing, position: int, are_timed: bool) -> No
         operation, machine = problem.operation_of[mode], problem.machine_of[mode]
         if are_timed and problem.team[mode]:
             _let_team_go(problem, timing, mode)
+        if len(ready.changeovers):
+            _let_crew_go(problem, ready, ready.changeovers[operation])
         if len(timing.used):
             undo_materials(problem, timing, signed(operation), are_timed)
         row, other = rows[operation], rows[operation, OLD_LAST]

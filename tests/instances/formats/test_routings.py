@@ -28,27 +28,11 @@ def uses_of(shop):
     return [dict(amounts) for _, amounts in shop.rules.uses]
 
 
-# The search has no routes, split lots or people for a changeover. These files must not get a plan that ignores them.
-REFUSED = {
-    "two_routes.xlsx": "which version in 'Alternative route'",
-    "split_lot.xlsx": "'Number of splits' .* is not used",
-    "lot_larger_than_the_oven.xlsx": "fits no oven",
-    "changeover_needs_a_person.xlsx": "'Needs' of sheet 'Setups' is not used",
-}
-WITHOUT_A_HANDOVER = {"operator_hands_over.xlsx": "32"}
-
-
-@pytest.mark.parametrize("name", REFUSED)
-def test_a_rule_that_the_search_lacks_stops_the_plan(name):
-    with pytest.raises(InputError, match=REFUSED[name]):
-        islandshop.load(SAMPLES / "routings" / name)
-
-
-@pytest.mark.parametrize("name", [name for name in ROWS if name not in REFUSED])
+@pytest.mark.parametrize("name", ROWS)
 def test_each_file_gives_its_answer(name):
     shop = islandshop.load(SAMPLES / "routings" / name, **options_in(ROWS[name]["arguments"]))
     makespan = islandshop.solve(shop, objective="makespan", **QUICK).makespan
-    assert str(makespan) == WITHOUT_A_HANDOVER.get(name, ROWS[name]["expected"])
+    assert str(makespan) == ROWS[name]["expected"]
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from instances.errors import Faults, InputError, counted, quote
@@ -93,6 +93,27 @@ class Backlog:
             has_work = True
             yield Work(step, amount, reports)
 
+    def routes_left(self, job: Job, steps_of: Callable[[list[Row]], list[StepRows]]) -> Sequence[tuple[str, list[Row]]]:
+        """Those that a job can still take. One that has begun is on a route with the steps and machines reported."""
+        reports = [row for rows in self._reported.get(job.name, {}).values() for row in rows]
+        routes, table = job.routes or [("", job.rows)], self.steps.table
+        if len(routes) < 2:
+            return routes
+        own = [route for route in routes if not self.by_product and any(map(self.steps.has_begun, route[1]))]
+        if not (self.reports and (begun := list(filter(self.reports.has_begun, reports)))):
+            return own[:1] or routes
+        steps = {_key(row.text(column)) for row in begun for column in self.reports.table.columns("operation")}
+        machines = {row.text(column) for row in begun for column in self.reports.table.columns("actual_machine")}
+        fitting = [route for route in routes if steps <= {_key(step.label) for step in steps_of(route[1])}] or routes
+        on_them = [
+            e for e in fitting if any(row.text(at) in machines for row in e[1] for at in table.columns("machine"))
+        ]
+        if len(fitting := on_them or fitting) > 1:
+            doubt = f"The order {quote(job.name)} has begun, and nothing says on which route. Which is it?"
+            answers = {f"route-{at}": quote(name) for at, (name, _) in enumerate(fitting, 1)}
+            return [fitting[list(answers).index(self._reading.decide_one("route", job.name, doubt, **answers))]]
+        return fitting
+
     def yield_of(self, step: StepRows) -> Exact:
         return min(map(self.yields.of, step.rows), default=1)
 
@@ -150,7 +171,8 @@ class Backlog:
 
     def all_rows(self) -> list[list[Row]]:
         """Each job's and each routing's, once."""
-        return list({id(job.rows): job.rows for job in (*self.jobs, *self._routings)}.values())
+        routes = (route for job in (*self.jobs, *self._routings) for route in job.routes or [("", job.rows)])
+        return list({id(rows): rows for _, rows in routes}.values())
 
     def note_what_is_left_out(self, planned: list[Job]) -> None:
         gone = {job.name for job in self.jobs} - {job.name for job in planned}

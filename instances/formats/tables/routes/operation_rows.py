@@ -25,6 +25,7 @@ from instances.formats.tables.routes.ways import Planned, Route, Way, Ways
 from instances.model.rules import SECONDS_IN
 from instances.model.shop import MOST_OPERATIONS, Label, ShopData, build_shop
 from instances.model.times import Exact
+from instances.model.variants import with_routes
 
 _JOBS_WORKED_OUT, _STEPS_WORKED_OUT = 3, 20
 _ROWS_COMPARED = 200
@@ -92,7 +93,7 @@ def shop_of(mapping: ShopMapping, reading: Reading) -> ShopData:
         mode.machine: None for each in products for step in each.steps for mode in step.modes if not backlog.by_product
     }
     about["machine_names"] = (*shop.machine_names, *(each for each in idle if each not in used))
-    shop = shop.model_copy(update=about)
+    shop = with_routes(shop.model_copy(update=about), [each.route for each in planned])
     is_plain = not (tables or mapping.orders or stages.running or scope.exceptions or table.has(*_OF_RULES))
     if is_plain and not has_rules(reading):
         return shop
@@ -109,11 +110,18 @@ def _leave_out_what_cannot_be_made(routes: list[Route], out_of_service: set[str]
     """An order without a routing gets a step of no time, so that other orders can name it until it is taken out."""
     machine = next((way.machine for _, planned in routes for each in planned for way in each.ways), "none")
     for job, planned in routes:
+        planned[:] = _in_service(planned, out_of_service)
         for each in (each for each in planned if out_of_service and each.ways[0].machine in out_of_service):
             machines = listed(way.machine for way in each.ways)
             scope.leave_out(job.name, "machine", f"It needs {machines}, which is out of service.")
         if not planned:
             planned.append(Planned(StepRows("", []), [Way(machine, Times(0, 0), 1, Row(0, []))], ALL, []))
+
+
+def _in_service(planned: list[Planned], out: set[str]) -> list[Planned]:
+    """Without the routes that need a machine which is `out` of service, unless all do."""
+    lost = {each.route for each in planned if out and each.ways and each.ways[0].machine in out}
+    return [each for each in planned if each.route not in lost] or planned
 
 
 def _count_pieces(routes: list[Route], backlog: Backlog, scope: Scope) -> None:
@@ -139,10 +147,12 @@ def _routings(
     routings = {}
     for product, job in backlog.by_their_product().items():
         with faults.overlooked():
-            lots = (
-                (step, ALL if backlog.by_product else backlog.whole_amount(job, step)) for step in steps_of(job.rows)
-            )
-            planned = [Planned(step, ways_of(step), lot, []) for step, lot in lots]
+            planned = [
+                Planned(step, ways_of(step), ALL if backlog.by_product else backlog.whole_amount(job, step), [], name)
+                for name, rows in job.routes or [("", job.rows)]
+                for step in steps_of(rows)
+            ]
+            planned = _in_service(planned, out)
             if planned and all(each.ways and each.ways[0].machine not in out for each in planned) and not faults.count:
                 routings[product] = Route(job, planned)
     return routings
@@ -151,8 +161,11 @@ def _routings(
 def _routes(backlog: Backlog, steps_of: _StepsOf, ways_of: _WaysOf, is_per_piece: bool) -> list[Route]:
     routes, choices = [], 0
     for job in backlog.jobs:
-        work = backlog.work_of(job, steps_of(job.rows), is_per_piece)
-        planned = [Planned(step, ways_of(step), amount, reports) for step, amount, reports in work]
+        planned = [
+            Planned(step, ways_of(step), amount, reports, name)
+            for name, rows in backlog.routes_left(job, steps_of)
+            for step, amount, reports in backlog.work_of(job, steps_of(rows), is_per_piece)
+        ]
         if planned or not (job.rows or backlog.is_over(job)):
             routes.append(Route(job, planned))
         if (choices := choices + sum(len(each.ways) for each in planned)) > _MOST_CHOICES:
@@ -164,7 +177,7 @@ def _timed(routes: list[Route], durations: Durations, names_jobs: bool) -> _Time
     duration = durations.duration
     return {
         job.name if names_jobs else int(job.name): [
-            [(way.machine, duration(way.times, amount, way.speed)) for way in ways] for _, ways, amount, _ in planned
+            [(way.machine, duration(way.times, amount, way.speed)) for way in ways] for _, ways, amount, *_ in planned
         ]
         for job, planned in routes
     }
@@ -183,7 +196,7 @@ def _round_if_too_fine(timed: _Timed, durations: Durations, reading: Reading) ->
 
 def _add_examples(routes: Iterable[Route], durations: Durations, names_steps: bool, reading: Reading) -> None:
     for job, planned in routes:
-        for position, (step, ways, amount, _) in enumerate(planned[:_STEPS_WORKED_OUT]):
+        for position, (step, ways, amount, *_) in enumerate(planned[:_STEPS_WORKED_OUT]):
             shown = ways[:_STEPS_WORKED_OUT]
             sums = [durations.in_words(way.times, amount, way.speed) for way in shown]
             label = step.label if names_steps else str(position)

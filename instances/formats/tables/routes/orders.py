@@ -20,6 +20,8 @@ class Job(NamedTuple):
     rows: list[Row]
     """Orders of one product share this list. It is empty for an order without a routing."""
     orders: Sequence[Row] = ()
+    routes: Sequence[tuple[str, list[Row]]] = ()
+    """Its rows by the name of their route, if it has routes."""
 
 
 def own_jobs(table: MappedTable, scope: Scope, faults: Faults, reading: Reading) -> list[Job]:

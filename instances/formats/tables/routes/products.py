@@ -18,6 +18,7 @@ from instances.formats.tables.routes.ways import Planned, Route, Way, Ways
 from instances.model.records import Product, Step
 from instances.model.shop import build_shop
 from instances.model.times import Exact, inexact
+from instances.model.variants import with_routes
 
 _OF_ROUTINGS = [role for role in STEP_COLUMNS if role != "earliest_start"]
 
@@ -39,6 +40,7 @@ def products_of(
         shop = build_shop({name: [(0, 0)] * len(routings[name].planned) for name in names})
         labels = tuple(each.step.label for route in routes for each in route.planned)
         shop = shop.model_copy(update={"step_names": labels if all(labels) else ()})
+        shop = with_routes(shop, [each.route for route in routes for each in route.planned])
         draft = Draft(shop, own, Reading(options, unit=reading.unit))
         read_families(table, owners_of(routes), draft, faults)
         faults.raise_if_any()

@@ -72,6 +72,11 @@ class Progress:
         stages = {self._kind_of(row, column)[0] for column in columns}
         return next((stage for stage in ("running", "open") if stage in stages), None)
 
+    def has_begun(self, row: Row) -> bool:
+        """Of a step's row."""
+        is_running = self.stage(row, self.of_steps) == "running"
+        return self.status(row) == "done" or is_running or bool(self.number("done", [row]))
+
     def number(self, role: str, rows: Sequence[Row]) -> Exact | None:
         """From the first of these rows that has one. What reports of a step say is done adds up."""
         numbers, column = list[Exact](), self.columns.get(role, 0)

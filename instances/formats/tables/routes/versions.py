@@ -1,4 +1,4 @@
-"""Versions of a routing, of which a job follows one."""
+"""Versions of a routing, of which a job follows one or may follow any."""
 
 import re
 from collections import defaultdict
@@ -12,12 +12,14 @@ from instances.formats.tables.routes.orders import Job
 
 
 class Versions:
-    """The one that its order names; else the one that is marked as active, or the last."""
+    """The one that its order names; else any of those that are marked as active or are called alternatives."""
 
     def __init__(self, table: MappedTable, orders: MappedTable | None, faults: Faults, reading: Reading) -> None:
         self._table, self._orders, self._faults, self._reading = table, orders, faults, reading
         self._column, self._of_order = table.columns("version")[0], orders.column("version") if orders else None
         self._known: dict[int, dict[str, list[Row]]] = {}
+        self._together: dict[int, list[Row]] = {}
+        self._are_routes = "alternat" in table.text(self._column).casefold() or bool(table.said(self._column, "any"))
 
     def followed_by(self, job: Job) -> Job:
         versions = self._versions(job)
@@ -26,26 +28,34 @@ class Versions:
             if named and versions and not versions.keys() & {named, ""}:
                 doubt = f"Some orders name the version {quote(named)}, and their routing has only another."
                 self._reading.decide_one("version", named, f"{doubt} Does that serve?", listed="yes")
-            return job
+            return self.usual(job)
         if not (named and self._orders and job.orders and self._of_order is not None):
             return self.usual(job, may_ask=True)
         if named not in versions:
             cause = f"the routing has no version {quote(named)}; it has {listed(versions)}"
             self._faults.add(self._orders.place(job.orders[0], self._of_order), cause)
-        return job._replace(rows=versions.get(named, []))
+        rows = versions.get(named, [])
+        return job._replace(rows=rows, routes=[(named, rows)] if rows and self.usual(job).routes else ())
 
     def usual(self, job: Job, may_ask: bool = False) -> Job:
         table, column = self._table, self._column
         if len(versions := self._versions(job)) < 2:
-            return job
+            return job._replace(routes=[each for each in versions.items() if each[0] and self._are_routes])
         merits = {name: self._merit(name, rows[0]) for name, rows in versions.items()}
         best = [name for name in versions if merits[name] == max(merits.values())]
+        _, is_valid, marks = merits[best[0]]
+        are_active = self._are_routes or marks or (is_valid and table.has("status") and table.kind == "routings")
+        if len(best) > 1 and all(best) and are_active and not table.said(column, "last"):
+            if (key := id(job.rows)) not in self._together:
+                self._together[key] = [row for name in best for row in versions[name]]
+            return job._replace(rows=self._together[key], routes=[(name, versions[name]) for name in best])
         best.sort(key=lambda name: re.sub(r"\d+", lambda number: number[0].zfill(20), name), reverse=True)
         if may_ask and len(best) > 1 and not any(table.said(column, name) for name in ("last", *best)):
             self._reading.ask(
                 "version",
                 f"Nothing says which version in {table.heading(column)} some orders follow. Which is it?",
                 table.answer(column, "open", "the last", "last"),
+                table.answer(column, "open", "any, as they are routes to choose from", "any"),
                 *(table.answer(column, "open", quote(name), name) for name in best[1:4] if name),
             )
         return job._replace(rows=versions[best[0]])

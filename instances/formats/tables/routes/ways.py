@@ -36,6 +36,7 @@ class Planned(NamedTuple):
     ways: list[Way]
     amount: Amount
     reports: list[Row]
+    route: str = ""
 
 
 class Route(NamedTuple):
