@@ -6,6 +6,7 @@
 import argparse
 import copy
 import csv
+import itertools
 import random
 from pathlib import Path
 from statistics import mean
@@ -44,7 +45,7 @@ def with_pyjobshop(document: dict, seconds: float) -> float:
                 for way in (step, *step["alternatives"]):
                     machines[way["machine"]] = machines.get(way["machine"]) or model.add_machine()
                     model.add_mode(task, machines[way["machine"]], way["duration"])
-            for earlier, later in zip(tasks, tasks[1:], strict=False):
+            for earlier, later in itertools.pairwise(tasks):
                 model.add_end_before_start(earlier, later)
             model.add_select_all_or_none(tasks)
             firsts.append(tasks[0])

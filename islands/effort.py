@@ -177,19 +177,21 @@ def narrowest_part(problem: Problem, window: int) -> float:
     """Of a relay. In a narrower one, jobs could not get past each other.
 
     A small shop gains more by other weights in each sweep, and under many time lags a sweep must be able to fail.
-    The parts of a relay would have to agree on their routes.
     """
-    is_small = len(problem.job_of) <= _LARGEST_WITHOUT_RELAY
-    if is_small or len(problem.variants) or densities(problem).lags > _MOST_LAGS_IN_A_RELAY:
+    if len(problem.job_of) <= _LARGEST_WITHOUT_RELAY or densities(problem).lags > _MOST_LAGS_IN_A_RELAY:
         return len(problem.job_of)
     return _clamp(_USUAL_PART, _NARROWEST * window, _WIDEST * window)
 
 
-def plan_sweeps(problem: Problem, settings: MemeticIsland, budget: Budget, is_list: bool) -> SweepEffort:
+def plan_sweeps(
+    problem: Problem, settings: MemeticIsland, budget: Budget, is_list: bool, may_share: bool
+) -> SweepEffort:
     operations, window = len(problem.job_of), window_size(problem, is_list)
     speed = trials_per_second(problem, is_list, window + problem.num_machines)
     overhead = operations * _TAKING_IN * (_SLOWER_WITH_POOLS if problem.has_pools else 1)
-    relay = plan_relay(operations, window, narrowest_part(problem, window), overhead, budget)
+    relay = plan_relay(
+        operations, window, narrowest_part(problem, window) if may_share else operations, overhead, budget
+    )
     # Windows overlap by half, so a sweep visits each operation twice.
     visits = relay.sweeps * budget.own_seconds * speed / (2 * operations)
     least = 3 if is_list else 8

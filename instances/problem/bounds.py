@@ -48,7 +48,7 @@ def bounds(problem: Problem) -> Bounds:
     (heads, ends), tails = heads_and_ends(problem), _tails(problem, shortest)
     offsets, machine_of = problem.mode_offsets.tolist(), problem.machine_of.tolist()
     by_choice: dict[tuple[int, ...], list[_Work]] = defaultdict(list)
-    filling = _filling(problem) * is_certain[problem.operation_of]
+    filling = filling_of(problem) * is_certain[problem.operation_of]
     shares = np.minimum.reduceat(filling, problem.mode_offsets[:-1]).tolist()
     for operation, work in enumerate(zip(heads, shares, tails, strict=True)):
         if work[1] and machine_of[offsets[operation]] != problem.unlimited:
@@ -105,7 +105,7 @@ def least_by_job(problem: Problem, values: Array) -> Array:
     return least
 
 
-def _filling(problem: Problem) -> Array:
+def filling_of(problem: Problem) -> Array:
     """By mode, how much of its machine's time it takes up. In an oven that is its share of a full load."""
     if not problem.side.has_ovens:
         return problem.duration

@@ -60,6 +60,22 @@ def compile_variants(shop: ShopData, mode_offsets: Array, machine_of: Array) -> 
     return table[:0] if is_plain else table
 
 
+def choices_of(problem: Problem) -> list[tuple[bool, list[list[int]]]]:
+    """For each lot or job that has a choice: whether it is a lot, and each variant's operations, the plainest first."""
+    (route, whole, parts), choices = problem.variants.T.tolist(), list[tuple[bool, list[list[int]]]]()
+    for _, of_job in groupby(np.flatnonzero(parts).tolist(), problem.job_of.__getitem__):
+        routes = []
+        for _, of_route in groupby(of_job, route.__getitem__):
+            steps = [
+                [list(own) for _, own in groupby(of_step, parts.__getitem__)]
+                for _, of_step in groupby(of_route, whole.__getitem__)
+            ]
+            choices += [(True, step) for step in steps if len(step) > 1]
+            routes.append([each for step in steps for each in step[0]])
+        choices += [(False, routes)] * (len(routes) > 1)
+    return choices
+
+
 def operations_liked(problem: Problem, liking: Array) -> Array:
     """Those that are done if each job and each step takes the variant of its best-liked operation, or the first."""
     route, whole, parts = problem.variants.T
@@ -73,16 +89,16 @@ def choice_of(problem: Problem, genes: Array | None = None) -> Choice:
     if not len(problem.variants):
         return Choice(problem, np.arange(len(problem.job_of)), problem.link_order[:0], problem)
     if genes is None:
-        return choice_with(problem, operations_liked(problem, np.zeros(len(problem.job_of))), problem.link_order[:0])
+        return choice_with(problem, operations_liked(problem, np.zeros(len(problem.job_of))))
     return choice_with(problem, np.unique(problem.operation_of[genes]), genes)
 
 
-def choice_with(problem: Problem, operations: Array, genes: Array) -> Choice:
+def choice_with(problem: Problem, operations: Array, genes: Array | None = None) -> Choice:
     """Of these operations. A part keeps the machine that it has among the genes."""
     number = np.full(len(problem.job_of) + 1, -1)  # the last stands for none
     number[operations] = np.arange(len(operations))
     modes = rows_of(problem.mode_offsets, operations)[1]
-    modes = modes[_are_apart(problem, modes, genes)]
+    modes = modes[_are_apart(problem, modes, modes[:0] if genes is None else genes)]
     operation_of = number[problem.operation_of[modes]].astype(np.uint32)
     changes: dict[str, Any] = {name: getattr(problem, name)[modes] for name in BY_MODE}
     changes |= {name: getattr(problem, name)[operations] for name in _BY_OPERATION}

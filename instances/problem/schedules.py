@@ -58,9 +58,7 @@ def schedule_of(shop: ShopData, problem: Problem, timetable: Array) -> Schedule:
             start, end, team_number = changeovers[:, operation].tolist()
             in_load = (table[2] == table[2, operation]) & (table[0] == table[0, operation]) & (table[1] > table[0])
             first = int(np.argmax(in_load & (problem.machine_of[timetable[2]] != problem.unlimited)))
-            crews[first] = crews[first]._replace(
-                changeover=(start, end, team_pools(problem.teams, team_number))
-            )
+            crews[first] = crews[first]._replace(changeover=(start, end, team_pools(problem.teams, team_number)))
     else:
         spare = np.flatnonzero(table[2] >= shop.num_machines)
         table[2, spare] = modes.machine[np.searchsorted(modes.operation, spare)]

@@ -18,6 +18,7 @@ from operators.moves.switching import Switching
 from operators.schedule.decoding import decoded
 from operators.schedule.link_order import in_link_order
 from operators.search.idle import best_times
+from operators.starts.balancing import balanced_operations
 from operators.support.kernel import NEVER
 from operators.support.rng import uniform
 
@@ -61,11 +62,14 @@ class ChoosingOperators:
 
     def start(self, member: int) -> Iterator[Candidate]:
         problem = self._problem
-        if member == 0 or self._old_plan is not None:
+        if member == 1 or self._old_plan is not None:
             choice = choice_of(problem, self._old_plan)
+        elif member % 2:
+            choice = choice_with(
+                problem, operations_liked(problem, np.array([uniform(self._rng) for _ in problem.job_of]))
+            )
         else:
-            liking = np.array([uniform(self._rng) for _ in problem.job_of])
-            choice = choice_with(problem, operations_liked(problem, liking), problem.link_order[:0])
+            choice = choice_with(problem, balanced_operations(problem))
         for genes, cost in self._operators(choice)[1].start(member):
             yield choice.of_whole(genes), cost
 

@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from instances.problem.choices import Choice, choice_of, genes_done
+from instances.problem.choices import Choice, choice_of, choice_with, genes_done
 from instances.problem.problem import WEIGHTS, Array, Problem
 from instances.problem.scales import Scales, densities, scales_of
 from instances.problem.surrogate import surrogate_for
@@ -29,6 +29,7 @@ from operators.moves.switching import Switching
 from operators.schedule.decoding import in_time_order
 from operators.schedule.old_order import in_old_order
 from operators.search.idle import best_times
+from operators.starts.balancing import balanced_operations
 from operators.starts.deferring import with_late_work_deferred
 from operators.starts.dispatch import Dispatcher
 from operators.starts.dispatch_rule import PRIORITIES, first_rule
@@ -43,7 +44,7 @@ _MOST_LOSS = 0.05
 # The share of their price that moves have in a free phase, and the share of them that the next may take back.
 _FREE_PRICE, _TAKEN_BACK = 0.1, 0.25
 # The share of a generation that tries other routes and parts; or without a clock, the number of such trials.
-_SWITCHING, _SWITCHES = 0.3, 50
+_SWITCHING, _SWITCHES = 0.05, 5
 
 
 class WindowedSubpopulation(RelaySubpopulation):
@@ -53,10 +54,16 @@ class WindowedSubpopulation(RelaySubpopulation):
         self._effort = strategy.sweep_effort(problem, settings, setup.budget)
         super().__init__(problem, setup, self._effort.relay)
         self._kind = NoWaitSweeper if strategy.search == "no_wait" else Sweeper
-        self._take(choice_of(self.problem, self.start))
+        is_open = len(problem.variants) and self.start is None
+        self._take(
+            choice_with(self.problem, balanced_operations(self.problem))
+            if is_open
+            else choice_of(self.problem, self.start)
+        )
         self._switching = Switching(surrogate_without_idle(self.problem), self.draws) if len(problem.variants) else ()
         self.rule = first_rule(self._regular, 0.5 * (setup.index > 0), self.rng)
-        self._is_whole = strategy.search == "no_wait" or (strategy.is_list and self.relay.size <= self._effort.window)
+        size = len(self._regular.job_of)
+        self._is_whole = strategy.search == "no_wait" or (strategy.is_list and size <= self._effort.window)
         """Whether a sweep anneals the whole list at once. That soon forgets its start."""
         self._phases = phases_for(problem, self._scales.calm, self.relay.sweeps > 1, self._is_whole)
         self._is_guarded = densities(problem).lags > 0 and not self._is_whole
@@ -71,8 +78,8 @@ class WindowedSubpopulation(RelaySubpopulation):
 
     def _taken(self, genes: Array) -> Array:
         """A copy of a chromosome of the whole problem, in the terms of its choice, which is taken."""
-        if len(self.problem.variants):
-            self._take(choice_of(self.problem, genes))
+        if not np.array_equal((choice := choice_of(self.problem, genes)).modes, self._choice.modes):
+            self._take(choice)
         return self._choice.own(genes).copy()
 
     def steps(self, request: AdvanceRequest) -> Iterator[None]:

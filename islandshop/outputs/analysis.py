@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from instances.errors import counted
 from instances.model.objective import TERMS, aims_at_due_dates, buffer_of, objective_value, terms_of, title_of
-from instances.model.schedule import Served, ScheduledOperation, completions, first_starts
+from instances.model.schedule import ScheduledOperation, Served, completions, first_starts
 from instances.model.shop import size_of
 from instances.model.time_words import days_text, hours_text, moment
 from instances.model.times import Time, from_ticks, inexact, show

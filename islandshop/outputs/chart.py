@@ -43,7 +43,12 @@ def gantt_figure(result: ResultData) -> Figure:
         timeline.load_of.get(index, [index]) if at < len(schedule) else [index] for at, (index, _) in enumerate(places)
     ]
     bars = [  # a step has a stripe of its load
-        bar(start / shop.scale, end / shop.scale, row - 0.4 + 0.8 * (load.index(index) + 0.5) / len(load), 0.4 / len(load))
+        bar(
+            start / shop.scale,
+            end / shop.scale,
+            row - 0.4 + 0.8 * (load.index(index) + 0.5) / len(load),
+            0.4 / len(load),
+        )
         for (index, row), (start, end), load in zip(places, spans, loads, strict=True)
     ]
     colours = [PALETTE[job_of[index] % len(PALETTE)] for index, _ in places]
@@ -56,7 +61,7 @@ def gantt_figure(result: ResultData) -> Figure:
     place_of = fold_time(axes, timeline)
     points_per_unit = 72 * (width - 1.5) / place_of(span)
     row_points = 0.8 * 72 * (height - 1.8) / len(machines)
-    for (index, row), (start, end), load in zip(places, spans, loads, strict=True):
+    for (index, row), (_start, end), load in zip(places, spans, loads, strict=True):
         entry, label = schedule[index], jobs[job_of[index]] + (f" +{len(load) - 1}" if len(load) > 1 else "")
         length, room = (
             0.62 * _LABEL_POINTS * cell_len(label) + 2,

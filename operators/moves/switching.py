@@ -1,11 +1,10 @@
 """The move among routes and split lots: a job or a step is taken out of a list, and put back another way."""
 
 from collections.abc import Iterator
-from itertools import groupby
 
 import numpy as np
 
-from instances.problem.choices import genes_done, padded, takes_own_machine
+from instances.problem.choices import choices_of, genes_done, padded, takes_own_machine
 from instances.problem.problem import ALWAYS_OPEN, NO_DEADLINE, PARTS, ROUTE, WHOLE, Array, Problem, rows_of
 from operators.schedule.clocks import convert
 from operators.schedule.decoding import Decoded, by_start, decoded
@@ -18,20 +17,7 @@ class Switching:
     """Changes chromosomes of a whole problem. The decoder passes over the operations that a list does not have."""
 
     def __init__(self, problem: Problem, rng: Array) -> None:
-        self._problem, self._rng = problem, rng
-        route, whole, parts = problem.variants.T.tolist()
-        self._choices: list[list[list[int]]] = []
-        """For each job or step that has a choice, the operations of each of its variants. The plainest is first."""
-        for _, of_job in groupby(np.flatnonzero(parts).tolist(), problem.job_of.__getitem__):
-            routes = []
-            for _, of_route in groupby(of_job, route.__getitem__):
-                steps = [
-                    [list(own) for _, own in groupby(of_step, parts.__getitem__)]
-                    for _, of_step in groupby(of_route, whole.__getitem__)
-                ]
-                self._choices += [step for step in steps if len(step) > 1]
-                routes.append([each for step in steps for each in step[0]])
-            self._choices += [routes] * (len(routes) > 1)
+        self._problem, self._rng, self._choices = problem, rng, choices_of(problem)
         self._rank = np.argsort(problem.link_order)
 
     def __len__(self) -> int:
@@ -59,9 +45,8 @@ class Switching:
 
     def _trial(self, times: Decoded) -> tuple[Array | None, bool]:
         """None for a step of a route that is not taken. It also tells whether the new variant is a plainer one."""
-        problem, variants = self._problem, self._choices[below(self._rng, len(self._choices))]
+        problem, (is_split, variants) = self._problem, self._choices[below(self._rng, len(self._choices))]
         firsts, listed = [each[0] for each in variants], problem.operation_of[times.genes]
-        is_split = len(set(problem.variants[firsts, WHOLE])) == 1
         owner_of, told_by = (problem.variants[:, WHOLE], PARTS) if is_split else (problem.job_of, ROUTE)
         if not (is_old := owner_of[listed] == owner_of[firsts[0]]).any():
             return None, False

@@ -10,6 +10,7 @@ from helpers import lower_bound, random_shop, stop_after, survivors, wait_until
 import islandshop
 from coordinator.messages import Status, Step
 from coordinator.proving.prover import Prover, proving_seconds
+from instances.problem.compiling import compile_problem
 from instances.problem.schedules import schedule_of
 from islands.messages import Improvement
 from islandshop import Shop

@@ -178,7 +178,9 @@ def test_the_graph_keeps_every_side_constraint_under_moves(objective):
         if not missed:
             readings = np.array([beginning(problem, graph, node) for node in range(size)])
             starts = convert(problem, readings + 1, clocks, ALWAYS_OPEN) - 1
-            assert violations(shop, schedule_of(shop, problem, np.stack((starts, ends, graph.mode[:size])))) == [], number
+            assert violations(shop, schedule_of(shop, problem, np.stack((starts, ends, graph.mode[:size])))) == [], (
+                number
+            )
     assert gains > len(plants()) / 2
 
 

@@ -31,7 +31,9 @@ def with_variants(document, seed, routes=0.5, splits=0.4, most_split=None):
     for each in [each for each in steps if each.get("alternatives") and draw.random() < splits][:most_split]:
         if len({way.get("machine") for way in (each, *each["alternatives"])}) > len(each["alternatives"]):
             each["split"] = draw.randint(2, 3)
-    unbound = [{k: v for k, v in each.items() if k not in ("after", "pin", "running", "uses", "split")} for each in steps]
+    unbound = [
+        {k: v for k, v in each.items() if k not in ("after", "pin", "running", "uses", "split")} for each in steps
+    ]
     for job in (job for job in jobs if draw.random() < routes):
         other = copy.deepcopy(draw.sample(unbound, draw.randint(1, 2)))
         job["routes"] = [{"name": "Main", "operations": job.pop("operations")}, {"name": "Alt", "operations": other}]
@@ -104,7 +106,9 @@ def with_shifts_and_crews(document, seed):
         document["shifts"].append({"machine": each["name"], "days": "Mon-Fri", "start": 5, "end": 12})
         late = {"machine": f"{each['name']} late", "days": "Mon-Fri", "start": draw.randint(11, 13), "end": 21}
         document["shifts"].append(late)
-    document["setups"] = [row | {"needs": ["Cleaner"] * (at < 1 + seed % 2)} for at, row in enumerate(document["setups"])]
+    document["setups"] = [
+        row | {"needs": ["Cleaner"] * (at < 1 + seed % 2)} for at, row in enumerate(document["setups"])
+    ]
     return document
 
 
@@ -125,7 +129,9 @@ def test_all_rules_together_are_planned_stored_shown_and_replanned(seed, tmp_pat
     for share in (0.2, 0.5):
         now, earlier = round(share * result.makespan), result
         result = earlier.what_if([], now=max(now, earlier.shop.rules.present()), **QUICK)
-        begun = {(row.job, row.route, row.operation, row.part, row.start) for row in earlier.schedule if row.start < now}
+        begun = {
+            (row.job, row.route, row.operation, row.part, row.start) for row in earlier.schedule if row.start < now
+        }
         assert begun <= {(row.job, row.route, row.operation, row.part, row.start) for row in result.schedule}
 
 
@@ -210,7 +216,9 @@ def test_a_lot_is_not_split_where_that_gains_nothing():
 
 
 def test_a_route_is_not_taken_without_its_material():
-    routes = [{"name": name, "operations": [step("Saw", time, uses={name: 1})]} for name, time in (("Al", 1), ("Fe", 5))]
+    routes = [
+        {"name": name, "operations": [step("Saw", time, uses={name: 1})]} for name, time in (("Al", 1), ("Fe", 5))
+    ]
     materials = [{"name": "Al", "stock": 1}, {"name": "Fe", "stock": 1}]
     result = islandshop.solve(shop_of({"jobs": [{"routes": routes}] * 3, "materials": materials}), **THOROUGH)
     assert (sorted(job.route for job in result.jobs), [each.job for each in result.exceptions]) == (["Al", "Fe"], [2])
@@ -224,7 +232,9 @@ def test_the_papers_models_refuse_a_choice():
 @pytest.mark.parametrize(("size", "loads"), [(300, 1), (301, 2), (1000, 4)])
 def test_a_lot_goes_into_an_oven_as_the_fewest_equal_parts(size, loads):
     jobs = [{"operations": [step("Oven", 4, size=size, uses={"Gas": 1}), step("Saw", 1)]}]
-    shop = shop_of({"jobs": jobs, "machines": [{"name": "Oven", "capacity": 300}], "materials": [{"name": "Gas", "stock": 1}]})
+    shop = shop_of(
+        {"jobs": jobs, "machines": [{"name": "Oven", "capacity": 300}], "materials": [{"name": "Gas", "stock": 1}]}
+    )
     result = islandshop.solve(shop, **QUICK)
     assert (result.makespan, len(result.schedule)) == (4 * loads + 1, loads + 1)
     assert result.what_if([], now=5, **QUICK).schedule == result.schedule
@@ -322,5 +332,7 @@ def test_damage_to_a_changeover_fails_the_checker():
         damaged = [*rows[:at], rows[at].model_copy(update={"changeover": changeover}), *rows[at + 1 :]]
         assert any(fault in each for each in islandshop.check(shop, damaged))
     with warnings.catch_warnings(action="ignore"):
-        many = islandshop.solve(shop_of(lines_with_a_cleaner(1) | {"resources": [{"name": "Cy", "count": 2}]}), **THOROUGH)
+        many = islandshop.solve(
+            shop_of(lines_with_a_cleaner(1) | {"resources": [{"name": "Cy", "count": 2}]}), **THOROUGH
+        )
     assert any("takes 'Cy'" in each for each in islandshop.check(shop, many.schedule))
