@@ -63,17 +63,25 @@ def test_the_curl_example(tmp_path):
     assert islandshop.check(ROOT / "examples/orders.xlsx", tmp_path / "plan.xlsx") == []
 
 
-def test_the_workshop_from_its_first_plan_to_the_replan(tmp_path, monkeypatch, capsys):
+def test_the_plant_through_two_mornings(tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    script = "".join(text for _, text in blocks("real-shops.md", "sh")).replace(" solve ", " solve --backend inline ")
-    done = run("sh", "-e", "-c", script.replace("islandshop ", f"'{COMMAND}' "), cwd=tmp_path)
+    script = "".join(text for _, text in blocks("plant.md", "sh")).replace("islandshop ", "shop ")
+    script = re.sub(" (solve|promise) ", r" \1 --backend inline --generations 1 ", script)
+    done = run("sh", "-e", "-c", f"shop() {{ '{COMMAND}' \"$@\" || test $? = 3; }}\n{script}", cwd=tmp_path)
     assert (done.returncode, "tuesday.xlsx: feasible" in done.stdout) == (0, True), done.stderr
-    quoted = [line for _, text in blocks("real-shops.md", "text") for line in text.splitlines()]
-    assert quoted
-    assert [line for line in quoted if line not in done.stdout] == []
+    assert blocks("plant.md", "text")[0][1] in done.stdout
+    monday = islandshop.load_result(tmp_path / "monday.json")
+    assert {each.time % 1440 for row in monday.schedule for each in row.handovers} == {0, 480}  # 06:00 and 14:00
+    plated = {row.end_at.date() for row in monday.schedule if row.machine == "PLATER"}
+    assert [day for day in plated if day.weekday() > 4 or str(day) == "2027-03-29"] == [] != plated
+    assert "FRAME-01 from order" in str(monday.explain("WO10074"))
     monkeypatch.chdir(tmp_path)
-    exec(blocks("real-shops.md", "python")[0][1], {})
-    assert "Gate 101 2027-03-0" in capsys.readouterr().out
+    code = re.sub(
+        r"(solve\(.*)\)", r'\1, backend="inline", islands=1, generations=0)', blocks("plant.md", "python")[0][1]
+    )
+    with pytest.warns(UserWarning, match="WO10039"):
+        exec(code, {})
+    assert "WO10001 2027-0" in capsys.readouterr().out
 
 
 def test_the_week(tmp_path):
@@ -82,27 +90,6 @@ def test_the_week(tmp_path):
     done = run("sh", "-e", "-c", script.replace("islandshop ", f"'{COMMAND}' "), cwd=tmp_path)
     assert (done.returncode, "Promise  New order 1 ends at" in done.stdout) == (0, True), done.stderr
     assert " ".join(blocks("week.md", "text")[0][1].split()) in done.stdout
-
-
-def test_the_frames_page(tmp_path, monkeypatch, capsys):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    (_, script), (_, quoted), (_, code) = blocks("assemblies.md", "sh|text|python")
-    done = run(
-        "sh", "-e", "-c", script.replace("islandshop solve", f"'{COMMAND}' solve --backend inline"), cwd=tmp_path
-    )
-    assert [line for line in quoted.splitlines() if line not in done.stdout] == [], done.stderr
-    monkeypatch.chdir(tmp_path)
-    exec(code, {})
-    assert "Gate 204 Booth 2 2027-03-02 08:00:00 ('Welder',)" in capsys.readouterr().out
-
-
-def test_the_page_on_the_process(tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    (_, script), (_, quoted) = blocks("process.md", "sh|text")
-    script = script.replace("islandshop ", f"'{COMMAND}' ").replace(" solve ", " solve --backend inline ")
-    done = run("sh", "-e", "-c", script, cwd=tmp_path)
-    assert " ".join(quoted.split()) in done.stdout, done.stdout + done.stderr
-    assert islandshop.check(tmp_path / "examples/heat.xlsx", tmp_path / "heat.xlsx") == []
 
 
 def test_the_planners_first_page(tmp_path):

@@ -1,6 +1,7 @@
 """The keys of a JSON shop."""
 
 import re
+from operator import not_
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -129,8 +130,8 @@ class RouteDocument(Frozen):
 
 class JobDocument(_JobFields):
     name: _Name | None = None
-    operations: list[OperationDocument] = Field(default_factory=list)
-    routes: list[RouteDocument] = Field(default_factory=list)
+    operations: list[OperationDocument] = Field(default_factory=list, exclude_if=not_)
+    routes: list[RouteDocument] = Field(default_factory=list, exclude_if=not_)
     family: _Name | None = None
 
     @model_validator(mode="after")

@@ -69,6 +69,10 @@ class OpeningHours:
     def open_before(self, time: int) -> int:
         return self.downtime.reading(self._on_shift(time))
 
+    def suffice(self, start: int, work: int) -> bool:
+        """Hours that do not come weekly may still have overtime enough."""
+        return not work or self.opens_weekly or self.open_before(self.regular_from) - self.open_before(start) >= work
+
     def finish(self, start: int, work: int) -> int:
         """When work that may begin at `start` is done."""
         if not work or not self.has_breaks:

@@ -25,6 +25,10 @@ class Timing(NamedTuple):
         """When the setup is done."""
         return self.setup_hours.finish(start, self.setup)
 
+    def ever_ends(self, start: int) -> bool:
+        run = self.ticks - self.setup
+        return self.setup_hours.suffice(start, self.setup) and self.hours.suffice(self.set_up(start), run)
+
     def end(self, start: int) -> int:
         return self.hours.finish(self.set_up(start), self.ticks - self.setup)
 
@@ -82,10 +86,9 @@ class Work:
         fitting = [
             Timing(ticks, self._setups.get((operation, index), 0), hours, setup_hours)
             for index, (_, own, ticks) in enumerate(self.options(operation))
-            if own == machine
-            and self._fit(served.resources, self._needs.get((operation, index), ()))
-            and (setup_hours.opens_weekly or not ticks)
+            if own == machine and self._fit(served.resources, self._needs.get((operation, index), ()))
         ]
+        fitting = [each for each in fitting if each.ever_ends(span[0])]
         if len(fitting) < 2:
             return next(iter(fitting), None)
         return min(fitting, key=lambda timing: abs(timing.end(span[0]) - span[1]))

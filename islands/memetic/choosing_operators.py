@@ -62,9 +62,9 @@ class ChoosingOperators:
 
     def start(self, member: int) -> Iterator[Candidate]:
         problem = self._problem
-        if member == 1 or self._old_plan is not None:
+        if member == 0 or self._old_plan is not None:
             choice = choice_of(problem, self._old_plan)
-        elif member % 2:
+        elif not member % 2:
             choice = choice_with(
                 problem, operations_liked(problem, np.array([uniform(self._rng) for _ in problem.job_of]))
             )

@@ -178,7 +178,7 @@ STEEL = {"materials": [{"name": "Steel", "stock": 3}]}
 @pytest.mark.parametrize(
     ("document", "message"),
     [
-        (OVEN | {"jobs": [job("A", ("Oven", 2, {"size": 5}))]}, "job 'A' .* size of 5 fits no oven: 'Oven' holds 4"),
+        (OVEN | {"jobs": [job("A", ("Oven", 2, {"size": 5000}))]}, "job 'A' .* size of 5000 needs more than 1,000"),
         (OVEN | {"jobs": [job("A", ("Oven", 2, {"max_duration": 1}))]}, "job 'A' .* for only 1"),
         (STEEL | {"jobs": [job("A", ("Saw", 1, {"uses": {"Steel": 4}}))]}, "It needs 4 of 'Steel', .* only ever be 3"),
         (STEEL | {"jobs": [job("A", ("Saw", 1, {"uses": {"Steal": 2}}))]}, "'Steal', which is no material. Did you"),

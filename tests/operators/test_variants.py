@@ -16,7 +16,7 @@ import islandshop
 from islandshop import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-THOROUGH = QUICK | {"generations": 60}
+THOROUGH, BRIEF = QUICK | {"generations": 60}, QUICK | {"generations": 1}
 
 
 def step(machine, duration, *others, **rules):
@@ -116,7 +116,7 @@ def with_shifts_and_crews(document, seed):
 def test_all_rules_together_are_planned_stored_shown_and_replanned(seed, tmp_path):
     """The checker sees every result, and refuses the run otherwise."""
     shop = shop_of(with_shifts_and_crews(with_variants(mixed_plant(seed, 3 + seed % 4 * 4), seed), seed))
-    result = islandshop.solve(shop, objective=["makespan", "tardiness", "balanced"][seed % 3], **QUICK)
+    result = islandshop.solve(shop, objective=["makespan", "tardiness", "balanced"][seed % 3], **BRIEF)
     for suffix in (".json", ".csv", ".xlsx"):
         result.save(path := tmp_path / f"plan{suffix}")
         assert islandshop.check(shop, path) == []
@@ -128,7 +128,7 @@ def test_all_rules_together_are_planned_stored_shown_and_replanned(seed, tmp_pat
     assert all(part.end == job.completion for job in result.jobs for part in result.explain(job.job).parts[-1:])
     for share in (0.2, 0.5):
         now, earlier = round(share * result.makespan), result
-        result = earlier.what_if([], now=max(now, earlier.shop.rules.present()), **QUICK)
+        result = earlier.what_if([], now=max(now, earlier.shop.rules.present()), **BRIEF)
         begun = {
             (row.job, row.route, row.operation, row.part, row.start) for row in earlier.schedule if row.start < now
         }

@@ -150,3 +150,16 @@ def test_version_5_with_working_days_scrap_and_a_time_zone(tmp_path):
     assert (result.shop.products[0].steps[0].scrap, result.shop.rules.time_zone) == (0.1, "Europe/Berlin")
     folder = shutil.copytree(FIXTURES / "checkpoint-v5-routings", tmp_path / "run")
     assert islandshop.resume(folder, backend="inline").schedule == result.schedule
+
+
+def test_version_5_with_routes_parts_handovers_and_crews(tmp_path):
+    stored = json.loads((FIXTURES / "result-v5-routes.json").read_text())
+    result = islandshop.load_result(FIXTURES / "result-v5-routes.json")
+    assert kept_of(stored, result) == stored
+    assert islandshop.load(FIXTURES / "shop-v5-routes.json") == result.shop
+    assert all(
+        any(getattr(row, key) for row in result.schedule) for key in ("route", "part", "handovers", "changeover")
+    )
+    folder = shutil.copytree(FIXTURES / "checkpoint-v5-routes", tmp_path / "run")
+    assert islandshop.resume(folder, backend="inline").schedule == result.schedule
+    assert islandshop.resume(folder, generations=5, backend="inline").objective <= result.objective

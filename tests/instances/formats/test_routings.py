@@ -173,3 +173,34 @@ def test_a_time_with_an_offset_is_converted_wherever_it_is_given(read):
     shop = changed(shop, kind="dates", job="A", due="2027-07-01T10:00Z")
     shop = shop.extended(downtime=[("Saw", "2027-07-01T12:00Z", "2027-07-01T13:00Z")])
     assert (shop.rules.releases, shop.rules.dues, shop.rules.downtime[0][1:]) == ((6,), (12,), (14, 15))
+
+
+VERSIONS = (
+    "Product,Version,Active,Step,Work centre,Minutes per piece\nP,1,yes,10,Laser,9\nP,2,yes,10,Saw,1\nP,2,yes,20,Mill,2"
+)
+
+
+def test_active_versions_are_routes_unless_the_order_names_one(tmp_path):
+    shop = tables(tmp_path, routings=VERSIONS, orders="Order,Product,Quantity,Version\nA,P,1,\nB,P,1,1")
+    result = islandshop.solve(shop, objective="flowtime", **QUICK)
+    assert [(job.route, job.completion) for job in result.jobs] == [("2", 3), ("1", 9)]
+    promised = result.promise("P", 1, **QUICK).safe.jobs[-1]
+    assert (promised.route, promised.completion) == ("2", 5)
+
+
+def test_an_order_that_has_begun_keeps_its_route(read):
+    rows = "A,Cut,10,Laser,2,open\nA,Milled,10,Saw,1,done\nA,Milled,20,Mill,6,open"
+    result = islandshop.solve(read(f"Order,Alternative route,Step,Machine,Hours,Status\n{rows}"), **QUICK)
+    assert [(row.route, row.machine) for row in result.schedule] == [("Milled", "Mill")]
+
+
+def test_a_table_of_setups_names_who_changes_over(tmp_path):
+    shop = tables(
+        tmp_path,
+        steps="Job,Machine,Hours,Family\nA,Paint,1,red\nB,Paint,1,blue",
+        setups="Machine,From,To,Duration,Needs\nPaint,*,*,2,clean",
+        resources="Resource,Skills\nCleaner,clean",
+    )
+    assert [row.changeover.resources for row in islandshop.solve(shop, **QUICK).schedule if row.changeover] == [
+        ("Cleaner",)
+    ]

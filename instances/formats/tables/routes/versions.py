@@ -40,8 +40,9 @@ class Versions:
     def usual(self, job: Job, may_ask: bool = False) -> Job:
         table, column = self._table, self._column
         if len(versions := self._versions(job)) < 2:
-            return job._replace(routes=[each for each in versions.items() if each[0] and self._are_routes])
-        merits = {name: self._merit(name, rows[0]) for name, rows in versions.items()}
+            may_have_had_more = self._are_routes and table.kind != "routings"
+            return job._replace(routes=[each for each in versions.items() if each[0] and may_have_had_more])
+        merits = {name: self._merit(name, rows) for name, rows in versions.items()}
         best = [name for name in versions if merits[name] == max(merits.values())]
         _, is_valid, marks = merits[best[0]]
         are_active = self._are_routes or marks or (is_valid and table.has("status") and table.kind == "routings")
@@ -60,11 +61,13 @@ class Versions:
             )
         return job._replace(rows=versions[best[0]])
 
-    def _merit(self, name: str, row: Row) -> tuple[bool, bool, int]:
-        table = self._table
+    def _merit(self, name: str, rows: list[Row]) -> tuple[bool, bool, int]:
+        """An order's own steps that are done tell which route it is on, and not that the route is out of use."""
+        table, row = self._table, rows[-1]
         statuses = [status_of(row.text(each)[:100]) for each in table.columns("status")]
-        is_valid = all(each and each[0] not in ("done", "cancelled") for each in statuses)
-        marks = sum(bool(word_kind(row.text(each)[:100], "yes")) for each in table.columns("active"))
+        over = ("cancelled",) if self._are_routes and table.kind != "routings" else ("done", "cancelled")
+        is_valid = all(each and each[0] not in over for each in statuses)
+        marks = sum(bool(word_kind(rows[0].text(each)[:100], "yes")) for each in table.columns("active"))
         return table.said(self._column, name) == "open", is_valid, marks
 
     def _versions(self, job: Job) -> dict[str, list[Row]]:

@@ -36,6 +36,9 @@ class WorkCentres:
         self._unit, self._stand_ins, self._groups = unit, defaultdict[str, list[str]](list), defaultdict(list)  # type: ignore[var-annotated]
         self._named, self._reading, self._faults = named, reading, Faults()
         self._spelling, self._listed = spellings(list(named), reading), set[str]()
+        self._is_of_ovens = all(
+            each.has("capacity") and all(row.text(each.columns("capacity")[0]) for row in each.rows) for each in tables
+        )
         for table in tables:
             self._read(table)
         self._faults.raise_if_any()
@@ -46,8 +49,8 @@ class WorkCentres:
             reading.note(f"Out of service, and so given no work: {listed(sorted(self.out_of_service))}.")
 
     def ask_about_unlisted(self, names: set[str]) -> None:
-        """A name that the list lacks may be another for one that it has."""
-        known = sorted({*self._listed, *self.members})
+        """A name that the list lacks may be another for one that it has. A list of ovens alone is not meant to be whole."""
+        known = [] if self._is_of_ovens else sorted({*self._listed, *self.members})
         for name in sorted(names - {*known, NO_MACHINE})[:30] if known else ():
             close = difflib.get_close_matches(name.upper()[:100], by_capitals := {e.upper(): e for e in known}, 3, 0.5)
             meanings = {"own": "one more machine"} | {by_capitals[e]: f"the same as {by_capitals[e]}" for e in close}
