@@ -72,13 +72,15 @@ def _merged(arriving: Sequence[Migrants | None], size: int | None) -> Migrants |
     return Migrants(genes=genes[best], costs=costs[best])
 
 
-def joined(emigrants: Sequence[Migrants], size: int) -> Migrants:
+def joined(emigrants: Sequence[Migrants]) -> Migrants:
     """Each part as its best island has it. All began from one chromosome, so they agree on a part's operations."""
     if wholes := [each for each in emigrants if each.part is None]:
         best, tries = min(wholes, key=lambda each: each.costs[0]), [e.tries for e in wholes if e.tries is not None]
         return best.model_copy(update={"tries": np.concatenate(tries)}) if tries else best
+    parts = {each.part: each for each in sorted(emigrants, key=lambda each: -each.costs[0])}.values()
+    size = sum(each.genes.size for each in parts)
     genes, ends = np.empty((1, size), np.uint32), np.empty(size, np.int64)
-    for each in {each.part: each for each in sorted(emigrants, key=lambda each: -each.costs[0])}.values():
+    for each in parts:
         assert each.part
         assert each.ends is not None
         positions = np.arange(*each.part) % size

@@ -10,6 +10,7 @@ from coordinator.migration import immigrants_from, joined
 from coordinator.pacing import pacing_for
 from coordinator.plan import StopReason
 from coordinator.sharing import shared_budget
+from instances.problem.choices import genes_done
 from instances.problem.problem import Problem
 from islands.messages import (
     NO_LIMIT,
@@ -124,7 +125,8 @@ class Ring:
 
     def _migrate(self, emigrants: list[Migrants | None]) -> None:
         if relay := self._relay:
-            self._immigrants = [joined([each for each in emigrants if each], relay.size)] * len(emigrants)
+            whole = joined([each for each in emigrants if each])
+            self._immigrants, relay = [whole] * len(emigrants), relay._replace(size=len(genes_done(whole.genes[0])))
             self._parts = [relay.part(index, self._migrations) for index in range(len(emigrants))]
         else:
             self._immigrants = immigrants_from(emigrants, self._migrations, self._plan.model, self._plan.seed)

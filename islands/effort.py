@@ -183,15 +183,11 @@ def narrowest_part(problem: Problem, window: int) -> float:
     return _clamp(_USUAL_PART, _NARROWEST * window, _WIDEST * window)
 
 
-def plan_sweeps(
-    problem: Problem, settings: MemeticIsland, budget: Budget, is_list: bool, may_share: bool
-) -> SweepEffort:
+def plan_sweeps(problem: Problem, settings: MemeticIsland, budget: Budget, is_list: bool) -> SweepEffort:
     operations, window = len(problem.job_of), window_size(problem, is_list)
     speed = trials_per_second(problem, is_list, window + problem.num_machines)
     overhead = operations * _TAKING_IN * (_SLOWER_WITH_POOLS if problem.has_pools else 1)
-    relay = plan_relay(
-        operations, window, narrowest_part(problem, window) if may_share else operations, overhead, budget
-    )
+    relay = plan_relay(operations, window, narrowest_part(problem, window), overhead, budget)
     # Windows overlap by half, so a sweep visits each operation twice.
     visits = relay.sweeps * budget.own_seconds * speed / (2 * operations)
     least = 3 if is_list else 8

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from instances.problem.choices import genes_done
 from instances.problem.problem import Array, Problem
 from islands.messages import Budget, IslandState, Part
 
@@ -59,7 +60,8 @@ def plan_relay(size: int, window: int, narrowest: float, overhead: float, budget
 
 def check_parts(problem: Problem, states: Sequence[IslandState]) -> None:
     """Raises unless stored islands agree on the operations of each part, so that their parts join to a chromosome."""
-    size, relay = len(problem.job_of), [each for each in states if each.part and len(each.genes) == 3]
+    relay = [each for each in states if each.part and len(each.genes) == 3]
+    size = len(genes_done(relay[0].genes[0]) if relay else problem.job_of)
     for state in states:
         start, stop = state.part or (0, size)
         if not (0 <= start < size and start < stop <= start + size):
@@ -72,7 +74,7 @@ def check_parts(problem: Problem, states: Sequence[IslandState]) -> None:
         raise ValueError("the islands' parts do not cover the schedule")
 
     def parts_of_operations(genes: Array) -> Array:
-        return np.searchsorted(seams, np.argsort(problem.operation_of[genes]), "right")
+        return np.searchsorted(seams, np.argsort(problem.operation_of[genes[:size]]), "right")
 
     for state in relay:
         first, whole, own = map(parts_of_operations, (relay[0].genes[0], state.genes[0], state.genes[2]))

@@ -67,9 +67,7 @@ class Strategy(NamedTuple):
         return plan_annealing(problem, settings, budget, self.is_list)
 
     def sweep_effort(self, problem: Problem, settings: MemeticIsland, budget: Budget) -> SweepEffort:
-        """The parts of a relay would have to agree on their routes, so a problem with variants has one part."""
-        effort = plan_sweeps(choice_of(problem).problem, settings, budget, self.is_list, not len(problem.variants))
-        return effort._replace(relay=effort.relay._replace(size=len(problem.job_of)))
+        return plan_sweeps(choice_of(problem).problem, settings, budget, self.is_list)
 
     def relay(self, problem: Problem, settings: IslandSettings, budget: Budget) -> Relay | None:
         """How islands share one schedule, if they do."""

@@ -119,14 +119,16 @@ class WindowedSubpopulation(RelaySubpopulation):
         return best
 
     def sweep_piece(self, genes: Array, piece: Part, spent: float, until: float | None) -> Swept:
-        sweeper, phase = (
-            self._sweeper,
-            [each for each in self._phases if each.first <= spent and each.kind != "settling"][-1],
-        )
+        """All islands must agree on routes and parts, so those stay as they are in the common schedule."""
+        self._taken(self.genes)
+        own, sweeper = self._choice.own(genes), self._sweeper
+        phase = [each for each in self._phases if each.first <= spent and each.kind != "settling"][-1]
         if phase.kind == "idle":
-            sweeper = Sweeper(*surrogate_with_idle(self.problem, genes), self._effort, self.draws)
+            sweeper = Sweeper(*surrogate_with_idle(self._choice.problem, own), self._effort, self.draws)
         assert isinstance(sweeper, Sweeper)
-        return sweeper.part(genes, self.ends, piece, phase.heat(spent), until)
+        swept = yield from sweeper.part(own, self.ends, piece, phase.heat(spent), until)
+        genes[:] = self._choice.of_whole(own)
+        return swept
 
     def _begin(self) -> None:
         """Dispatches by the island's rule and by the steps' due dates. The better rule is the one to be tuned."""

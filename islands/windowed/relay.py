@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from instances.problem.choices import genes_done, padded
 from instances.problem.problem import Array, Problem
 from islands.messages import IslandSetup, IslandState, Migrants, Part
 from islands.relay_plan import Relay
@@ -63,7 +64,7 @@ class RelaySubpopulation(StepwiseSubpopulation):
     def sweep_part(self, spent: float) -> Iterator[None]:
         """A part that goes past the end finishes one sweep, and begins the next."""
         assert self.part
-        (first, last), size, until = self.part, len(self.genes), self.deadline()
+        (first, last), size, until = self.part, len(genes_done(self.genes)), self.deadline()
         genes, ends, added = self.genes.copy(), np.zeros(size, np.int64) if self.ends is None else self.ends.copy(), 0.0
         is_finished = first + self.relay.overlap > size and self.ends is not None
         pieces = [(first, first if is_finished else min(last, size), self._own), (0, max(0, last - size), self.genes)]
@@ -76,24 +77,24 @@ class RelaySubpopulation(StepwiseSubpopulation):
             genes[start:stop], added = own[start:stop], added - gain
             if stop == size:
                 self.record(*self.timed(own))
-        self.genes, self.ends, self.cost = genes, ends, round(added)
-        self._own = np.concatenate((self._own[:first], genes[first:]))
+        self.genes, self.ends, self.cost = padded(self.problem, genes[:size]), ends, round(added)
+        self._own = np.concatenate((self._own[:first], self.genes[first:]))
 
     def members(self) -> Migrants:
         costs = np.array([self.cost])
         if self.part is None or self.ends is None:
             return Migrants(genes=self.genes[np.newaxis], costs=costs, tries=self.tries)
-        genes, ends = (each.take(np.arange(*self.part), mode="wrap") for each in (self.genes, self.ends))
+        genes, ends = (each.take(np.arange(*self.part), mode="wrap") for each in (genes_done(self.genes), self.ends))
         return Migrants(genes=genes[np.newaxis], costs=costs, part=self.part, ends=ends)
 
     def admit(self, immigrants: Migrants) -> None:
         self.receive(immigrants)
 
     def receive(self, immigrants: Migrants, part: Part | None = None) -> None:
-        genes = immigrants.genes[0]
+        genes = padded(self.problem, immigrants.genes[0])
         if part and immigrants.ends is not None:
             start, stop = self.part or (0, 0)
-            own = start if start <= part[0] and stop <= len(genes) else 0
+            own = start if start <= part[0] and stop <= len(immigrants.ends) else 0
             self.genes, self._own = genes, np.concatenate((self._own[:own], genes[own:]))
         elif part or immigrants.costs[0] < self.cost:
             self.adopt(genes)
@@ -109,7 +110,7 @@ class RelaySubpopulation(StepwiseSubpopulation):
             generation=self.whole_generations,
             rng=int(self.rng[0]),
             best_cost=self.best_cost,
-            genes=np.array(rows, np.uint32).reshape(len(rows), self.relay.size),
+            genes=np.array(rows, np.uint32).reshape(len(rows), len(self.problem.job_of)),
             costs=np.full(len(rows), self.cost),
             rule=tuple(self.rule.tolist()),
             tries=tuple(map(tuple, self.tries.tolist())),

@@ -71,10 +71,10 @@ def test_a_join_takes_the_best_try_of_each_part_unless_some_island_has_a_whole()
         return Migrants(genes=marks[np.newaxis], costs=np.array([cost]), part=part, ends=10 * marks)
 
     emigrants = [sent(1, (100, 400), -5), sent(2, (400, 1000), 9), sent(3, (100, 400), -7), sent(4, (100, 400), 0)]
-    whole = joined(emigrants, 900)
+    whole = joined(emigrants)
     assert whole.genes[0].tolist() == (whole.ends // 10).tolist() == [2] * 100 + [3] * 300 + [2] * 500
     wholes = [Migrants(genes=np.zeros((1, 900)), costs=np.array([cost])) for cost in (80, 70)]
-    assert joined(emigrants + wholes, 900) is wholes[1]
+    assert joined(emigrants + wholes) is wholes[1]
 
 
 def test_every_islands_tries_go_into_the_next_rule():
@@ -87,7 +87,7 @@ def test_every_islands_tries_go_into_the_next_rule():
         while ring.step().status.migrations < 2:
             pass
     sent, own = [island.members() for island in group.islands], [island.rule for island in group.islands]
-    pooled = joined(sent, len(problem.job_of))
+    pooled = joined(sent)
     assert len(np.unique(pooled.tries, axis=0)) == sum(len(each.tries) for each in sent) >= FEWEST_TRIES
     for island in group.islands:
         island.receive(pooled, (0, 1000))

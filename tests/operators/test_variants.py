@@ -138,11 +138,11 @@ def test_all_rules_together_are_planned_stored_shown_and_replanned(seed, tmp_pat
 @pytest.mark.parametrize("objective", ["tardiness", "balanced"])
 def test_a_large_shop_chooses_in_windows_and_resumes(objective, tmp_path):
     shop = shop_of(with_variants(factory_document(330), 0, routes=0.2, splits=0.1))
-    options = {"objective": objective, **QUICK}
-    whole = islandshop.solve(shop, checkpoint=tmp_path, **options | {"generations": 6})
+    options = {"objective": objective, **QUICK, "islands": 2}
+    whole = islandshop.solve(shop, checkpoint=tmp_path, **options | {"generations": 10})
     assert any(row.part for row in whole.schedule)
     assert {job.route for job in whole.jobs} == {None, "Main", "Alt"}
-    assert islandshop.resume(tmp_path, generations=8, backend="inline").objective <= whole.objective
+    assert islandshop.resume(tmp_path, generations=12, backend="inline").objective <= whole.objective
     assert whole.what_if([], now=600, **QUICK).objective_name.endswith(tuple("0123456789"))
 
 
