@@ -10,8 +10,10 @@ from typing import Literal, NamedTuple
 from instances.checking.checker import misdated
 from instances.checking.placed import name_of, span_of
 from instances.errors import Faults, counted, listed, quote
+from instances.gone_work import with_finished_steps, without_what_was_counted
 from instances.model.leaving_out import plannable
 from instances.model.links import predecessors
+from instances.model.process import oven_loads
 from instances.model.records import supplier_hours
 from instances.model.replan import Fixed, fixed_operations, sequences
 from instances.model.schedule import NOBODY, Schedule, machine_label, machine_name, served_earlier
@@ -38,6 +40,8 @@ class Revision(NamedTuple):
     """The start of a breakdown that the plan did not know of."""
     families_since: Exact | None = None
     """When the shop's present setups were true, if it is the plan's own shop."""
+    stock_at: Exact | None = None
+    """When its stock was counted, if that was for an earlier plan."""
 
 
 def replanned(
@@ -82,9 +86,13 @@ def replanned(
         faults.add(_PLACE, "none of its jobs is in the shop")
     faults.raise_if_any()
     builder.earlier.sort()
-    shop = builder.finished()
-    work = Work(shop)
-    lists_the_rest = truth == "shop" or (truth is None and _lacks_finished_steps(earlier.schedule, operations, now))
+    lists_the_rest = truth == "shop" or (truth is None and lacks_finished_steps(earlier.schedule, operations, now))
+    if revision and revision.stock_at is not None:
+        builder.stock_at = revision.stock_at
+    elif shop.rules.materials and (lists_the_rest or has_news):
+        builder.stock_at = now
+    shop, jobs = builder.finished(), shop.job_indexes()
+    work, gone = Work(shop), {job: True for job in gone if str(job) not in jobs}
     notes = [_note_on_progress(operations.count(None))] if lists_the_rest else []
     if gone and not lists_the_rest:
         notes.append(f"Work of the earlier schedule that the shop no longer has is left out: job {listed(gone)}.")
@@ -99,11 +107,11 @@ def replanned(
     fixed = {operation: place for operation, place in fixed_operations(shop).items() if operation not in running}
     _refuse_impossible_past(shop, fixed)
     notes += [*_notes_on_facts(shop, fixed, work), *_notes_on_pins(shop, fixed)]
-    shop = shop.model_copy(update={"notes": (*shop.notes, *notes), "open_steps": ()})
-    return plannable(shop)
+    shop = shop.model_copy(update={"notes": (*shop.notes, *earlier.notes, *notes), "open_steps": ()})
+    return plannable(with_finished_steps(without_what_was_counted(shop), earlier, operations))
 
 
-def _lacks_finished_steps(earlier: Schedule, operations: list[int | None], now: Exact) -> bool:
+def lacks_finished_steps(earlier: Schedule, operations: list[int | None], now: Exact) -> bool:
     """Whether some job is still there without first steps that were to have begun. Then the shop records progress."""
     first_kept: dict[str, int] = {}
     for entry in (entry for entry, operation in zip(earlier, operations, strict=True) if operation is not None):
@@ -141,29 +149,30 @@ def _without_what_cannot_be(shop: ShopData, work: Work, since: Exact | None) -> 
     """A breakdown lengthens the step it meets. What was to follow has not begun, nor has work on a lost machine."""
     rules, earlier, index_of, served = shop.rules, predecessors(shop), shop.machine_indexes(), served_earlier(shop)
     assert rules.replanning
-    now, away, ovens, broken = (
-        rules.replanning.now,
-        rules.away(),
-        dict(rules.ovens),
-        math.inf if since is None else since * shop.scale,
-    )
+    now, away, broken = rules.replanning.now, rules.away(), math.inf if since is None else since * shop.scale
     shared, running = {supplier_hours(name) for name in index_of}, set(rules.running)
-    ends, undone, behind = dict[int, int](), list[int](), set[str]()
-    for operation, machine, start, end in sorted(rules.replanning.started().values(), key=lambda each: each[2:]):
-        who = served.get(operation, NOBODY)
+    ends, undone, behind = dict[int, int](), list[int](), dict[str, int]()
+    started = sorted(rules.replanning.started().values(), key=lambda each: each[2:])
+    reals = {
+        each: work.end(each, index_of[name], served.get(each, NOBODY), (start, end)) if end > min(now, broken) else end
+        for each, name, start, end in started
+    }
+    for load in oven_loads(shop, {each: (index_of[name], start, end) for each, name, start, end in started}):
+        reals |= {each: reals[each] and max(reals[other] or 0 for other in load) for each in load}
+    for operation, machine, start, end in started:
+        who, real = served.get(operation, NOBODY), reals[operation]
         holders = {machine} if operation not in away else set()
-        real = work.end(operation, index_of[machine], who, (start, end)) if end > min(now, broken) else end
-        is_hit = real is not None and real > end > broken and index_of[machine] not in ovens
+        is_hit = real is not None and real > end > broken
         goes_on_beside = running if operation in running and end > now else set()
-        follows = not ends.keys().isdisjoint(set(earlier[operation]) - goes_on_beside) or not behind.isdisjoint(
-            {*holders, *who.names()} - shared
+        follows = not ends.keys().isdisjoint(set(earlier[operation]) - goes_on_beside) or any(
+            behind.get(each, start) < start for each in {*holders, *who.names()} - shared
         )
         if follows or (is_hit and start >= broken) or (real is None and end > now):
             undone.append(operation)
         elif not is_hit:
             continue
         ends[operation] = real or end
-        behind |= {*holders, *who.names()}
+        behind = dict.fromkeys((*holders, *who.names()), start) | behind
     longer = {each: end for each, end in ends.items() if each not in undone}
     news = {
         "overdue": tuple(sorted({*rules.replanning.overdue, *undone})),

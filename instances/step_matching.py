@@ -13,6 +13,10 @@ class EarlierPlan(NamedTuple):
     schedule: Schedule
     step_names: Sequence[str] = ()
     """One for each entry, if they are known."""
+    shop: ShopData | None = None
+    """With an operation for each of the first entries, if it is known."""
+    notes: Sequence[str] = ()
+    """On how it was read."""
 
 
 def matched(shop: ShopData, earlier: EarlierPlan) -> list[int | None]:
@@ -56,7 +60,7 @@ def _by_name(shop: ShopData, steps: Sequence[int], earlier: EarlierPlan, entries
 def _by_position(
     shop: ShopData, steps: Sequence[int], earlier: EarlierPlan, entries: list[int]
 ) -> list[tuple[int, int]]:
-    """A job that has become shorter has lost its first steps if the machines say so, and else its last."""
+    """A job that has become shorter has lost the steps that the machines suggest, and else those that ended first."""
     schedule = earlier.schedule
     lost = schedule[entries[-1]].operation + 1 - len(steps) if entries else 0
 
@@ -65,10 +69,21 @@ def _by_position(
         return [(index, steps[position]) for index, position in places if 0 <= position < len(steps)]
 
     def fit(shift: int) -> int:
+        if (old := earlier.shop) and max(entries) < old.num_operations:
+            return sum(_likeness(old, index, shop, each) for index, each in pairs(shift))
         names = shop.machine_names
         return sum(machine_name(schedule[index]) == str(names[shop.machine_of[each]]) for index, each in pairs(shift))
 
-    return pairs(max(0, lost, key=fit) if lost > 0 else 0)
+    def ends(shift: int) -> float:
+        return sum(schedule[index].end for index, _ in pairs(shift))
+
+    return pairs(max(range(lost + 1), key=lambda shift: (fit(shift), ends(shift))) if lost > 0 else 0)
+
+
+def _likeness(old: ShopData, step: int, shop: ShopData, operation: int) -> int:
+    """By the steps' first machines and durations, since a plan may have chosen another machine."""
+    is_alike = str(old.machine_names[old.machine_of[step]]) == str(shop.machine_names[shop.machine_of[operation]])
+    return is_alike * (1 + (old.ticks[step] * shop.scale == shop.ticks[operation] * old.scale))
 
 
 def _plain(name: str) -> str:

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from datetime import timedelta
 from pathlib import Path
 from typing import Any, Unpack
@@ -13,39 +13,42 @@ from coordinator.checkpoint import Checkpoint, checkpoint_folder
 from coordinator.history import RunHistory
 from coordinator.model import Model, changing_operators, shared_out, with_islands
 from coordinator.plan import Limits, Plan
-from coordinator.presets import DEFAULT_MODEL, load_model
+from coordinator.presets import load_model
 from instances.base_model import plain_errors
 from instances.checking.checker import violations
 from instances.errors import InputError, in_file, quote
-from instances.formats.cells.dates import present_time
+from instances.files import replace_file
 from instances.formats.in_memory import TableSource, file_of, is_cursor, is_frame, table_of
 from instances.formats.options import DateOrder, ReadOptions
-from instances.formats.reading import split_options
+from instances.formats.reading import Tables, split_options
 from instances.formats.schedules import parse_schedule
 from instances.formats.state import Reading
 from instances.loading import ShopSource, load_shop
-from instances.model.leaving_out import plannable
 from instances.model.objective import objective_value
 from instances.model.schedule import ScheduledOperation
+from instances.model.shop import ShopData
 from instances.model.variants import in_order
 from instances.notes import NoteKind, warn
 from instances.problem.lost_limits import without_lost_limits
-from instances.replanning import Truth, replanned
+from instances.replanning import Truth
 from instances.step_matching import EarlierPlan
 from instances.version import VERSION
 from instances.wording import in_python_words
 from islands.own_functions import OperatorError, imported
 from islandshop.keywords import LoadKeywords, Moment
-from islandshop.options import SolveOptions
-from islandshop.result import Result, delivered, public_result
+from islandshop.result import Result, delivered, load_result, public_result
 from islandshop.result_data import Progress, ResultData
-from islandshop.shop import Shop, public_shop, warn_of_reading
-from islandshop.solving.planning import make_plan
+from islandshop.shop import Shop, export_of, public_shop, shop_of, warn_of_reading
 from islandshop.solving.run import Run, with_schedule
 from islandshop.solving.search import Search
-from islandshop.what_if.asking import Follower
+from islandshop.state.exports import exported
+from islandshop.state.stored import State
+from islandshop.what_if.answering import Follower
+from islandshop.what_if.asking import answering
+from islandshop.what_if.revising import Request, state_of
 
 Source = str | os.PathLike[str]
+_STATE = "state.json"
 GivenSchedule = Result | Iterable[ScheduledOperation] | TableSource
 
 
@@ -72,10 +75,14 @@ def load(source: ShopSource, **options: Unpack[LoadKeywords]) -> Shop:
     of the durations. With `least_run`, a step starts only where it can work for so long, or end, before a break.
     Times with an offset are converted to the `time_zone`.
     """
-    reading, tables = split_options(options)
-    shop = load_shop(source, reading, tables)
+    return _loaded(source, *split_options(options), None)
+
+
+@in_python_words("shop")
+def _loaded(source: ShopSource, reading: Reading, tables: Tables, plan: ResultData | None) -> Shop:
+    shop = shop_of(exported(lambda own: load_shop(source, own, tables), reading, state_of(plan) if plan else None))
     warn_of_reading(shop.notes, reading)
-    return public_shop(shop)
+    return shop
 
 
 @in_python_words("rules")
@@ -88,7 +95,7 @@ def check(
     truth: Truth | None = None,
 ) -> list[str]:
     """One sentence for each rule that a schedule breaks; none if it is feasible. `replan` is as in `solve`."""
-    shop = with_past(as_shop(shop), replan, now, truth=truth)
+    shop = with_past(shop, replan, now, truth)
     plan, disagreements = _as_plan(schedule, shop)
     return [*violations(without_lost_limits(shop), plan.schedule), *disagreements]
 
@@ -96,10 +103,11 @@ def check(
 @in_python_words("rules")
 def solve(
     shop: Shop | ShopSource,
-    model: Model | Source = DEFAULT_MODEL,
+    model: Model | Source | None = None,
     *,
     objective: str | None = None,
-    calm: bool = False,
+    calm: bool | None = None,
+    freeze: float | str | timedelta | None = None,
     buffer: float | str | timedelta | None = None,
     replan: GivenSchedule | None = None,
     now: Moment | None = None,
@@ -125,13 +133,15 @@ def solve(
 
     Args:
         shop: A shop, or anything that `load` takes.
-        model: A model, a preset's name, or a TOML file.
+        model: A model, a preset's name, or a TOML file. Without one it is "memetic".
         objective: "makespan", "tardiness", "flowtime", "late_jobs", "earliness", "lead_time", "setups",
             "setup_cost", "load_time", "moves" or "balanced"; or a weighted sum such as "tardiness=2,setups=3".
             Without one it is "balanced" if there are due dates. Else, and for the paper's models, it is the makespan.
-        calm: In a replan, add "moves" to the objective, at a price that follows from the shop.
+        calm: In a replan, add "moves" to the objective, at a price that follows from the shop. It is the default.
+        freeze: In a replan, what was to start within so much working time keeps its machine and its order.
         buffer: Aim each job at so long before its due date: a number in the shop's unit, or a text such as "8 h".
         replan: An earlier result or schedule, or its file. What it starts before `now` stays, and the rest is planned.
+            A result also gives its settings, its entries, and the tables that the shop does not bring.
         now: The present time for `replan`: a number, or a date if the shop has a start.
         truth: In a replan, which tells what is done: the "shop", if all its steps are still to do, or the "plan".
         seed: Fixes every random choice. Without it, one is drawn and kept in the result.
@@ -155,26 +165,27 @@ def solve(
     """
     check_backend(backend, address)
     with in_python_words("option"), plain_errors():
-        limits = {"generations": generations, "time_limit": time_limit, "target": target, "stall": stall}
-        choices = {"calm": calm, "buffer": buffer, "seed": seed, "islands": islands, "population": population}
-        options = SolveOptions.model_validate(choices | limits | {"objective": objective, "evaluations": evaluations})
-        model = changing_operators(model, imported) if isinstance(model, Model) else load_model(model)
-    shop = with_past(as_shop(shop), replan, now, truth=truth)
+        own = changing_operators(model, imported) if isinstance(model, Model) else model and load_model(model)
+    given = {"generations": generations, "time_limit": time_limit, "target": target, "stall": stall, "freeze": freeze}
+    given |= {"calm": calm, "buffer": buffer, "seed": seed, "islands": islands, "population": population}
+    search = answering(
+        *_request(shop, replan, now, truth), own or None, given | {"objective": objective, "evaluations": evaluations}
+    )
     start = None
     if start_from is not None:
-        (start, _), disagreements = _as_plan(start_from, shop)
+        (start, *_), disagreements = _as_plan(start_from, search.shop)
         _warn(disagreements, "schedule")
-    run = Run(shop, *make_plan(shop, model, options, start, bool(history)))
+    search = search._replace(start=start, history=bool(history))
     with nullcontext() if checkpoint is None else checkpoint_folder(Path(checkpoint), new_run=True) as folder:
-
-        def search(follow: Follower) -> ResultData:
-            return Search(run, RunHistory(), folder, follow, _public(best_so_far)).finish(backend, address)
-
-        result = delivered(search, progress, stop)
+        if folder and ((state := search.kept()).tables or state.entries or state.reading):
+            replace_file(folder.path / _STATE, state.model_dump_json().encode())
+        result = delivered(
+            lambda follow: search.result((backend, address), follow, folder, _public(best_so_far)), progress, stop
+        )
     _warn(map(str, result.exceptions), "exception")
     # Only its order is handed to the search, which may not find the same people or idle times again.
-    if start and objective_value(shop, start, result.objective_name) < result.objective:
-        return public_result(with_schedule(result, in_order(shop, start)))
+    if start and objective_value(search.shop, start, result.objective_name) < result.objective:
+        return public_result(with_schedule(result, in_order(search.shop, start)))
     return result
 
 
@@ -201,11 +212,15 @@ def resume(
     with plain_errors():
         budget = Limits(generations=generations, time_limit=time_limit, stall=stall)
     with checkpoint_folder(Path(checkpoint), new_run=False) as folder:
-        saved = folder.load()
+        saved, file = folder.load(), folder.path / _STATE
+        with in_file(file), plain_errors():
+            kept = {"state": State.model_validate_json(file.read_bytes())} if file.exists() else {}
         if saved.islandshop_version != VERSION:
             warn(f"Islandshop {saved.islandshop_version} began this run, and {VERSION} may search differently", "run")
         if saved.outcome and saved.outcome.status.stop_reason and not budget.has_budget:
-            return public_result(Run(saved.shop, saved.plan).result(saved.outcome, 0, state=saved.state))
+            return public_result(Run(saved.shop, saved.plan).result(saved.outcome, 0, state=saved.state)).model_copy(
+                update=kept
+            )
         plan = _with_budget(saved, budget) if budget.has_budget else saved.plan
         run = Run(saved.shop, plan.model_copy(update={"model": _with_functions(plan.model, model)}))
 
@@ -213,7 +228,7 @@ def resume(
             history = RunHistory(saved.outcome, saved.state)
             return Search(run, history, folder, follow, _public(best_so_far)).finish(backend, address)
 
-        return delivered(search, progress, stop)
+        return delivered(search, progress, stop).model_copy(update=kept)
 
 
 def _public(best_so_far: Callable[[Result], object] | None) -> Callable[[ResultData], object] | None:
@@ -251,32 +266,40 @@ def warm_ray(address: str | None = None) -> Iterator[None]:
 
 
 def with_past(
-    shop: Shop,
-    replan: GivenSchedule | None,
-    now: Moment | None,
-    order: DateOrder | None = None,
-    truth: Truth | None = None,
+    shop: Shop | ShopSource, replan: GivenSchedule | None, now: Moment | None, truth: Truth | None = None
 ) -> Shop:
+    """The shop that `solve` would search."""
+    return public_shop(answering(*_request(shop, replan, now, truth), None, {}).shop)
+
+
+def saved_plan(replan: GivenSchedule | None) -> GivenSchedule | None:
+    """A saved result is opened, unless its times have been edited. Then it is a bare schedule."""
+    if isinstance(replan, str | os.PathLike) and Path(replan).suffix.lower() == ".json":
+        with suppress(InputError):
+            return load_result(replan)
+    return replan
+
+
+def _request(
+    source: Shop | ShopSource, replan: GivenSchedule | None, now: Moment | None, truth: Truth | None
+) -> tuple[Result | None, Request]:
     if truth not in (None, "shop", "plan"):
         raise InputError(f"truth: {quote(truth)} is neither 'shop' nor 'plan'")
-    if replan is None and now is None:
-        if truth:
-            raise InputError("truth: it only applies to a replan")
-        return public_shop(plannable(shop))
-    if replan is None or now is None:
+    if (replan is None) != (now is None):
         raise InputError("replan and now go together: the earlier schedule, and the present time")
-    earlier, disagreements = _as_plan(replan, shop, order)
-    tied = replanned(shop, earlier, present_time(now, shop, order), truth)
-    _warn([*disagreements, *tied.notes[len(shop.notes) :]], "schedule")
-    return public_shop(tied)
+    plan = earlier if isinstance(earlier := saved_plan(replan), Result) else None
+    export = export_of(source if isinstance(source, Shop) else _loaded(source, Reading(), {}, plan))
 
+    def schedule(shop: ShopData) -> EarlierPlan:
+        assert earlier is not None
+        found, disagreements = _as_plan(earlier, shop, export.state.reading.get("date_order"))
+        return found._replace(notes=disagreements)
 
-def as_shop(shop: Shop | ShopSource) -> Shop:
-    return shop if isinstance(shop, Shop) else load(shop)
+    return plan, Request(export, True, now, truth, schedule=None if plan or earlier is None else schedule)
 
 
 @in_python_words("schedule")
-def _as_plan(given: GivenSchedule, shop: Shop, order: DateOrder | None = None) -> tuple[EarlierPlan, list[str]]:
+def _as_plan(given: GivenSchedule, shop: ShopData, order: DateOrder | None = None) -> tuple[EarlierPlan, list[str]]:
     if isinstance(given, Result):
         return given.as_earlier_plan(), []
     file = file_of(given)

@@ -9,7 +9,7 @@ from instances.base_model import plain_errors
 from instances.loading import ShopSource
 from instances.model.leaving_out import plannable
 from instances.wording import in_python_words
-from islandshop.api import as_shop
+from islandshop.api import load
 from islandshop.options import SolveOptions
 from islandshop.shop import Shop
 from islandshop.solving.planning import objective_for, problem_for
@@ -26,7 +26,7 @@ def view_of(shop: Shop | ShopSource, objective: str = "makespan") -> shop_view.S
     """The `shop` that operators get in a run on this shop and objective, so that they can be tried outside one."""
     with plain_errors():
         options = SolveOptions(objective=objective)
-    own, model = plannable(as_shop(shop)), preset("M1")
+    own, model = plannable(shop if isinstance(shop, Shop) else load(shop)), preset("M1")
     problem = problem_for(own, model, objective_for(own, model, options)).writable()
     if problem.is_classic:
         return shop_view.view_of(classic_arrays(problem))

@@ -22,7 +22,7 @@ class Choices(Frozen):
         description=f"What to minimise: {', '.join(TERMS)}, {BALANCED}; or a sum such as tardiness=2,setups=3. "
         f"Without it: {BALANCED} if there are due dates, and else the makespan.",
     )
-    calm: bool = Field(default=False, description="In a replan, change the order of work only where that pays.")
+    calm: bool = False
     buffer: str | None = Field(
         default=None, max_length=50, description="Aim each job at so long before its due date, such as 8 h."
     )
@@ -34,7 +34,7 @@ class Choices(Frozen):
         return length_as_text(length)
 
     def choices(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in Choices.model_fields}
+        return {name: getattr(self, name) for name in Choices.model_fields} | {"calm": bool(self.calm)}
 
 
 class SolveOptions(Limits, Choices):
@@ -43,6 +43,9 @@ class SolveOptions(Limits, Choices):
     Each field is a keyword of `solve`, a flag of the command, a field of the HTTP API and a key of an experiment.
     """
 
+    calm: bool | None = Field(  # type: ignore[assignment]
+        default=None, description="In a replan, change the order of work only where that pays. That is the default."
+    )
     islands: int | None = Field(
         default=None, ge=1, le=MOST_ISLANDS, description="Repeat the model's islands to this number."
     )

@@ -2,13 +2,14 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import CancelledError
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
 
-from coordinator.backends import pool_for
+from coordinator.backends import check_backend, pool_for
 from coordinator.waiting import while_waiting
 from instances.base_model import plain_errors
 from instances.checking.checker import violations
@@ -32,8 +33,12 @@ from islandshop.outputs.rendering import RESULT_SUFFIXES, render
 from islandshop.outputs.timeline import Timeline
 from islandshop.result_data import Progress, ResultData
 from islandshop.solving.search import Stopped
-from islandshop.what_if.asking import Asking, Follower, SearchKeywords
+from islandshop.state.changes import Promise, order_for
+from islandshop.state.stored import Entry
+from islandshop.what_if.answering import Follower
+from islandshop.what_if.asking import Listed, SearchKeywords, answering, changes_to, order_of
 from islandshop.what_if.comparison import Comparison, Outline, comparison_of
+from islandshop.what_if.revising import Request
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,17 +73,18 @@ class Result(ResultData):
     @in_python_words("option")
     def what_if(
         self,
-        changes: Iterable[Mapping[str, object]] | Mapping[str, object],
+        changes: Listed = (),
         *,
+        edits: Listed = (),
         now: Moment | None = None,
         **search: Unpack[SearchKeywords],
     ) -> "Result":
         """A calm replan after changes such as `{"kind": "machine", "like": "Saw"}`. What starts before `now` stays.
 
+        `edits` such as `{"id": 1, "action": "remove"}` change the `entries`.
         Other keywords are those of `solve`. Without them it has this plan's objective, seed and budget, up to 10 s.
         """
-        progress, stop = search.pop("progress", None), search.pop("stop", None)
-        return delivered(partial(Asking.of(self, now, search).what_if, changes), progress, stop)
+        return self._answers([changes_to(changes, edits)._replace(now=now)], search)[0]
 
     @in_python_words("option")
     def promise(
@@ -93,13 +99,34 @@ class Result(ResultData):
         **search: Unpack[SearchKeywords],
     ) -> "Promised":
         """Two plans with a new order of a product, or like a job. The keywords are as in `what_if`, for each search."""
-        progress, stop = search.pop("progress", None), search.pop("stop", None)
-        asking = Asking.of(self, now, search)
-        order = asking.order(product, {"quantity": quantity, "name": name, "release": release, "due": due})
-        searches = asking.promising("safe", order), asking.promising("rush", order)
-        where = asking.backend, asking.address
-        with pool_for(*where):
-            return Promised(*(delivered(partial(each.solve, *where), progress, stop) for each in searches))
+        order = order_of(self.shop, product, {"quantity": quantity, "name": name, "release": release, "due": due})
+        kinds: tuple[Promise, ...] = "safe", "rush"
+        requests = [Request(now=now, changes=[order_for(kind, order)], promise=kind) for kind in kinds]
+        return Promised(*self._answers(requests, search))
+
+    @in_python_words("option")
+    def book(self, quote: "Result", *, now: Moment | None = None, **search: Unpack[SearchKeywords]) -> "Result":
+        """This plan with the order that another has promised, at that date, and without the quotes beside it."""
+        return self._answers([Request(now=now, quote=quote, promise="safe")], search)[0]
+
+    def _answers(self, requests: list[Request], search: Mapping[str, Any]) -> list["Result"]:
+        given = {name: value for name, value in search.items() if value is not None}
+        progress, stop = given.pop("progress", None), given.pop("stop", None)
+        check_backend(*(where := (given.pop("backend", "ray"), given.pop("address", None))))
+        searches = [answering(self, request, None, given) for request in requests]
+        with pool_for(*where) if len(searches) > 1 else nullcontext():
+            return [delivered(partial(each.result, where), progress, stop) for each in searches]
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        """What has been entered by what-ifs and promises, and holds in later plans."""
+        return self.state.entries if self.state else ()
+
+    def effect(self) -> Comparison:
+        """Of a what-if: who gains and who loses against the same replan without its changes."""
+        if not self.control:
+            raise InputError("this plan is no what-if, or its search was cut short; use `compared_with`")
+        return comparison_of(self, Outline.of(self))
 
     def compared_with(self, earlier: "Result") -> Comparison:
         """Who gains and who loses against another plan of the shop. Print it for words."""

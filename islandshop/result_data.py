@@ -1,6 +1,7 @@
 """What a run tells its caller, while it runs and when it ends. Times are in the shop's own unit."""
 
 import math
+from operator import not_
 from typing import Any, Literal, Self
 
 from pydantic import Field
@@ -18,6 +19,7 @@ from instances.step_matching import EarlierPlan
 from instances.version import FORMAT_VERSION, VERSION
 from islands.messages import Diversity
 from islandshop.shop import Shop, public_shop
+from islandshop.state.stored import State
 
 
 def _same_as(name: str) -> Any:
@@ -92,6 +94,15 @@ class IslandResult(Frozen):
     """Before and after migrations."""
 
 
+class Control(Frozen):
+    """The same replan as a what-if's, without its changes."""
+
+    jobs: tuple[JobResult, ...]
+    objective: Time
+    noise: Time
+    """A difference in the objective that the search alone may make."""
+
+
 class ResultData(Frozen):
     """All that a result stores, and all that the outputs read."""
 
@@ -127,6 +138,8 @@ class ResultData(Frozen):
     jobs: tuple[JobResult, ...] = Field(default_factory=_jobs, repr=False)
     moved: tuple[Move, ...] = Field(default=(), repr=False)
     """After a replan, the operations whose machine or times have changed."""
+    control: Control | None = Field(default=None, repr=False, exclude_if=not_)
+    state: State | None = Field(default=None, repr=False, exclude_if=not_)
 
     def as_planned(self) -> Self:
         """With a shop that has only the routes and the parts of the schedule, and so an operation for each row."""
@@ -134,7 +147,15 @@ class ResultData(Frozen):
         return self if shop is self.shop else self.model_copy(update={"shop": public_shop(shop)})
 
     def as_earlier_plan(self) -> EarlierPlan:
-        return EarlierPlan(self.schedule, self.as_planned().shop.step_names)
+        shop = as_planned(self.shop, self.schedule)
+        return EarlierPlan(self.schedule, shop.step_names, shop)
+
+    def last_progress(self) -> Progress:
+        alike = {name: getattr(self, name) for name in Progress.model_fields.keys() & ResultData.model_fields.keys()}
+        bests = tuple(island.best for island in self.islands)
+        return Progress(
+            generation=self.generations, seconds=self.search_seconds, fraction=1, island_bests=bests, **alike
+        )
 
     @property
     def optimal(self) -> bool:

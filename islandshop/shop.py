@@ -3,7 +3,9 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
+
+from pydantic import PrivateAttr
 
 from instances.formats.reading import extend_shop, split_options
 from instances.formats.state import Reading
@@ -12,10 +14,15 @@ from instances.model.shop import Jobs, ShopData, shop_from_routes
 from instances.notes import warn
 from instances.wording import in_python_words
 from islandshop.keywords import RuleKeywords
+from islandshop.state.exports import Export, extended
+from islandshop.state.stored import State
 
 
 class Shop(ShopData):
     """The jobs, machines and rules of a shop. Make one with `load` or `Shop.from_jobs`."""
+
+    _export: Any = PrivateAttr(default=None)
+    """How it was read, as an `Export`."""
 
     @classmethod
     @in_python_words("shop")
@@ -38,7 +45,7 @@ class Shop(ShopData):
         reading, tables = split_options(rules)
         shop = extend_shop(self, reading, tables, "a shop that has been read")
         warn_of_reading(shop.notes[len(self.notes) :], reading)
-        return public_shop(shop)
+        return shop_of(extended(export := export_of(self), shop, reading)._replace(kept=export.kept))
 
     @in_python_words("option")
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -50,6 +57,17 @@ def warn_of_reading(notes: Iterable[str], reading: Reading) -> None:
     assumed = {question.assumption for question in reading.questions}
     for note in notes:
         warn(note, "question" if note in assumed else "shop")
+
+
+def shop_of(export: Export) -> Shop:
+    shop = public_shop(export.state.export).model_copy()
+    shop._export = export._replace(state=export.state.having(shop=None))
+    return shop
+
+
+def export_of(shop: Shop) -> Export:
+    export: Export = shop._export or Export(State())
+    return export._replace(state=export.state.having(shop=shop))
 
 
 def public_shop(shop: ShopData) -> Shop:

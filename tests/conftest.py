@@ -26,6 +26,8 @@ providers._get_local_constants = lambda: providers._local_constants
 # Set even when the folder is absent, so that nothing tries to download.
 LIBRARY = Path(os.environ.get("ISLANDSHOP_LIBRARY") or Path(__file__).parents[2] / "shared/library").resolve()
 os.environ["ISLANDSHOP_LIBRARY"] = str(LIBRARY)
+# Before the samples' plans begin, so that a promise's date does not depend on the day of the test.
+os.environ["ISLANDSHOP_CLOCK"] = "2020-01-01 00:00"
 # Ray's workers would give way to all else, and get next to no time beside other tests.
 os.environ["RAY_worker_niceness"] = "2"  # noqa: SIM112
 

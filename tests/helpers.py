@@ -221,7 +221,8 @@ def replanned_workshop():
     """Of the many best first plans, this seed's is one that the breakdown upsets."""
     options = {"objective": "tardiness", "seed": 3, "islands": 2, "generations": 5, "backend": "inline"}
     broken = islandshop.load(WORKSHOP, downtime=ROOT / "examples" / "breakdown.csv")
-    return islandshop.solve(broken, replan=islandshop.solve(WORKSHOP, **options), now="2027-03-02 10:00", **options)
+    replan = {"replan": islandshop.solve(WORKSHOP, **options), "now": "2027-03-02 10:00", "truth": "plan"}
+    return islandshop.solve(broken, calm=False, **replan, **options)
 
 
 def executed(notebook, folder):

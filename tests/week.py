@@ -9,10 +9,9 @@ from pydantic import TypeAdapter
 
 import islandshop
 from islandshop.shop import public_shop
-from islandshop.what_if.changes import Change
-from islandshop.what_if.entering import with_entries
-from islandshop.what_if.entries import Entry
-from islandshop.what_if.exports import Export
+from islandshop.state.changes import Change
+from islandshop.state.entering import with_entries
+from islandshop.state.stored import Entry, State
 
 WEEK = SAMPLES / "week"
 QUICK = {"seed": 1, "islands": 1, "generations": 3, "backend": "inline"}
@@ -29,7 +28,7 @@ def week_plan(file):
 
 
 def applied(shop, change):
-    return with_entries(Export(shop=shop), [Entry(id=1, change=change)], {1}, lambda made, _: made)[0]
+    return with_entries(State(shop=shop), [Entry(id=1, change=change)], {1}, lambda made, _: made)[0]
 
 
 def changed(shop, **change):

@@ -181,7 +181,8 @@ class ProcessCheck:
             name: [(0, exact(stock), None), *((max(0, time), exact(quantity), None) for time, quantity in receipts)]
             for name, stock, receipts in rules.materials
         }
-        for rows, is_use in ((rules.makes, False), (rules.uses, True)):
+        uses = [each for each in rules.uses if each[0] not in rules.running]  # those have had theirs
+        for rows, is_use in ((rules.makes, False), (uses, True)):
             for placed, amounts in ((self._placed[each], own) for each, own in rows if each in self._placed):
                 for name, amount in (each for each in amounts if each[1]):
                     user = placed if is_use and placed.operation not in self._begun else None

@@ -13,12 +13,10 @@ from pydantic import (
     StrictInt,
     StrictStr,
     create_model,
-    field_serializer,
     model_validator,
 )
 
 from instances.base_model import Frozen
-from instances.formats.cells.machine_lists import list_cell
 from instances.formats.table import clean
 from instances.model.records import JOB_FIELDS, STEP_FIELDS, Kind
 from instances.model.rules import MOST_DAYS, MOST_QUANTITY, MOST_UNITS, Unit
@@ -157,10 +155,6 @@ class SetupDocument(Frozen):
     duration: _Number
     cost: _Quantity | None = None
     needs: list[_Name] = Field(default_factory=list)
-
-    @field_serializer("needs")
-    def _as_a_cell(self, needs: list[int | str]) -> str:
-        return list_cell(list(map(str, needs)))
 
 
 class TransportDocument(Frozen):

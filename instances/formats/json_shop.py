@@ -6,6 +6,7 @@ from typing import Any
 from instances.base_model import plain_errors
 from instances.errors import Faults, InputError, quote
 from instances.formats.cells.encodings import parse_json
+from instances.formats.cells.machine_lists import list_cell
 from instances.formats.in_memory import table_of
 from instances.formats.json_documents import OperationDocument, ShopDocument
 from instances.formats.json_steps import read_resources, read_steps
@@ -80,6 +81,7 @@ def read_json(text: str, beside: list[Table], reading: Reading) -> ShopData:
 def _tables_of(parsed: ShopDocument, shop: ShopData, ignored: set[str]) -> list[Table]:
     """The lists that have the form of a table, so that the same readers serve."""
     rows = parsed.model_dump(include=TABLE_KINDS.keys() - {"jobs", "resources", "machines", "materials"})
+    rows["setups"] = [each | {"needs": list_cell(list(map(str, each["needs"])))} for each in rows["setups"]]
     rows["machines"] = [(each.name, each.family, each.capacity) for each in parsed.machines]
     rows["materials"] = [(each.name, each.stock) for each in parsed.materials]
     rows["receipts"] = [(each.name, at.time, at.quantity) for each in parsed.materials for at in each.receipts]

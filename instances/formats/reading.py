@@ -114,7 +114,7 @@ def extend_shop(shop: ShopData, reading: Reading, tables: Tables, kind: str) -> 
     """For a shop whose routes have been read. `kind` says what it is, in case an option is out of place."""
     _refuse_options(reading, ReadOptions.model_fields.keys() - _FOR_ANY_SHOP, bool(tables), kind)
     with _settled(reading):
-        shop = with_tables(shop, _beside(tables, reading), reading)
+        shop = with_tables(shop, _with_kept([], _beside(tables, reading), reading), reading)
     read_as = "; ".join(filter(None, [shop.read_as, *reading.facts]))
     return shop.model_copy(update={"read_as": read_as, "notes": (*shop.notes, *_notes(reading))})
 
@@ -125,7 +125,7 @@ def _notes(reading: Reading) -> list[str]:
 
 def _refuse_options(reading: Reading, names: set[str], has_tables: bool, kind: str) -> None:
     names = names - _OPTIONS_BESIDE if has_tables else names
-    for name in sorted(names & reading.options.model_dump(exclude_defaults=True).keys()):
+    for name in sorted(names & reading.options.model_dump(exclude_defaults=True).keys() - reading.inherited):
         raise InputError(f"{name}: it does not apply to {kind}")
 
 

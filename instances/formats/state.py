@@ -35,6 +35,8 @@ class Reading:
     earlier: ShopData | None = None
     kept: list[Table] = field(default_factory=list)
     """These two are of an earlier export. Its machines stay, and so do these tables unless they come again."""
+    inherited: set[str] = field(default_factory=set)
+    """The options that are the earlier export's, and so need not suit this one."""
     name: str = ""
     unit: Unit | None = None
     """The shop's name and the unit of its durations, if the file gives them."""

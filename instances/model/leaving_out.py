@@ -1,13 +1,13 @@
 """Takes the orders that cannot be planned out of a shop, with all that waits for them, so that the rest gets a plan."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Container
 
 from instances.errors import Faults, quote
 from instances.model.process import free_stocks, open_uses
 from instances.model.records import Amounts, PlanException, summed
 from instances.model.replan import fixed_operations
-from instances.model.rules import Span
+from instances.model.rules import Material, Rules, Span
 from instances.model.shop import ShopData, job_holding
 from instances.model.subsets import with_operations
 from instances.model.times import Exact, exact, inexact, show
@@ -91,14 +91,20 @@ def _traces_of(shop: ShopData, begun: set[int]) -> dict[str, object]:
     rules, now, shared = shop.rules, shop.rules.present(), dict(shop.rules.ovens)
     running = (place for each, place in fixed_operations(shop).items() if each in begun - rules.away())
     busy = [Span(machine, now, end) for machine, _, end in running if end > now and machine not in shared]
-    stocks = {each.name: exact(each.stock) for each in rules.materials}
-    for name, amount in (each for operation, own in rules.uses if operation in begun for each in own):
-        stocks[name] -= exact(amount)
-    materials = []
+    materials = after_taking(rules, begun & rules.have_taken(), ())
+    return {"downtime": (*rules.downtime, *busy), "materials": materials}
+
+
+def after_taking(rules: Rules, users: Container[int], makers: Container[int]) -> tuple[Material, ...]:
+    """The materials once some operations have taken theirs, and some have added what they make."""
+    stocks, materials = {each.name: exact(each.stock) for each in rules.materials}, []
+    for sign, rows, operations in ((-1, rules.uses, users), (1, rules.makes, makers)):
+        for name, amount in (each for operation, own in rows if operation in operations for each in own):
+            stocks[name] += sign * exact(amount)
     for each in rules.materials:
         owed, receipts = max(0, -stocks[each.name]), []
         for time, quantity in each.receipts:
             receipts.append((time, inexact(max(0, exact(quantity) - owed))))
             owed = max(0, owed - exact(quantity))
         materials.append(each._replace(stock=inexact(max(0, stocks[each.name])), receipts=tuple(receipts)))
-    return {"downtime": (*rules.downtime, *busy), "materials": tuple(materials)}
+    return tuple(materials)

@@ -82,7 +82,7 @@ def open_uses(shop: ShopData) -> dict[int, dict[str, Exact]]:
 
 def free_stocks(shop: ShopData) -> dict[str, Exact]:
     """By material, the stock without what work that has begun has taken. It is below 0 if that took from receipts."""
-    stocks, waiting = {each.name: exact(each.stock) for each in shop.rules.materials}, open_uses(shop)
-    for name, amount in (each for operation, own in shop.rules.uses if operation not in waiting for each in own):
+    stocks, takers = {each.name: exact(each.stock) for each in shop.rules.materials}, shop.rules.have_taken()
+    for name, amount in (each for operation, own in shop.rules.uses if operation in takers for each in own):
         stocks[name] -= exact(amount)
     return stocks

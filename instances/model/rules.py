@@ -177,6 +177,8 @@ class Replanning(Frozen):
     """Those that are over. These two are as in the earlier plan's rows."""
     families_since: int = _written_if_any(0)
     """The time of which the shop gives its machines' present setups."""
+    stock_at: int = _written_if_any(0)
+    """When its stock was counted. What had begun by then has had its materials."""
 
     def started(self) -> dict[int, Planned]:
         overdue = set(self.overdue)
@@ -301,6 +303,10 @@ class Rules(Frozen):
     def begun(self) -> set[int]:
         """The operations that are running, or have started in the earlier plan."""
         return {*self.running, *(self.replanning.started() if self.replanning else ())}
+
+    def have_taken(self) -> set[int]:
+        """Those that have begun and took from the shop's stock. Running work had its materials before the count."""
+        return self.begun().difference(self.running) if self.uses else set()
 
     def still_running(self) -> set[int]:
         """The running operations, without those that a replan has as started, since it is later by now."""

@@ -71,6 +71,7 @@ class ShopBuilder:
         }
         """Of the earlier plan, by the field of `Replanning` and by operation."""
         self.families_since = time(rules.replanning.families_since if rules.replanning else 0)
+        self.stock_at = time(rules.replanning.stock_at if rules.replanning else 0)
         self.overdue = rules.replanning.overdue if rules.replanning else ()
         self.durations: dict[int, Exact] = {}
         """Of new operations, on their own machines."""
@@ -229,6 +230,7 @@ class ShopBuilder:
                 overdue=self.overdue,
                 **{name: tuple(sorted(rows.items())) for name, rows in self.people.items()},
                 families_since=ticks(self.families_since),
+                stock_at=ticks(self.stock_at),
             )
         rules = Rules(
             alternatives=tuple(sorted(alternatives, key=itemgetter(0))),
@@ -345,7 +347,12 @@ class ShopBuilder:
         shop = self.shop
         spans = (*self.downtime, *self.shifts, *self.overtime, *((0, each[2], each[3]) for each in self.earlier))
         times = [self.now or 0, self.least_run, *self.setups.values(), *self.transport.values()]
-        times += [self.families_since, *self.own_setups.values(), *(time for _, time, _ in self.receipts)]
+        times += [
+            self.families_since,
+            self.stock_at,
+            *self.own_setups.values(),
+            *(time for _, time, _ in self.receipts),
+        ]
         times += [time for field in FIELDS if field.is_time for time in self.values[field.name].values()]
         times += [*(start or 0 for _, start in self.pins.values())]
         times += [*self.durations.values(), *(time for _, _, time in self.new_alternatives)]

@@ -18,10 +18,14 @@ _OF_THE_PAST = "earlier", "served", "overdue", "set_up_by", "handovers", "change
 
 
 def with_operations(shop: ShopData, operations: Sequence[int]) -> ShopData:
-    """The operations must be in their order. One that is listed again is copied, and its copies run side by side."""
+    """The operations must be in their order. One that is listed again is copied, and its copies run side by side.
+
+    `~operation` stands for a new one in that one's job, without rules or links.
+    """
     rules, job_of, copies = shop.rules, shop.job_of(), defaultdict[int, list[int]](list)
     for index, operation in enumerate(operations):
         copies[operation].append(index)
+    listed, operations = operations, [max(each, ~each) for each in operations]
     counts = Counter(job_of[each] for each in operations)
     jobs, offsets = list(counts), (0, *accumulate(counts.values()))
 
@@ -41,7 +45,7 @@ def with_operations(shop: ShopData, operations: Sequence[int]) -> ShopData:
 
     firsts, earlier = set(offsets), predecessors(shop)
     links = (
-        After(index, tuple(new for each in earlier[operation] for new in copies.get(each, ())))
+        After(index, tuple(new for each in earlier[operation] for new in copies.get(each, ())) * (listed[index] >= 0))
         for index, operation in enumerate(operations)
     )
     changes: dict[str, object] = {name: renumbered(getattr(rules, name)) for name in _OF_RULES}

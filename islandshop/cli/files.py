@@ -18,12 +18,15 @@ from instances.formats.state import Reading
 from instances.formats.unpacking import TABLE_SUFFIXES
 from instances.loading import load_shop
 from instances.replanning import Truth
-from islandshop.api import with_past
+from islandshop.api import GivenSchedule
 from islandshop.cli.flags import with_flags
 from islandshop.cli.questions import answered, save_answers
 from islandshop.cli.terminal import say
 from islandshop.outputs.rendering import RESULT_SUFFIXES
-from islandshop.shop import Shop, public_shop
+from islandshop.result import Result
+from islandshop.shop import Shop, shop_of
+from islandshop.state.exports import exported
+from islandshop.what_if.revising import state_of
 
 ShopArgument = Annotated[
     str, typer.Argument(metavar="SHOP", help="A shop's file or folder, or a benchmark's name such as ta01.")
@@ -39,6 +42,9 @@ Replan = Annotated[
     Path | None, typer.Option(metavar="RESULT", help="An earlier result or schedule. What starts before --now stays.")
 ]
 Now = Annotated[str | None, typer.Option(metavar="TIME", help="The present time for --replan: a number or a date.")]
+Freeze = Annotated[
+    str | None, typer.Option(metavar="TIME", help="In replans, what is to start within so much working time stays.")
+]
 TruthOption = Annotated[
     Truth | None,
     typer.Option(
@@ -62,24 +68,26 @@ _TABLES: dict[str, Any] = {
 with_reading_options = with_flags("options", create_model("Flags", __base__=ShopFlags, **_TABLES), "Reading the shop")
 
 
-def read(
-    source: str, options: ShopFlags, replan: Path | None = None, now: str | None = None, truth: Truth | None = None
-) -> Shop:
-    """At a terminal, it asks the open questions."""
-    reading, tables = split_options(dict(options))
+def read(source: str, options: ShopFlags, replan: GivenSchedule | None = None) -> Shop:
+    """As the export of a result to `replan` was read. At a terminal, it asks the open questions."""
+    (reading, tables), earlier = split_options(dict(options)), state_of(replan) if isinstance(replan, Result) else None
+
+    def export(again: Reading) -> Shop:
+        return shop_of(exported(lambda own: load_shop(source, own, tables), again, earlier))
+
     try:
-        shop = load_shop(source, reading, tables)
+        shop = export(reading)
     except InputError as error:
         if not (error.questions and sys.stdin.isatty()):
             raise
-        given, _ = answered(reading.asked, lambda again: load_shop(source, again, tables), asks=True)
+        given, _ = answered(reading.asked, export, asks=True)
         if given != reading.asked:
             save_answers(given, source)
-        shop = load_shop(source, Reading(given), tables)
+        shop = export(Reading(given))
     say(f"Read {source}: {shop.read_as}")
     for note in shop.notes:
         say(f"Note: {note}")
-    return with_past(public_shop(shop), replan, now, options.date_order, truth)
+    return shop
 
 
 def check_outputs(paths: Sequence[Path], suffixes: Collection[str], inputs: Sequence[Path]) -> None:

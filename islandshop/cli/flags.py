@@ -50,6 +50,7 @@ def _as_flag(name: str, field: FieldInfo, panel: str) -> Any:
     kind = list[str] | None if Ellipsis in kinds else kind
     least = next((each.ge for each in field.metadata if hasattr(each, "ge")), None)
     flag, metavar = f"--{name.replace('_', '-')}", "FILE" if Path in kinds else None
+    flag += f"/--no-{flag[2:]}" * (kinds == (bool, type(None)))
     return Annotated[
         kind, typer.Option(flag, help=field.description, metavar=metavar, min=least, rich_help_panel=panel)
     ]

@@ -14,7 +14,7 @@ from islandshop.cli.solving import Address, BackendOption, Generations
 from islandshop.cli.terminal import write, write_table
 from islandshop.outputs.rendering import RESULT_SUFFIXES
 from islandshop.result import Result, load_result
-from islandshop.what_if.changes import Promise
+from islandshop.state.changes import Promise
 from islandshop.what_if.comparison import Comparison
 
 _MOST_ROWS = 12

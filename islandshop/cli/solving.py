@@ -9,12 +9,14 @@ from typing import Annotated, Any
 import typer
 
 from coordinator.backends import Backend
-from coordinator.presets import DEFAULT_MODEL, load_model
+from coordinator.presets import load_model
 from islandshop import api
 from islandshop.cli.files import (
+    Freeze,
     Now,
     Outputs,
     Replan,
+    SavedResult,
     ShopArgument,
     ShopFlags,
     TruthOption,
@@ -27,10 +29,10 @@ from islandshop.cli.flags import with_flags
 from islandshop.cli.progress import progress_display
 from islandshop.cli.signals import stop_signals
 from islandshop.cli.summary import print_result
-from islandshop.cli.terminal import say
+from islandshop.cli.terminal import say, write
 from islandshop.options import SolveOptions
 from islandshop.outputs.rendering import RESULT_SUFFIXES
-from islandshop.result import Interrupted, Result, SearchFailed
+from islandshop.result import Interrupted, Result, SearchFailed, load_result
 
 Generations = Annotated[int | None, typer.Option(min=0, help="Stop after this many generations.")]
 TimeLimit = Annotated[
@@ -51,7 +53,8 @@ def solve(
     replan: Replan = None,
     now: Now = None,
     truth: TruthOption = None,
-    model: Annotated[str, typer.Option(metavar="NAME|FILE.toml", help="See `islandshop models`.")] = DEFAULT_MODEL,
+    freeze: Freeze = None,
+    model: Annotated[str | None, typer.Option(metavar="NAME|FILE.toml", help="See `islandshop models`.")] = None,
     start_from: Annotated[
         Path | None, typer.Option(metavar="RESULT", help="A saved result or schedule to improve on.")
     ] = None,
@@ -65,11 +68,14 @@ def solve(
     out: Outputs = None,
 ) -> None:
     """Search for a good schedule, check it and print it."""
-    settings = load_model(model)
+    settings, earlier = model and load_model(model), api.saved_plan(replan)
     check_outputs(out or [], RESULT_SUFFIXES, options.inputs(source))
-    shop = read(source, options, replan, now, truth)
+    shop = read(source, options, earlier)
     where: dict[str, Any] = {"start_from": start_from, "checkpoint": checkpoint, "backend": backend, "address": address}
-    _search_and_deliver(partial(api.solve, shop, settings, history=history, **dict(search) | where), as_json, out or [])
+    where |= {"replan": earlier, "now": now, "truth": truth, "freeze": freeze}
+    _search_and_deliver(
+        partial(api.solve, shop, settings or None, history=history, **dict(search) | where), as_json, out or []
+    )
 
 
 def resume(
@@ -100,6 +106,41 @@ def resume(
     _search_and_deliver(search, as_json, out or [])
 
 
+def what_if(
+    result: SavedResult,
+    changes: Annotated[
+        list[str] | None,
+        typer.Argument(help="A kind and its fields, such as: downtime machine=Saw start=8 end=12. Or: remove id=1."),
+    ] = None,
+    now: Now = None,
+    freeze: Freeze = None,
+    time_limit: TimeLimit = None,
+    generations: Generations = None,
+    backend: BackendOption = "ray",
+    address: Address = None,
+    as_json: AsJson = False,
+    out: Outputs = None,
+) -> None:
+    """Replan after a breakdown, overtime, a machine, an order, dates or a pin, and say what the change does."""
+    check_outputs(out or [], RESULT_SUFFIXES, inputs=[result])
+    given: list[dict[str, object]] = []
+    for word in changes or ():
+        name, is_field, value = word.partition("=")
+        if is_field and given:
+            given[-1][name] = value
+        else:
+            given.append({"action" if word in ("remove", "match", "keep") else "kind": word})
+    new, edits = ([each for each in given if key in each] for key in ("kind", "action"))
+    where: dict[str, Any] = {
+        "time_limit": time_limit,
+        "generations": generations,
+        "backend": backend,
+        "address": address,
+    }
+    search = partial(load_result(result).what_if, new, edits=edits, now=now, freeze=freeze, **where)
+    _search_and_deliver(search, as_json, out or [])
+
+
 def _search_and_deliver(search: Callable[..., Result], as_json: bool, out: Sequence[Path]) -> None:
     """However the search ends, its best schedule is written and printed."""
     status = 0
@@ -116,4 +157,6 @@ def _search_and_deliver(search: Callable[..., Result], as_json: bool, out: Seque
         print(json.dumps(result.model_dump(mode="json")))
     else:
         print_result(result)
+        if result.control:
+            write(f"Effect       {result.effect()}")
     raise typer.Exit(status or (1 if not all_saved else 3 if result.exceptions else 0))

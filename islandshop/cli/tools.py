@@ -11,9 +11,11 @@ from instances.errors import counted
 from instances.formats.options import DecimalMark, ReadOptions
 from instances.formats.schedules import read_schedule
 from instances.formats.writing import SHOP_WRITERS
+from instances.model.leaving_out import plannable
 from instances.model.objective import objective_value
 from instances.model.times import show
 from instances.problem.lost_limits import without_lost_limits
+from islandshop.api import saved_plan, with_past
 from islandshop.cli.files import (
     Now,
     Outputs,
@@ -31,6 +33,7 @@ from islandshop.cli.summary import print_result
 from islandshop.cli.terminal import say, write
 from islandshop.outputs.rendering import RESULT_SUFFIXES
 from islandshop.result import load_result
+from islandshop.shop import public_shop
 
 
 @with_reading_options
@@ -50,7 +53,7 @@ def check(
         schedule_options = ReadOptions(
             sheet=schedule_sheet, encoding=schedule_encoding, decimal=schedule_decimal, date_order=options.date_order
         )
-    shop = read(source, options, replan, now, truth)
+    shop = with_past(read(source, options, earlier := saved_plan(replan)), earlier, now, truth)
     file = read_schedule(schedule, shop, schedule_options)
     for note in file.notes:
         say(f"Note: {note}")
@@ -70,7 +73,7 @@ def convert(
 ) -> None:
     """Write a shop in another format."""
     check_outputs([target], SHOP_WRITERS, options.inputs(source))
-    read(source, options).save(target)
+    public_shop(plannable(read(source, options))).save(target)
     say(f"Wrote {target}")
 
 

@@ -19,10 +19,9 @@ from islandshop.options import Choices
 from islandshop.result import Result
 from islandshop.result_data import Progress
 from islandshop.service.limits import ServiceLimits
-from islandshop.what_if.changes import Change, Name, Promise
+from islandshop.state.changes import Change, Name, Promise
+from islandshop.state.stored import Entry, State
 from islandshop.what_if.comparison import Comparison
-from islandshop.what_if.entries import Entry
-from islandshop.what_if.exports import Export
 
 RunStatus = Literal["queued", "running", "done", "failed", "cancelled"]
 
@@ -94,14 +93,19 @@ class RunSettings(Choices):
     reading: dict[str, Any] = Field(default={}, description="The reading options, which the next export gets too.")
     tables: tuple[str, ...] = Field(default=(), description="The kinds of table that were given beside its shop.")
     entries: tuple[Entry, ...] = Field(default=(), description="Its changes, each stored whole.")
+    freeze: str | None = Field(
+        default=None, description="For so much working time, its replans keep the order of work."
+    )
+    is_what_if: bool = Field(
+        default=False, description="Whether it is tried beside the same replan without its changes."
+    )
     last_entry: int = Field(default=0, description="The highest id that an entry has had.")
 
 
 class NewRun(NamedTuple):
     shop: ShopData
     settings: RunSettings
-    export: Export | None = None
-    """None if it is the shop itself."""
+    state: State
 
 
 class ListedEntry(Frozen):
@@ -119,13 +123,18 @@ class NamedShop(Frozen):
     name: str
     plan: str | None = Field(description="The run that is its current plan: the last that was kept and has a schedule.")
     searching: str | None = Field(description="A run that will be the current plan when it has ended.")
+    freeze: str | None = Field(
+        default=None, description="For so much working time, its replans keep the order of work."
+    )
 
 
-class ShopNaming(Frozen):
+class ShopSettings(Frozen):
+    name: Name | None = None
+    freeze: str | None = Field(default=None, max_length=50, description="Such as 8 h. 0 is none.")
+
+
+class NewShop(Frozen):
     name: Name
-
-
-class NewShop(ShopNaming):
     run: str = Field(description="Its first plan. That run's parents become its history.")
 
 

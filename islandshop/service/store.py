@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from instances.base_model import Frozen
-from instances.errors import InputError, quote
+from instances.errors import InputError, counted, quote
 from islandshop.databases import claim
 from islandshop.result import Result
 from islandshop.result_data import Progress
@@ -42,7 +42,8 @@ _HAS_RESULT = "EXISTS (SELECT 1 FROM documents WHERE run = runs.id AND kind = 'r
 _SHOPS = f"""
 SELECT id, name,
     ({_KEPT} status IN ('done', 'cancelled') AND {_HAS_RESULT} ORDER BY number DESC LIMIT 1) AS plan,
-    ({_KEPT} ended IS NULL ORDER BY number DESC LIMIT 1) AS searching
+    ({_KEPT} ended IS NULL ORDER BY number DESC LIMIT 1) AS searching,
+    (SELECT json_extract(settings, '$.freeze') FROM runs WHERE id IN ({_KEPT} 1 ORDER BY number DESC LIMIT 1)) AS freeze
 FROM shops
 """
 _SUMMARIES = f"""
@@ -66,9 +67,7 @@ class Store:
 
     def add(self, runs: Sequence[NewRun], most_queued: int) -> list[str] | None:
         """The new runs' ids, or None if the queue has no room for all. A run belongs to its parent's shop."""
-        documents = [
-            {"shop": _packed(shop)} | ({"export": _packed(export)} if export else {}) for shop, _, export in runs
-        ]
+        documents = [{"shop": _packed(shop), "state": _packed(state)} for shop, _, state in runs]
         ids = [secrets.token_hex(8) for _ in runs]
         with self._transaction():
             if self.counts().get("queued", 0) + len(runs) > most_queued:
@@ -131,7 +130,7 @@ class Store:
         return dict(map(tuple, rows))
 
     def document(self, run_id: str, kind: str) -> bytes | None:
-        """The JSON of a run's "shop", "export" or "result"."""
+        """The JSON of a run's "shop" or "result"; its "state" until the result has that; or an old run's "export"."""
         rows = self._rows("SELECT gzipped_json FROM documents WHERE run = ? AND kind = ?", run_id, kind)
         return gzip.decompress(rows[0][0]) if rows else None
 
@@ -149,6 +148,7 @@ class Store:
             values = status, _now(), progress and progress.model_dump_json(), message
             if self._changes(f"{change} WHERE id = ? AND ended IS NULL", *values, run_id) and packed:
                 self._rows("INSERT INTO documents VALUES (?, 'result', ?)", run_id, packed)
+                self._rows("DELETE FROM documents WHERE run = ? AND kind = 'state'", run_id)
 
     def request_stop(self, run_id: str) -> None:
         """A queued run ends here. The engine ends a running one, with its best schedule."""
@@ -164,12 +164,14 @@ class Store:
                 self._keep(run_id)
             self._change_settings(run_id, changes)
 
-    def drop(self, run_id: str) -> list[str]:
-        """Deletes a what-if and those that are built on it, even while they search. Returns their ids."""
+    def drop(self, run_id: str, further: bool) -> list[str]:
+        """Deletes a what-if, and any `further` ones that are built on it, even while they search. Returns their ids."""
         with self._transaction():
             if (run := self.summary(run_id)) and not run.draft:
                 raise ConflictError("this plan has been kept, and is no what-if any more")
-            for each in (ids := [run_id, *self._drafts_from(run_id)]):
+            if len(ids := [run_id, *self._drafts_from(run_id)]) > 1 and not further:
+                raise ConflictError(f"{counted(len(ids) - 1, 'further what-if')} would go with it")
+            for each in ids:
                 self._rows("DELETE FROM runs WHERE id = ?", each)
         return ids
 

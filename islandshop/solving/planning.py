@@ -1,6 +1,7 @@
 """From a user's shop and options to the ring's plan, which knows only numbers and ticks."""
 
 import math
+from collections.abc import Collection
 from decimal import Decimal
 
 import numpy as np
@@ -22,7 +23,7 @@ from instances.model.objective import (
     refuse_missing_data,
     terms_of,
 )
-from instances.model.schedule import NOBODY, Schedule, Served, machine_name, served_earlier
+from instances.model.schedule import NOBODY, Schedule, ScheduledOperation, Served, machine_name, served_earlier
 from instances.model.shop import ShopData
 from instances.model.times import Exact, exact
 from instances.model.variants import rows_by_operation, unfolded
@@ -134,11 +135,14 @@ def make_plan(
     return plan, problem
 
 
-def old_plan(shop: ShopData, problem: Problem, last: int | None = None) -> Array:
+def old_plan(shop: ShopData, problem: Problem, last: int | None = None, first: Collection[int] = ()) -> Array:
     """The earlier plan as a chromosome, changed as far as new pins demand. A search would give up the old order there.
 
-    A new job that is to be `last` goes behind all, where it holds up none.
+    A new job that is to be `last` goes behind all, where it holds up none. The operations that are to be `first` go
+    ahead of all that they do not wait for.
     """
+    from operators.schedule.link_order import in_link_order  # numba is slow to import
+
     assert shop.rules.replanning
     served, earlier = served_earlier(shop), shop.rules.replanning.earlier
     places = {index: Place(name, start, served.get(index, NOBODY)) for index, name, start, _ in earlier}
@@ -149,7 +153,14 @@ def old_plan(shop: ShopData, problem: Problem, last: int | None = None) -> Array
     }
     choice = choice_of(problem, genes := genes_like(shop, problem, places))
     genes, own = choice.own(genes), choice.problem
-    genes = genes[np.argsort(own.job_of[own.operation_of[genes]] == last, kind="stable")]
+    behind = own.job_of[own.operation_of[genes]] == last
+    if first:
+        behind = ~np.isin(
+            choice.operations[own.operation_of[genes]],
+            [*first, *shop.rules.begun(), *dict.fromkeys(pin[0] for pin in shop.rules.pins)],
+        )
+    genes = genes[np.argsort(behind, kind="stable")]
+    genes = in_link_order(own, genes) if first else genes
     if not problem.has_deadlines or not shop.rules.pins:
         return choice.of_whole(genes)
     from operators.starts.insertion import around_pins  # numba is slow to import
@@ -167,4 +178,8 @@ def _places_in(shop: ShopData, schedule: Schedule) -> dict[int, Place]:
         faults.add("the schedule to start from does not fit this shop", violation)
     faults.raise_if_any()
     rows = rows_by_operation(shop, schedule).items()
-    return {operation: Place(machine_name(entry), entry.start, Served.of(entry)) for operation, entry in rows}
+    return {operation: place_of(entry) for operation, entry in rows}
+
+
+def place_of(entry: ScheduledOperation) -> Place:
+    return Place(machine_name(entry), entry.start, Served.of(entry))

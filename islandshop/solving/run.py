@@ -46,8 +46,9 @@ def with_schedule(result: ResultData, schedule: Schedule) -> ResultData:
 class Run:
     """A shop, its plan and its compiled problem."""
 
-    def __init__(self, shop: ShopData, plan: Plan, problem: Problem | None = None) -> None:
-        self.shop, self.plan = public_shop(shop), plan
+    def __init__(self, shop: ShopData, plan: Plan, problem: Problem | None = None, is_shown: bool = True) -> None:
+        """A schedule that nobody is shown need not wait for the checker."""
+        self.shop, self.plan, self._is_shown = public_shop(shop), plan, is_shown
         self.problem = problem or compile_problem(shop, plan.objective, plan.breaks_ties, plan.hands_over)
 
     def progress(self, status: Status, island_bests: Sequence[int], leader: BestSchedule) -> Progress:
@@ -61,10 +62,10 @@ class Run:
             migrations=status.migrations,
             makespan=self._time(best if self.problem.is_classic else int(leader.timetable[1].max())),
             lower_bound=self._time(plan.makespan_bound),
-            island_bests=tuple(map(self._value, island_bests)),
+            island_bests=tuple(map(self.value, island_bests)),
             objective_name=plan.objective,
-            objective=self._value(best),
-            objective_bound=self._value(plan.lower_bound),
+            objective=self.value(best),
+            objective_bound=self.value(plan.lower_bound),
         )
 
     def keeps_pins(self, cost: int) -> bool:
@@ -82,11 +83,11 @@ class Run:
         """The `state` is the one in which the run has ended."""
         shop, plan, status = self.shop, self.plan, outcome.status
         schedule = schedule_of(shop, self.problem, outcome.leader.timetable)
-        value = self._value(min(history[-1].cost for history in outcome.histories))
+        value = self.value(min(history[-1].cost for history in outcome.histories))
         may_miss_a_rule = not self.keeps_pins(outcome.leader.cost) or bool(shop.rules.closed_for_good(shop.scale))
         if may_miss_a_rule and shop.rules.is_under_way():
             shop = public_shop(without_missed_limits(shop, schedule))
-        if checked or may_miss_a_rule:
+        if (checked and self._is_shown) or may_miss_a_rule:
             self._check(shop, schedule, value, may_miss_a_rule)
         makespan = max(entry.end for entry in schedule)
         return ResultData(
@@ -94,7 +95,7 @@ class Run:
             lower_bound=min(self._time(plan.makespan_bound), makespan),
             objective_name=plan.objective,
             objective=value,
-            objective_bound=min(self._value(plan.lower_bound), value),  # a checkpoint may hold a false one
+            objective_bound=min(self.value(plan.lower_bound), value),  # a checkpoint may hold a false one
             best_known=best_known(shop) if plan.objective == "makespan" else None,
             seed=plan.seed,
             generations=status.generation,
@@ -137,7 +138,7 @@ class Run:
                 improvements[-1].model_copy(update={"cost": outcome.leader.cost}),
             )
             history = tuple(
-                HistoryPoint(generation=step.generation, seconds=step.seconds, best=self._value(step.cost))
+                HistoryPoint(generation=step.generation, seconds=step.seconds, best=self.value(step.cost))
                 for step in improvements
             )
             # A step that only saves moves is no better by the objective.
@@ -169,12 +170,12 @@ class Run:
         island, job_of = state.islands[index], self.problem.job_of
         ranked = island.costs.argsort(kind="stable") if self.plan.model.islands[index].local_search == "none" else ()
         return tuple(
-            Individual(chromosome=job_of[island.genes[each]].tolist(), value=self._value(int(island.costs[each])))
+            Individual(chromosome=job_of[island.genes[each]].tolist(), value=self.value(int(island.costs[each])))
             for each in ranked
         )
 
     def _time(self, ticks: int) -> Time:
         return from_ticks(ticks, self.shop.scale)
 
-    def _value(self, cost: int) -> Time:
+    def value(self, cost: int) -> Time:
         return from_ticks(objective_cost(self.problem, cost) // self.problem.tie_scale, self.problem.cost_scale)

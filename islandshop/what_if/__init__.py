@@ -1,1 +1,1 @@
-"""Questions to a plan: changes to its shop, promise dates, and how two plans compare."""
+"""Questions to a plan: replans, what-ifs, promise dates, and how two plans compare."""

@@ -7,8 +7,8 @@ from instances.model.shop import ShopData, variant_of
 from instances.model.times import Exact
 from instances.step_matching import EarlierPlan, matched
 from islandshop.result_data import ResultData
-from islandshop.what_if.changes import Hours, NewMachine, NewOrder, NewPin
-from islandshop.what_if.entries import Entry
+from islandshop.state.changes import Hours, NewMachine, NewOrder, NewPin
+from islandshop.state.stored import Entry
 
 
 def carried_over(
@@ -30,6 +30,8 @@ class _NextDay:
     def __init__(self, earlier: ResultData, shop: ShopData, now: Exact, entries: Sequence[Entry]) -> None:
         self._earlier, self._shop, self._now = earlier, shop, now
         self._jobs, self._old_jobs, self._entered = shop.job_indexes(), earlier.shop.job_indexes(), set[str]()
+        self._matched = set[str]()
+        """The names of entered orders that the export has under others."""
         self._new = [
             name for name in self._jobs if name not in self._old_jobs and all(name != each.job for each in entries)
         ]
@@ -47,20 +49,24 @@ class _NextDay:
             return entry if time_in(shop, "end", change.end, end_of_day=True) > began else None
         if isinstance(change, NewMachine):
             return None if change.name in shop.machine_indexes() else entry
-        if str(change.job) in self._entered:
+        if str(change.job) in self._entered | self._matched:
             return entry
         if str(change.job) not in self._jobs or str(change.job) not in self._old_jobs:
             return None
         return self._pin(entry, change) if isinstance(change, NewPin) else entry
 
     def _order(self, entry: Entry, name: str) -> Entry | None:
+        assert isinstance(entry.change, NewOrder)
         if name in self._jobs:
+            self._matched |= {str(entry.change.name)} - {name}
             return entry.model_copy(update={"order": name})
         if entry.order or (name in self._old_jobs and self._earlier.jobs[self._old_jobs[name]].completion <= self._now):
             return None
         if name in self._old_jobs and (twin := self._twin_of(self._old_jobs[name], entry.part_steps)):
             self._new.remove(twin)
-            return entry.model_copy(update={"order": twin, "is_guess": True})
+            self._matched.add(name)
+            done = tuple(each for each in self._earlier.schedule if str(each.job) == name and each.end <= self._now)
+            return entry.model_copy(update={"order": twin, "is_guess": True, "done": done})
         self._entered.add(name)
         return entry
 

@@ -13,7 +13,7 @@ from instances.model.time_words import days_text, moment
 from instances.model.times import Time
 from instances.model.variants import rows_by_operation, unfolded
 from instances.step_matching import matched
-from islandshop.result_data import ResultData
+from islandshop.result_data import Control, ResultData
 
 
 class Outline(NamedTuple):
@@ -23,11 +23,13 @@ class Outline(NamedTuple):
     moved: int
     changed_machine: int
     behind: Sequence[Label]
+    control: Control | None = None
+    objective: Time = 0
 
     @classmethod
     def of(cls, result: ResultData) -> "Outline":
         elsewhere = sum(str(move.machine) != str(move.old_machine) for move in result.moved)
-        return cls(result.jobs, len(result.moved), elsewhere, _behind(result.shop))
+        return cls(result.jobs, len(result.moved), elsewhere, _behind(result.shop), result.control, result.objective)
 
     @classmethod
     def against(cls, result: ResultData, other: ResultData) -> "Outline":
@@ -79,21 +81,28 @@ class Comparison(Frozen):
     behind: tuple[Label, ...] = Field(description="Jobs whose work has not got as far as the earlier plan had it.")
     moved: int = Field(description="Operations with another time or machine.")
     changed_machine: int
+    has_control: bool = Field(description="Whether `before` is the same replan without the changes, or else a plan.")
+    is_noise: bool = Field(description="Whether the two differ by no more than the search alone may make them.")
 
     def __str__(self) -> str:
         return self.summary
 
 
 def comparison_of(before: ResultData, after: Outline) -> Comparison:
-    old, new = ({str(job.job): job for job in jobs} for jobs in (before.jobs, after.jobs))
+    """A what-if is compared with its control, so that what a replan gains by itself is not put down to the change."""
+    control = after.control
+    old, new = ({str(job.job): job for job in jobs} for jobs in ((control or before).jobs, after.jobs))
     changed = [_difference(old[name], job) for name, job in new.items() if old.get(name, job) != job]
     changed.sort(key=lambda each: (each.added_delay, each.shift))
     gains = [each for each in changed if (each.added_delay, each.shift) < (0, 0)]
     losses = [each for each in reversed(changed) if (each.added_delay, each.shift) > (0, 0)]
     added = [job for name, job in new.items() if name not in old]
+    is_noise = bool(control and changed and abs(after.objective - control.objective) <= control.noise > 0)
     return Comparison(
-        summary=_summary(before.shop, added, gains, losses),
-        before=_standing(before.jobs),
+        summary=_summary(before.shop, added, gains, losses) + " That is within the noise of the search." * is_noise,
+        has_control=bool(control),
+        is_noise=is_noise,
+        before=_standing(list(old.values())),
         after=_standing(after.jobs),
         gains=tuple(gains),
         losses=tuple(losses),
@@ -133,7 +142,8 @@ def _summary(shop: ShopData, added: list[JobResult], gains: list[Difference], lo
         *told([each for each in losses if each.added_delay and _delay(each.before)], "Later still"),
         *told([each for each in losses if each.after.due is None], "Later, without a due date"),
     ]
-    sentences += worse or [f"No {'other ' * bool(added)}order becomes late, or later than it was."]
+    sentences += worse or [f"No {'other ' * bool(added)}order becomes late, or more late than it was."]
+    sentences += told([e for e in losses if not e.added_delay and e.after.due is not None], "Later, but in time")
     sentences += told([each for each in gains if each.added_delay and not _delay(each.after)], "No longer late")
     sentences += told([each for each in gains if each.added_delay and _delay(each.after)], "Less late")
     return " ".join(sentences + told([each for each in gains if each.after.due is None], "Earlier"))

@@ -1,4 +1,4 @@
-"""The list of what a planner has entered, and the changes to it. The service stores it, so it may only gain keys."""
+"""The list of what a planner has entered, and the changes to it."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -7,37 +7,14 @@ from pydantic import Field
 
 from instances.base_model import Frozen
 from instances.errors import InputError
-from instances.model.records import Step
-from instances.model.shop import Label
+from instances.model.shop import Label, ShopData
 from instances.model.shop_builder import ShopBuilder
-from instances.model.times import Time
+from instances.model.variants import operations_at
 from islandshop.result_data import ResultData
-from islandshop.what_if.applying import make
-from islandshop.what_if.changes import Change, NewDates, NewOrder, NewPin
-from islandshop.what_if.new_orders import steps_of
-
-DATES = ("due", "release", "priority")
-
-
-class Entry(Frozen):
-    """One thing that was entered, with all that is needed to make it again in any later export."""
-
-    id: int
-    change: Change
-    text: str = ""
-    conflict: str | None = Field(default=None, description="Why the plan does not hold it as it was entered.")
-    routing: tuple[Step, ...] = Field(default=(), description="An order's steps, as they were when it was entered.")
-    pieces: float | None = Field(default=None, description="What the routing is multiplied by, if not the quantity.")
-    part_steps: int = Field(default=0, description="How many of the routing's first steps are those of its parts.")
-    promised: Time | None = Field(default=None, description="By when an order must end, whatever the aim.")
-    order: str | None = Field(default=None, description="The export's order that it has become.")
-    is_guess: bool = Field(default=False, description="Whether nobody has confirmed that yet.")
-    seen: dict[str, Time | None] | None = Field(default=None, description="The export's dates when these were entered.")
-
-    @property
-    def job(self) -> str | None:
-        """The order that it stands for, if it is one."""
-        return self.order or self.change.name if isinstance(self.change, NewOrder) else None
+from islandshop.state.applying import make
+from islandshop.state.changes import DATES, Change, NewDates, NewOrder, NewPin
+from islandshop.state.new_orders import steps_of
+from islandshop.state.stored import Entry
 
 
 class Edit(Frozen):
@@ -54,12 +31,14 @@ class Edited(NamedTuple):
     fresh: set[int]
     """The ids of those that are new or changed. A fault in one of them is the request's."""
     removed: list[Entry]
+    renamed: dict[str | None, str]
+    """The orders' new names by their old ones."""
 
 
 def entries_of(plan: ResultData, entries: Sequence[Entry], changes: Sequence[Change], is_promise: bool) -> list[Entry]:
     """Of a finished plan. One that was stored before there were entries has only its changes."""
     found = list(entries) or [_from_change(plan, number, change) for number, change in enumerate(changes, 1)]
-    if is_promise and found:
+    if is_promise and found and found[-1].promised is None:
         job = plan.jobs[-1]
         found[-1] = found[-1].model_copy(update={"promised": max(job.completion, job.due or 0)})
     return found
@@ -78,7 +57,9 @@ def _from_change(plan: ResultData, number: int, change: Change) -> Entry:
         return Entry(id=number, change=change, text=f"{change.kind.title()} {getattr(change, 'name', '')}".strip())
 
 
-def edited(entries: Sequence[Entry], edits: Sequence[Edit], changes: Sequence[Change], last_id: int) -> Edited:
+def edited(
+    entries: Sequence[Entry], edits: Sequence[Edit], changes: Sequence[Change], last_id: int, export: ShopData
+) -> Edited:
     """A new date or pin takes the place of an earlier one for the same order or step."""
     by_id, fresh, removed = {entry.id: entry for entry in entries}, set[int](), []
     for edit in edits:
@@ -91,7 +72,13 @@ def edited(entries: Sequence[Entry], edits: Sequence[Edit], changes: Sequence[Ch
             fresh.add(edit.id)
     for number, change in enumerate(changes, last_id + 1):
         old = next((each for each in by_id.values() if _is_about_the_same(each, change)), None)
-        if old and isinstance(change, NewPin) and change.machine is None and change.start is None:
+        if (
+            old
+            and isinstance(change, NewPin)
+            and change.machine is None
+            and change.start is None
+            and not _has_pin(export, change)
+        ):
             removed.append(by_id.pop(old.id))
             continue
         entry = Entry(id=old.id if old else number, change=change)
@@ -99,7 +86,18 @@ def edited(entries: Sequence[Entry], edits: Sequence[Edit], changes: Sequence[Ch
             entry = _after(old, Edit(id=old.id, action="replace", change=old.change.model_copy(update=dates)))
         by_id[entry.id] = entry
         fresh.add(entry.id)
-    return Edited(list(by_id.values()), fresh, removed)
+    names = {
+        old.job: new.job for old in entries if (new := by_id.get(old.id)) and old.job and not (old.order or new.order)
+    }
+    for entry in by_id.values():
+        if (name := names.get(str(getattr(entry.change, "job", None)))) is not None:
+            by_id[entry.id] = entry.model_copy(update={"change": entry.change.model_copy(update={"job": name})})
+    return Edited(list(by_id.values()), fresh, removed, {old: new for old, new in names.items() if new and new != old})
+
+
+def _has_pin(export: ShopData, pin: NewPin) -> bool:
+    own = operations_at(export, pin.job, pin.route, pin.operation) if str(pin.job) in export.job_indexes() else []
+    return any(each.operation in own for each in export.rules.pins)
 
 
 def _is_about_the_same(entry: Entry, change: Change) -> bool:

@@ -26,7 +26,7 @@ from islandshop.shop import public_shop
 from islandshop.solving.planning import make_plan, objective_for, old_plan
 from islandshop.solving.run import Run
 from islandshop.solving.search import Search, Stopped
-from islandshop.what_if.changes import Promise
+from islandshop.state.changes import Promise
 
 _LEAST_RUSH_FACTOR = 20
 

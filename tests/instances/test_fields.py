@@ -6,7 +6,7 @@ from week import applied
 
 import islandshop
 from instances.model.records import FIELDS, ROUTING_FIELDS, STEP_FIELDS
-from islandshop.what_if.changes import NewOrder
+from islandshop.state.changes import NewOrder
 
 EXAMPLES = {"flag": True, "length": 2.5, "start": 3, "end": 7, "weight": 4, "limit": 0, "count": 3, "size": 2.5}
 EXAMPLES |= {"amounts": (("Steel, 4 mm", 1.5),), "days": 2}

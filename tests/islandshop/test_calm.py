@@ -30,7 +30,7 @@ def test_tiny_replans_make_the_fewest_moves_that_reach_the_optimum(objective):
     for seed in range(12):
         first = solve(tiny_shop(seed).shop(), objective=objective)
         later = disturbed(tiny_shop(seed), first, seed)
-        options = {"replan": first, "now": later.now}
+        options = {"replan": first, "now": later.now, "calm": False}
         free = solve(later.shop(), objective=objective, **options)
         assert 100 * free.objective + value(free, "moves") == later.optimum(f"{objective}=100,moves"), seed
         priced = solve(later.shop(), objective=f"{objective},moves=2", **options)
@@ -81,7 +81,7 @@ def test_on_the_command_line(tmp_path):
         ROOT / "examples/breakdown.csv",
     )
     options = "--objective", "tardiness=2,setups", "--generations", 3, "--backend", "inline"
-    done = islandshop_command("solve", WORKSHOP, "--calm", *replan, *options)
+    done = islandshop_command("solve", WORKSHOP, "--truth", "plan", *replan, *options)
     assert "tardiness=2,setups,moves=" in done.stdout, done.stderr
     assert " reordered)" in done.stdout
 

@@ -107,7 +107,7 @@ def test_the_next_day_the_steel_is_late(plan, tmp_path):
     book["Receipts"]["B2"] = datetime(2027, 3, 3, 6)
     book.save(tmp_path / "heat.xlsx")
     again = islandshop.solve(
-        tmp_path / "heat.xlsx", replan=plan, now="2027-03-02 06:00", calm=True, objective=AIM, **QUICK
+        tmp_path / "heat.xlsx", replan=plan, now="2027-03-02 06:00", truth="plan", objective=AIM, **QUICK
     )
     assert islandshop.check(again.shop, again) == []
     assert [each for each in plan.schedule if each.start < 1440] == [

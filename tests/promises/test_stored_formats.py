@@ -10,7 +10,7 @@ from running_service import checked_result
 import islandshop
 from islandshop import GeneticIsland, MemeticIsland, Model
 from islandshop.service.store import open_store
-from islandshop.what_if.exports import Export
+from islandshop.state.stored import State
 
 
 def test_a_json_shop_of_version_1():
@@ -91,7 +91,7 @@ def test_a_json_shop_a_result_and_a_checkpoint_of_version_4(name, checkpoint, tm
 def test_service_data_of_version_2(tmp_path):
     with open_store(shutil.copytree(FIXTURES / "service-v2", tmp_path / "data")) as store:
         (shop,) = store.shops()
-        run, export = store.summary(shop.plan), Export.model_validate_json(store.document(shop.plan, "export"))
+        run, export = store.summary(shop.plan), State.model_validate_json(store.document(shop.plan, "export"))
         result = checked_result({"result": json.loads(store.document(shop.plan, "result"))})
     assert [entry.change.kind for entry in run.entries] == ["order", "downtime", "machine", "dates", "pin"]
     assert (run.shop_id, run.entries[0].promised, len(run.entries[0].routing)) == (shop.id, result.jobs[-1].due, 3)
@@ -163,3 +163,12 @@ def test_version_5_with_routes_parts_handovers_and_crews(tmp_path):
     folder = shutil.copytree(FIXTURES / "checkpoint-v5-routes", tmp_path / "run")
     assert islandshop.resume(folder, backend="inline").schedule == result.schedule
     assert islandshop.resume(folder, generations=5, backend="inline").objective <= result.objective
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_version_5_with_a_state_and_a_control():
+    stored = json.loads((FIXTURES / "result-v5-state.json").read_text())
+    result = islandshop.load_result(FIXTURES / "result-v5-state.json")
+    assert kept_of(stored, result) == stored
+    again = result.what_if(edits={"id": 2, "action": "remove"}, backend="inline")
+    assert (result.effect().has_control, again.state.freeze, again.entries) == (True, "4 h", result.entries[:1])

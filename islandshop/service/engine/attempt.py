@@ -3,12 +3,14 @@
 import logging
 import re
 import shutil
+import sqlite3
 import threading
+import time
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from coordinator.checkpoint import NewerFormatError, checkpoint_folder
-from coordinator.history import RunHistory
 from coordinator.waiting import while_waiting
 from instances.errors import InputError
 from islandshop import api
@@ -16,16 +18,13 @@ from islandshop.options import SolveOptions
 from islandshop.result import Interrupted, Result, SearchFailed, delivered, public_result
 from islandshop.result_data import Progress, ResultData
 from islandshop.service.engine.messages import Live, Message
-from islandshop.service.open_plans import OpenPlan
+from islandshop.service.open_plans import OpenPlan, OpenPlans
 from islandshop.service.records import RunStatus, RunSummary
 from islandshop.service.store import Store
 from islandshop.shop import Shop
-from islandshop.solving.planning import make_plan
-from islandshop.solving.run import Run
-from islandshop.solving.search import Search
-from islandshop.what_if.asking import Follower
+from islandshop.state.stored import State
+from islandshop.what_if.answering import Answering
 from islandshop.what_if.comparison import Outline
-from islandshop.what_if.promising import Promising
 
 _log = logging.getLogger(__name__)
 
@@ -72,33 +71,52 @@ class Attempt:
             _log.exception("Run %s failed", self._run.id)
             status, message = "failed", without_paths(str(error)) or type(error).__name__
             result = error.result if isinstance(error, SearchFailed) else None
-        # A promise's search counts in a measure of its own.
-        progress = _last_progress(result) if result and (self._run.promise or not self._latest) else self._latest
-        self._store.finish(self._run.id, status, result, progress, message)
+        # A promise's search counts in a measure of its own, and a control's is not the run's.
+        is_own = self._run.promise or self._run.is_what_if or not self._latest
+        progress = result.last_progress() if result and is_own else self._latest
+        while True:  # an accepted run must outlast a full disk
+            try:
+                self._store.finish(self._run.id, status, result, progress, message)
+                break
+            except sqlite3.OperationalError as error:
+                self._tell(Live(self._run.id, notice=f"Waiting to store the plan: {error}."))
+                time.sleep(1)
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _search(self) -> Result:
-        run = self._run
-        if self._folder.exists():
-            try:
-                return api.resume(self._folder, progress=self._progress, best_so_far=self._show)
-            except NewerFormatError:
-                raise
-            except InputError as error:
-                _log.warning("Run %s starts again: %s", run.id, error)
-                shutil.rmtree(self._folder)
-        shop = Shop.model_validate_json(self._store.document(run.id, "shop") or b"")
+        run, store = self._run, self._store
+        shop, state = Shop.model_validate_json(store.document(run.id, "shop") or b""), store.document(run.id, "state")
         options = SolveOptions(**run.choices(), **dict(run.limits))
-        if run.promise:  # which is short, and needs no checkpoints
-            promising = Promising(shop, run.promise, run.model, options)
-            return delivered(lambda follow: promising.solve("ray", None, follow, self._show), self._progress)
-        planned = Run(shop, *make_plan(shop, run.model, options, None))
-        with checkpoint_folder(self._folder, new_run=True) as folder:
+        search = Answering(shop, State.model_validate_json(state) if state else None, run.model, options, run.promise)
+        if run.is_what_if and run.parent and (parent := OpenPlans(store).get(run.parent)):
+            search = search._replace(unchanged=parent.result)
+        result = self._resumed(search) if self._folder.exists() else None
+        with ExitStack() as stack:
+            folder = None
+            with suppress(InputError):  # it goes on without checkpoints
+                folder = (
+                    None
+                    if result or run.promise
+                    else stack.enter_context(checkpoint_folder(self._folder, new_run=True))
+                )
+            return result or delivered(
+                lambda follow: search.result(("ray", None), follow, folder, None, self._show), self._progress
+            )
 
-            def search(follow: Follower) -> ResultData:
-                return Search(planned, RunHistory(), folder, follow, preview=self._show).finish("ray", None)
-
-            return delivered(search, self._progress)
+    def _resumed(self, search: Answering) -> Result | None:
+        try:
+            return public_result(
+                search.finished(api.resume(self._folder, progress=self._progress, best_so_far=self._show))
+            )
+        except (Interrupted, SearchFailed) as early:
+            early.result = public_result(search.finished(early.result))
+            raise
+        except NewerFormatError:
+            raise
+        except InputError as error:
+            _log.warning("Run %s starts again: %s", self._run.id, error)
+            shutil.rmtree(self._folder)
+            return None
 
     def _progress(self, progress: Progress) -> None:
         self._latest = progress
@@ -122,19 +140,3 @@ def without_paths(message: str) -> str:
     """The log has them."""
     quoted, bare = r"""(['"])(?:/|[A-Za-z]:\\|\\\\).*?\1""", r"(?<![\w:/.])(?:/|[A-Za-z]:\\)[^\s'\"]*[/\\][^\s'\":,)]*"
     return re.sub(f"{quoted}|{bare}", "(a path on the server)", message)
-
-
-def _last_progress(result: Result) -> Progress:
-    """For a run that had reached its end in its checkpoint, and so makes no more steps."""
-    return Progress(
-        generation=result.generations,
-        seconds=result.search_seconds,
-        fraction=1,
-        migrations=result.migrations,
-        makespan=result.makespan,
-        lower_bound=result.lower_bound,
-        island_bests=tuple(island.best for island in result.islands),
-        objective_name=result.objective_name,
-        objective=result.objective,
-        objective_bound=result.objective_bound,
-    )

@@ -20,7 +20,7 @@ from instances.formats.unpacking import MOST_FILES
 from instances.model.schedule import ScheduledOperation
 from instances.replanning import Truth
 from islandshop.options import SolveOptions
-from islandshop.what_if.changes import Change, Moment, Name, Order
+from islandshop.state.changes import Change, Moment, Name, Order
 from islandshop.what_if.entries import Edit
 
 
@@ -60,6 +60,9 @@ class RunOptions(SolveOptions):
     )
     name: Name | None = Field(default=None, description="What the plan is called.")
     draft: bool = Field(default=False, description="Whether it is a what-if, to be kept or dropped.")
+    freeze: str | None = Field(
+        default=None, max_length=50, description="In replans, what is to start within so much working time stays."
+    )
     truth: Truth | None = Field(
         default=None,
         description="In a replan, which tells what is done: `shop` if all its steps are still to do, or the `plan`.",
@@ -96,7 +99,14 @@ class RunJson(RunOptions):
 class PromiseJson(Order, Limits):
     """An order to find a date for. The limits are those of each search."""
 
-    now: Moment | None = Field(default=None, description="The present time. Without it, that of the plan.")
+    now: Moment | None = Field(default=None, description="The present time. Without it, the clock's.")
+
+
+class Booking(Limits):
+    """A quote to book."""
+
+    quote: str = Field(description="The run that has promised the order.")
+    now: Moment | None = Field(default=None, description="The present time. Without it, the clock's.")
 
 
 def parsed(body: RunForm | RunJson | bytes) -> RunForm | RunJson:

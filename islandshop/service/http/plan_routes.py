@@ -5,18 +5,17 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from coordinator.plan import Limits
+from instances.errors import InputError, printable
 from instances.model.time_words import due_text, moment
 from islandshop.outputs.explaining.bottlenecks import Bottlenecks, bottlenecks_of
 from islandshop.outputs.explaining.explanation import Explanation, explanation_of
 from islandshop.outputs.work_lists import WorkLists, work_lists_of
-from islandshop.service.http.bodies import REQUEST_BODY, PromiseJson, RunJson, parsed, read_body
+from islandshop.service.http.bodies import REQUEST_BODY, Booking, PromiseJson, RunJson, parsed, read_body
 from islandshop.service.http.context import Service, TheService, refusals
-from islandshop.service.http.replans import like_its_parent
 from islandshop.service.http.submission import Body, submitted
 from islandshop.service.records import Accepted, AcceptedPromise, ListedEntry, NewRun
-from islandshop.what_if.changes import Order, Promise, order_for
+from islandshop.state.changes import Order, Promise, order_for
 from islandshop.what_if.comparison import Comparison, Outline, comparison_of
-from islandshop.what_if.entries import entries_of
 
 router = APIRouter(prefix="/api/runs/{id}", tags=["plans"], responses=refusals(404, 409, 422, 503))
 
@@ -57,6 +56,17 @@ async def promise_date(id: str, asked: PromiseJson, service: TheService) -> Acce
     return AcceptedPromise(safe=safe, rush=rush)
 
 
+@router.post("/bookings", status_code=202, responses=refusals(400, 413, 429))
+async def book_quote(id: str, asked: Booking, service: TheService) -> Accepted:
+    """This plan with the order that another has promised, at that date and without other quotes. It is kept."""
+
+    def booked() -> NewRun:
+        body = RunJson(**asked.model_dump(exclude={"quote"}, exclude_none=True), draft=False)
+        return replan_of(id, body, service, promise="safe", quote=service.plan(printable(asked.quote)).result)
+
+    return Accepted(id=(await service.read(service.queue, await service.read(booked)))[0])
+
+
 @router.get("/comparison")
 async def compare_with_parent(id: str, service: TheService) -> Comparison:
     """While the run searches, that of its best schedule so far."""
@@ -70,11 +80,13 @@ async def list_entries(id: str, service: TheService) -> list[ListedEntry]:
 
 
 def listed_entries(run_id: str, service: Service) -> list[ListedEntry]:
-    run, plan, found = service.run(run_id), service.plan(run_id), []
+    plan, found = service.plan(run_id), []
     shop, jobs = plan.result.shop, {str(job.job): job for job in plan.result.jobs}
-    for entry in entries_of(plan.result, run.entries, run.changes, bool(run.promise)):
+    for entry in plan.result.entries:
         promised, broken, job = entry.promised, None, jobs.get(entry.job or "")
-        if job and promised is not None and job.completion > promised:
+        if not job and promised is not None:
+            broken = " ".join(each.message for each in plan.result.exceptions if str(each.job) == entry.job)
+        elif job and promised is not None and job.completion > promised:
             why = explanation_of(plan.tracer, str(job.job)).summary
             broken = f"It ends at {moment(shop, job.completion)}. {why}"
         own = entry.model_dump(include={"id", "text", "change", "conflict", "order"})
@@ -82,16 +94,19 @@ def listed_entries(run_id: str, service: Service) -> list[ListedEntry]:
     return found
 
 
-def replan_of(run_id: str, body: Body, service: Service) -> NewRun:
-    return submitted(like_its_parent(parsed(body), service.run(run_id), service.plan(run_id).result), service)
+def replan_of(run_id: str, body: Body, service: Service, **promising: object) -> NewRun:
+    """It is a draft unless it says otherwise."""
+    asked, _ = parsed(body), service.plan(run_id)
+    if asked.replan_run not in (None, run_id):
+        raise InputError("replan_run: the path names another run")
+    usual = {"replan_run": run_id, "draft": asked.draft or "draft" not in asked.model_fields_set}
+    return submitted(asked.model_copy(update=usual), service, None, **promising)
 
 
 def _promise(run_id: str, asked: PromiseJson, kind: Promise, service: Service) -> NewRun:
     order = order_for(kind, Order(**asked.model_dump(include=set(Order.model_fields))))
     limits = asked.model_dump(include=set(Limits.model_fields), exclude_none=True)
-    run = replan_of(run_id, RunJson(changes=(order,), now=asked.now, **limits), service)
-    name = f"{'Rush' if kind == 'rush' else 'Promise'} for {run.settings.name}"
-    return run._replace(settings=run.settings.model_copy(update={"promise": kind, "name": name}))
+    return replan_of(run_id, RunJson(changes=(order,), now=asked.now, **limits), service, promise=kind)
 
 
 def comparison_with_parent(run_id: str, service: Service) -> Comparison:

@@ -89,9 +89,11 @@ def stop_run(id: str, service: TheService) -> RunSummary:
 
 
 @router.post("/runs/{id}/drop", status_code=204, responses=refusals(404, 409))
-def drop_run(id: str, service: TheService) -> None:
-    """Deletes a what-if with those that are built on it. One that has been kept gives 409."""
-    for dropped in service.store.drop(service.run(id).id):
+def drop_run(
+    id: str, service: TheService, further: Annotated[bool, Query(description="Else these give 409 too.")] = True
+) -> None:
+    """Deletes a what-if with the `further` ones that are built on it. One that has been kept gives 409."""
+    for dropped in service.store.drop(service.run(id).id, further):
         service.plans.forget(dropped)
     service.engine.store_changed()
 

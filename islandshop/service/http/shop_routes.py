@@ -1,18 +1,17 @@
 """Named shops. Each has one current plan, from which the next follows."""
 
-from datetime import datetime
 from typing import Annotated
 
 import anyio
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from instances.errors import printable, quote
-from instances.formats.cells.dates import time_in
-from islandshop.service.http.bodies import REQUEST_BODY, RunForm, parsed, read_body
+from instances.formats.cells.dates import length_in
+from islandshop.service.http.bodies import REQUEST_BODY, parsed, read_body
 from islandshop.service.http.context import Service, TheService, refusals
 from islandshop.service.http.plan_routes import comparison_with_parent, listed_entries, replan_of
 from islandshop.service.http.submission import Body
-from islandshop.service.records import NamedShop, NewRun, NewShop, ShopNaming, ShopPlan
+from islandshop.service.records import NamedShop, NewRun, NewShop, ShopPlan, ShopSettings
 
 router = APIRouter(prefix="/api/shops", tags=["shops"], responses=refusals(422, 503))
 _LOOK_EVERY = 0.1
@@ -37,9 +36,13 @@ def get_shop(shop: str, service: TheService) -> NamedShop:
 
 
 @router.patch("/{shop}", responses=refusals(400, 404, 409, 413))
-def rename_shop(shop: str, asked: ShopNaming, service: TheService) -> NamedShop:
-    service.store.rename_shop(shop_id := _shop(shop, service).id, printable(asked.name.strip()))
-    return _shop(shop_id, service)
+def change_shop(shop: str, asked: ShopSettings, service: TheService) -> NamedShop:
+    own = _shop(shop, service)
+    if asked.freeze is not None and (run_id := own.searching or own.plan):
+        length_in(service.run(run_id).shop.unit, "freeze", asked.freeze)
+        service.store.change_settings(run_id, {"freeze": asked.freeze})
+    service.store.rename_shop(own.id, printable((asked.name or own.name).strip()))
+    return _shop(own.id, service)
 
 
 @router.delete("/{shop}", status_code=204, responses=refusals(404))
@@ -78,11 +81,7 @@ def _next_plan(id_or_name: str, body: Body, service: Service) -> NewRun:
     shop, asked = _shop(id_or_name, service), parsed(body)
     if shop.searching or not shop.plan:
         raise HTTPException(409, f"the shop {'is still being planned' if shop.searching else 'has no plan'}")
-    own, news = service.plan(shop.plan).result.shop, dict[str, object]()
-    if asked.now is None and own.rules.start and (asked.file if isinstance(asked, RunForm) else asked.shop):
-        clock = datetime.now().replace(second=0, microsecond=0).isoformat()
-        news |= {"now": clock} if time_in(own, "now", clock) * own.scale > own.rules.present() else {}
-    return replan_of(shop.plan, asked.model_copy(update=news | {"draft": asked.draft}), service)
+    return replan_of(shop.plan, asked.model_copy(update={"draft": asked.draft}), service)
 
 
 def _outcome(run_id: str, service: Service) -> ShopPlan:

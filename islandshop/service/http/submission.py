@@ -1,6 +1,7 @@
 """From a request's body to a shop and settings that are known to be good. No name in it is ever taken for a path."""
 
 from contextlib import nullcontext
+from functools import partial
 from itertools import islice
 from pathlib import PurePosixPath
 from typing import Any
@@ -9,46 +10,52 @@ from coordinator.model import Model, operators_of, shared_out
 from coordinator.presets import preset
 from instances.base_model import plain_errors
 from instances.benchmarks.catalog import benchmarks, find_benchmark
-from instances.errors import InputError, in_file, quote, suggestion
+from instances.errors import InputError, in_file, printable, quote, suggestion
 from instances.formats.kinds import TABLE_KINDS
 from instances.formats.options import ReadOptions
 from instances.formats.proposing.corrections import with_corrections
 from instances.formats.reading import extend_shop, read_shop
+from instances.formats.schedules import parse_schedule
 from instances.formats.state import Reading, Sizes
 from instances.formats.toml_file import parse_toml
 from instances.formats.unpacking import File
 from instances.loading import load_benchmark
 from instances.model.objective import notes_on_idle_terms
+from instances.model.schedule import Schedule
 from instances.model.shop import ShopData
 from instances.model.times import from_ticks
 from instances.problem.bounds import bounds
 from instances.problem.compiling import compile_problem
+from instances.step_matching import EarlierPlan
 from islandshop.inspection import Inspector
+from islandshop.result import Result
 from islandshop.service.http.bodies import RunForm, RunJson, Upload, parsed
 from islandshop.service.http.context import Service
-from islandshop.service.http.replans import Parent, changed_and_tied, is_export, parent_of
 from islandshop.service.limits import ServiceLimits
 from islandshop.service.records import InspectedRun, NewRun, Preview, PreviewedOperation, RunSettings, ShopSummary
 from islandshop.solving.planning import aim_of, objective_for, problem_for, refuse_pointless_calm
-from islandshop.what_if.applying import noting
-from islandshop.what_if.exports import Export, exported, extended
+from islandshop.state.applying import noting
+from islandshop.state.exports import Export, exported, extended
+from islandshop.what_if.revising import Request, like_earlier, revise, state_of
 
 _OPERATIONS_PREVIEWED = 100
 Body = RunForm | RunJson | bytes
 
 
-def submitted(body: Body, service: Service, reading: Reading | None = None) -> NewRun:
+def submitted(body: Body, service: Service, reading: Reading | None = None, **promising: Any) -> NewRun:
     asked, most = parsed(body), service.limits
-    model = asked.model_for(_model(asked.model))
-    for own in operators_of(model):
+    plan, reading = _plan_of(asked.replan_run, service), reading or _reading(asked, most)
+    if (asked.replan is not None and (plan or asked.now is None)) or (
+        asked.now is not None and not (plan or asked.replan)
+    ):
+        raise InputError("a replan needs `now`, and either `replan` or `replan_run`")
+    given = _model(asked.model) if "model" in asked.model_fields_set else None
+    model, asked = like_earlier(plan, given, asked, bool(plan) or asked.replan is not None)
+    for own in operators_of(model := asked.model_for(model)):
         raise InputError(
             f"model: {quote(own)} is an operator of your own, and the service runs no code that it is sent"
         )
-    limits, parent, reading = (
-        asked.limits_for(model),
-        parent_of(asked.replan_run, service),
-        reading or _reading(asked, most),
-    )
+    limits, export = asked.limits_for(model), _export(asked, reading, most, plan)
 
     def check(shop: ShopData) -> None:
         most.check_operations(shop.num_operations)
@@ -56,14 +63,53 @@ def submitted(body: Body, service: Service, reading: Reading | None = None) -> N
         refuse_pointless_calm(shop, asked)
         problem_for(shop, model, objective_for(shop, model, asked.model_copy(update={"calm": False})))
 
-    export = _export(asked, reading, most, parent)
-    most.check_operations(export.shop.num_operations)
-    asked = asked.model_copy(update={"objective": (aim := aim_of(export.shop, model, asked))})
-    shop, lineage = changed_and_tied(export, asked, parent, reading, check)
-    shop = noting(shop, *notes_on_idle_terms(shop, aim))
-    choices: dict[str, Any] = asked.choices() | lineage | {"seed": asked.drawn_seed(), "draft": asked.draft}
-    settings = RunSettings(shop=ShopSummary.of(shop), model=model, limits=limits, **choices)
-    return NewRun(shop, settings, export if export.tables or settings.entries or shop.rules.replanning else None)
+    most.check_operations(export.state.export.num_operations)
+    changes, edits = (asked.changes, asked.edits) if isinstance(asked, RunJson) else ((), ())
+    request = Request(
+        export, _is_export(asked), asked.now, asked.truth, changes, edits, freeze=asked.freeze, **promising
+    )
+    schedule = None if asked.replan is None else partial(_schedule, asked.replan, reading)
+    shop, state, name = revise(plan, request._replace(schedule=schedule), check)
+    shop = noting(shop, *notes_on_idle_terms(shop, aim := aim_of(shop, model, asked)))
+    name = {"safe": "Promise for ", "rush": "Rush for ", None: ""}[request.promise] + name
+    kept = {name: getattr(state, name) for name in ("entries", "last_entry", "reading", "freeze")}
+    choices: dict[str, Any] = asked.choices() | kept | {"objective": aim, "seed": asked.drawn_seed()}
+    settings = RunSettings(
+        **choices,
+        shop=ShopSummary.of(shop),
+        model=model,
+        limits=limits,
+        name=asked.name or name[:200] or None,
+        parent=asked.replan_run,
+        draft=asked.draft,
+        changes=tuple(each.change for each in state.entries),
+        promise=request.promise,
+        tables=state.beside,
+        is_what_if=bool(plan and not (request.is_export or request.promise) and (changes or edits or reading.mapping)),
+    )
+    return NewRun(shop, settings, state.having(objective=asked.objective))
+
+
+def _plan_of(run_id: str | None, service: Service) -> Result | None:
+    """A shop's freeze is set on its plan's run."""
+    if run_id is None:
+        return None
+    if not ((run := service.store.summary(printable(run_id))) and (plan := service.plans.get(run.id))):
+        raise InputError(f"replan_run: there is no run {quote(run_id)} with a finished schedule")
+    return plan.result.model_copy(update={"state": state_of(plan.result).having(freeze=run.freeze)})
+
+
+def _is_export(asked: RunForm | RunJson) -> bool:
+    return bool(asked.benchmark or (asked.file if isinstance(asked, RunForm) else asked.shop))
+
+
+def _schedule(given: Upload | Schedule, reading: Reading, shop: ShopData) -> EarlierPlan:
+    if not isinstance(given, Upload):
+        return EarlierPlan(given)
+    own = Reading(ReadOptions(date_order=reading.options.date_order), sizes=Sizes(reading.sizes.most_unpacked_bytes))
+    with in_file(given.name):
+        file = parse_schedule(File(given.name, given.content), shop, own)
+    return EarlierPlan(file.schedule, file.step_names, notes=(*file.notes, *file.disagreements[:20]))
 
 
 def preview(body: Body, service: Service) -> Preview:
@@ -73,7 +119,7 @@ def preview(body: Body, service: Service) -> Preview:
 def inspected(body: Body, service: Service) -> InspectedRun:
     def read(again: Reading) -> ShopData:
         asked = parsed(body)
-        return _export(asked, again, service.limits, parent_of(asked.replan_run, service)).shop
+        return _export(asked, again, service.limits, _plan_of(asked.replan_run, service)).state.export
 
     inspector = Inspector(_reading(body, service.limits), read)
     try:
@@ -119,10 +165,10 @@ def _model(given: str | Model | Upload) -> Model:
         return Model.model_validate({"name": PurePosixPath(given.name).stem} | parse_toml(given.content))
 
 
-def _export(asked: RunForm | RunJson, reading: Reading, most: ServiceLimits, parent: Parent | None) -> Export:
-    earlier = parent.export if parent else None
-    if earlier and not is_export(asked):
-        return extended(earlier, _shop(asked, reading, most, earlier.shop), reading)
+def _export(asked: RunForm | RunJson, reading: Reading, most: ServiceLimits, plan: Result | None) -> Export:
+    earlier = state_of(plan) if plan else None
+    if earlier and not _is_export(asked):
+        return extended(Export(earlier), _shop(asked, reading, most, earlier.export), reading)
     return exported(lambda own: _shop(asked, own, most, None), reading, earlier)
 
 

@@ -67,8 +67,10 @@ export async function follow(id, signal, show, onLoss) {
 export const changeRun = (id, json) => getJson(`/api/runs/${id}`, { method: "PATCH", json });
 
 // One that is gone already is no fault. One that has been kept is refused.
-export const dropRun = (id) => call(`/api/runs/${id}/drop`, { method: "POST" }).catch((error) => {
-  if (error.status !== 404) throw error;
+export const dropRun = (id, further = false) => call(`/api/runs/${id}/drop?further=${further}`, { method: "POST" }).then(() => true, async (error) => {
+  if (error.status === 404) return true;
+  if (error.status !== 409 || further || !(await getJson(`/api/runs/${id}`)).draft) throw error;
+  return confirm(`${error.message}. Drop all?`) && dropRun(id, true);
 });
 
 export function saveFile(name, blob) {

@@ -16,7 +16,7 @@ export function differencesTable(title, plan, differences) {
   return rows.length ? tableOf(title, ["Order", ...(dated ? ["Was", "Is"] : ["Is"]), "Ends"], rows) : styled("hint", "p", "Nobody.");
 }
 
-function standingsTable(plan, { before, after, added, gone, moved, changed_machine }) {
+function standingsTable(plan, { before, after, added, gone, moved, changed_machine, has_control }) {
   const both = (name, format) => [name, format(before), format(after)];
   const dated = [both("Late orders", (side) => side.late_jobs.toLocaleString("en")), both("Delay in all", (side) => formatDays(plan, side.delay))];
   const counts = { "Steps with another time or machine": moved, "Of these, on another machine": changed_machine, "New orders": added.length, "Orders that are gone": gone.length };
@@ -25,7 +25,7 @@ function standingsTable(plan, { before, after, added, gone, moved, changed_machi
     both("Last order ends", (side) => formatMoment(plan, side.makespan)),
     ...Object.entries(counts).flatMap(([name, count], index) => (count || !index ? [[name, "", count.toLocaleString("en")]] : [])),
   ];
-  return tableOf("Before and after", ["", "Before", "After"], tableRows(rows, (cells) => cells));
+  return tableOf("Before and after", ["", ...(has_control ? ["Without the change", "With it"] : ["Before", "After"])], tableRows(rows, (cells) => cells));
 }
 
 function newsNodes({ behind, newly_late, added, gone }) {

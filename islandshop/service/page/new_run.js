@@ -132,7 +132,7 @@ class NewRun {
     this.parts["model-hint"].textContent = describeModel(this.models[this.form.model.selectedIndex] ?? this.models[0]);
     this.parts.replanning.hidden = !this.form.replan_run.value;
     this.parts.calm.hidden = !(this.form.replan_run.value || this.tables.files.replan);
-    this.form.calm.checked &&= !this.parts.calm.hidden;
+    this.form.calm.checked ||= this.parts.calm.hidden;
     if (this.signal.aborted) return; // as after signing out
     const { files, answers, layout, replanned, aimIsChosen } = this, values = this.values();
     rememberFor(layout, { answers, values: Object.fromEntries(REMEMBERED.map((name) => [name, values[name]])) });
@@ -156,6 +156,8 @@ class NewRun {
     for (const [name, value] of Object.entries(this.values())) {
       if (value && (READING_OPTIONS.includes(name) ? this.files.length : wanted(name))) body.set(name, value);
     }
+    body.delete("calm");
+    if (!this.form.calm.checked) body.set("calm", false);
     for (const file of this.files) body.append("file", file);
     addAnswers(body, this.answers);
     for (const [kind, file] of Object.entries(this.tables.files)) body.set(kind, file);

@@ -19,7 +19,7 @@ export async function promiseView(signal, ...ids) {
   parts["drop-both"].onclick = act(async () => {
     const runs = await Promise.all(ids.map((id) => latestState(id, signal).catch(() => null)));
     if (runs.some((run) => run && !run.draft)) throw new Error("One of these plans has been kept, so nothing was dropped.");
-    await Promise.all(ids.map(dropRun));
+    for (const id of ids) if (!(await dropRun(id))) return;
     go(`/runs/${parent.id}`);
   });
 
@@ -40,11 +40,17 @@ export async function promiseView(signal, ...ids) {
       await dropRun(other);
       go(`/runs/${id}`);
     });
+    const book = act(async () => {
+      let kept = parent;
+      while (kept.draft) kept = await latestState(kept.parent, signal);
+      const current = kept.shop_id ? (await getJson(`/api/shops/${kept.shop_id}`)).plan : kept.id;
+      go(`/runs/${(await getJson(`/api/runs/${current}/bookings`, { method: "POST", json: { quote: id } })).id}`);
+    });
     place.replaceChildren(
       styled("answer", "p", formatMoment(plan, added[0].completion)),
       element("p", summary),
       harmed.length ? differencesTable("Who loses", plan, harmed) : "",
-      styled("toolbar", "p", buttonFor("Keep this plan", keep, { className: "primary" }), link(`/runs/${id}`, "See the plan")),
+      styled("toolbar", "p", buttonFor("Keep this plan", keep, { className: "primary" }), buttonFor("Book only this order", book), link(`/runs/${id}`, "See the plan, or quote another")),
     );
   }
   await Promise.all([answer(ids[0], ids[1], parts.safe), answer(ids[1], ids[0], parts.rush)]);

@@ -42,13 +42,12 @@ class RunPage {
   }
 
   wireButtons() {
-    const { parts, path } = this, { id, parent, objective, calm, buffer } = this.run;
+    const { parts, path } = this, { id, parent, objective, buffer } = this.run;
     const act = (action) => () => showingErrorsIn(parts["action-error"], action);
     parts.stop.onclick = act(() => call(`${path}/stop`, { method: "POST" }));
     parts.keep.onclick = act(async () => this.show(await changeRun(id, { draft: false })));
     parts.drop.onclick = act(async () => {
-      await dropRun(id);
-      go(this.parent ? `/runs/${parent}` : "/runs");
+      if (await dropRun(id)) go(this.parent ? `/runs/${parent}` : "/runs");
     });
     parts.rename.onclick = () => this.whatIf.dialog.open({
       title: "Rename", verb: "Save", fields: [{ name: "name", label: "Name", value: this.run.name ?? this.run.shop.name, required: true }],
@@ -65,7 +64,7 @@ class RunPage {
       go("/runs");
     });
     parts.replan.onclick = act(async () => {
-      await saveDraft({ values: { replan_run: id, objective, calm, buffer: buffer ?? "" }, replanned: runName(this.run) });
+      await saveDraft({ values: { replan_run: id, objective, calm: true, buffer: buffer ?? "" }, replanned: runName(this.run) });
       go("/new");
     });
     for (const button of parts.downloads.children) button.onclick = act(() => download(`${path}/download?format=${button.dataset.format}`));

@@ -4,7 +4,7 @@
 import { call, getJson } from "./api.js";
 import { link, showView, showingErrorsIn } from "./view.js";
 
-/** @typedef {{ id: string, name: string, plan: string | null, searching: string | null }} Shop */
+/** @typedef {{ id: string, name: string, plan: string | null, searching: string | null, freeze: string | null }} Shop */
 
 /** The one that was last open, or else any. @param {AbortSignal} signal @returns {Promise<Shop | undefined>} */
 export async function usualShop(signal) {
@@ -40,6 +40,9 @@ export async function shopListView(signal) {
     styled("actions", "div", buttonFor("Rename", () => {
       const name = prompt("The shop's name", shop.name);
       if (name) send(shop, "PATCH", { name });
+    }), buttonFor(shop.freeze ? `Freeze: ${shop.freeze}` : "Freeze", () => {
+      const freeze = prompt("For how much working time do replans keep the order of work? For example 8 h, or 0 for none.", shop.freeze ?? "");
+      if (freeze) send(shop, "PATCH", { freeze });
     }), buttonFor("Delete", () => {
       if (confirm(`Delete the shop ${shop.name}? Its plans stay under Runs.`)) send(shop, "DELETE");
     }, { className: "danger" })),

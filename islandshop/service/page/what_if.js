@@ -20,11 +20,11 @@ function momentField(plan, name, label, more) {
   return { name, label, type: plan.calendar ? "datetime-local" : "number", step, ...more };
 }
 
-// The clock's time, if the plan covers it.
-function presentOf(plan) {
+// The clock's time. A change to a plan that is over by then is only tried on that plan.
+function presentOf(plan, isForToday) {
   const own = plan.now ?? 0, date = new Date(), minutes = Math.floor(date.getTime() / 60_000) - date.getTimezoneOffset();
   const clock = plan.calendar ? (60 * minutes - plan.calendar[0]) / plan.calendar[1] : own;
-  return clock > own && clock < plan.makespan ? clock : own;
+  return clock > own && (isForToday || clock < plan.makespan) ? clock : own;
 }
 
 const dueField = (plan) => ({ name: "due", label: "Due", ...(plan.calendar ? { type: "date" } : { type: "number", step: "any" }) });
@@ -88,8 +88,8 @@ export class WhatIf {
     }, { signal });
   }
 
-  open(form, route, request, destination = ({ id }) => `/runs/${id}`) {
-    const { plan } = this, value = this.now ?? asEntered(plan, presentOf(plan));
+  open({ isForToday = false, ...form }, route, request, destination = ({ id }) => `/runs/${id}`) {
+    const { plan } = this, value = this.now ?? asEntered(plan, presentOf(plan, isForToday));
     const present = momentField(plan, "now", "Present time", { value, required: true, hint: "Work that starts before this stays as it is." });
     const submit = async (values, answers) => {
       this.now = values.now;
@@ -138,19 +138,19 @@ export class WhatIf {
 
   askForPromise() {
     const about = "The earliest date that makes no other order late or later, and what a rush would cost.";
-    const form = { title: "A date for a new order", about, verb: "Find a date", fields: orderFields(this.plan) };
+    const form = { title: "A date for a new order", about, verb: "Find a date", isForToday: true, fields: orderFields(this.plan) };
     this.open(form, "promises", (json) => ({ json }), ({ safe, rush }) => `/promise/${safe}/${rush}`);
   }
 
   askForExport(dropped) {
-    const shop = this.run.shop_id, files = dropped && new DataTransfer();
+    const shop = !this.run.draft && this.run.shop_id, files = dropped && new DataTransfer();
     for (const file of dropped ?? []) files.items.add(file);
     const fields = [
       { name: "file", label: "The export", type: "file", multiple: true, required: true, files: files?.files },
       { name: "truth", label: "Its steps", options: TRUTHS },
     ];
     const about = "Finished work drops out, new orders come in, and the rest stays calm. It is read as the last one was.";
-    this.open({ title: "A new export", about, verb: "Update the plan", fields }, shop ? `/api/shops/${shop}/plans` : "replans", ({ file, ...values }, answers) => {
+    this.open({ title: "A new export", about, verb: this.run.draft ? "Try it" : "Update the plan", isForToday: true, fields }, shop ? `/api/shops/${shop}/plans` : "replans", ({ file, ...values }, answers) => {
       const body = new FormData();
       for (const own of file) body.append("file", own);
       for (const [name, value] of Object.entries(values)) body.set(name, value);

@@ -7,7 +7,7 @@ from week import applied
 
 import islandshop
 from islandshop import InputError, Shop
-from islandshop.what_if.changes import NewMachine, NewOrder
+from islandshop.state.changes import NewMachine, NewOrder
 
 FLOOR, START = SAMPLES / "floor", "2027-03-22 06:00"
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -41,7 +41,12 @@ def random_plans(seeds):
             continue
         yield document, first
         with warnings.catch_warnings(action="ignore"):
-            yield document, islandshop.solve(first.shop, replan=first, now=first.makespan // 3, **QUICK)
+            yield (
+                document,
+                islandshop.solve(
+                    first.shop, replan=first, now=first.makespan // 3, calm=False, objective="balanced", **QUICK
+                ),
+            )
 
 
 def assert_is_true(part, own, result, hourly):

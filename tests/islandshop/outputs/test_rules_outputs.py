@@ -72,7 +72,8 @@ def frames():
 def test_a_written_plan_says_who_serves_and_can_be_replanned(suffix, frames, tmp_path):
     frames.save(path := tmp_path / f"plan{suffix}")
     assert islandshop.check(FRAMES, path) == []
-    again = islandshop.solve(FRAMES, objective="moves", replan=path, now=27, generations=0, backend="inline")
+    replan = {"replan": path, "now": 27, "truth": "plan"}
+    again = islandshop.solve(FRAMES, objective="moves", generations=0, backend="inline", **replan)
     assert [entry.resources for entry in again.schedule] == [entry.resources for entry in frames.schedule]
 
 

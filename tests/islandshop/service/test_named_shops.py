@@ -4,6 +4,7 @@ import itertools
 import json
 import os
 import random
+import re
 import shutil
 from contextlib import ExitStack
 from datetime import datetime, timedelta
@@ -407,6 +408,63 @@ def test_back_and_a_second_tab_drop_nothing_that_was_kept(page, service):
     press(page, "Drop")
     expect(part(page, "action-error")).to_contain_text("has been kept")
     assert shop.run == tried
+
+
+def test_drop_asks_before_it_takes_further_what_ifs(page, service):
+    shop = Shop(service)
+    second = shop.what_if({"kind": "machine", "like": "Saw"}, on=(first := shop.what_if(down("Mill", 0, 99))))
+    page.goto(f"/runs/{first}")
+    expect(part(page, "standings")).to_contain_text("Without the change")
+    with page.expect_event("dialog") as asked:
+        page.once("dialog", lambda dialog: dialog.dismiss())
+        press(page, "Drop")
+    assert "1 further what-if" in asked.value.message
+    assert service.get(f"/api/runs/{second}").is_success
+    page.once("dialog", lambda dialog: dialog.accept())
+    press(page, "Drop")
+    expect(page).to_have_url(f"/runs/{shop.run}")
+    assert service.get(f"/api/runs/{second}").status_code == 404
+
+
+def test_an_export_on_a_what_if_has_its_changes_and_is_for_today(page, service):
+    shop = Shop(service)
+    kept, tried = shop.run, shop.what_if(down("Mill", "2027-03-20T07:00", "2027-03-21T07:00"))
+    page.clock.set_fixed_time(datetime(2027, 3, 15, 9))
+    page.goto(f"/runs/{tried}")
+    press(page, "New export")
+    expect(page.get_by_label("Present time")).to_have_value("2027-03-15T09:00")
+    page.get_by_label("The export").set_input_files(WEEK / "mon.csv")
+    press(page, "Try it")
+    press(page, "all that it lists is still to do")
+    expect(page).to_have_url(re.compile("tab=changes"))
+    run = service.finished(re.findall(r"/runs/(\w+)", page.url)[0])
+    assert (run["parent"], run["draft"], len(checked_result(run).shop.rules.downtime)) == (tried, True, 1)
+    assert shop.run == kept
+
+
+def test_of_two_quotes_only_the_one_that_is_booked_enters_the_plan(page, service):
+    first, _ = (shop := Shop(service)).ask_for_promise(like="A", name="P")
+    runs = ok(service.post(f"/api/runs/{first}/promises", json={"like": "A", "name": "Q"}))
+    page.goto("/promise/{safe}/{rush}".format(**runs))
+    expect(page.get_by_role("button", name="Book only this order")).to_have_count(2)
+    press(page, "Book only this order")
+    expect(part(page, "shop-bar")).to_contain_text("This is its current plan")
+    service.finished(re.findall(r"/runs/(\w+)", page.url)[0])
+    assert shop.plan.shop.job_names == (*"ABC", "Q")
+    assert shop.plan.entries[0].promised == checked_result(service.run(runs["safe"])).entries[1].promised
+
+
+def test_a_shops_freeze_is_set_on_the_page_and_holds_in_its_replans(page, service):
+    shop = Shop(service, "Job,Machine,Hours,Due\nA,Saw,4,4\nB,Saw,4,8")
+    page.goto("/shops")
+    page.once("dialog", lambda dialog: dialog.accept("6 h"))
+    page.get_by_role("row", name=f"{shop.name} History").get_by_role("button", name="Freeze").click()
+    expect(page.get_by_role("button", name="Freeze: 6 h")).to_be_visible()
+    shop.enter({"kind": "dates", "job": "B", "due": 1, "priority": 100})
+    assert [job.completion for job in shop.plan.jobs] == [4, 8]
+    ok(service.patch(f"/api/shops/{shop.id}", json={"freeze": "0"}))
+    shop.enter()
+    assert [job.completion for job in shop.plan.jobs] == [8, 4]
 
 
 def test_the_chart_on_a_touch_screen(page, service):

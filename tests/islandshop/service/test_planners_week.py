@@ -312,10 +312,12 @@ def test_what_ifs_remember_their_parent_and_outlive_the_next_export(service, tmp
     ):
         assert cause in service.post(f"/api/runs/{tried['id']}/replans", json=request).json()["detail"]
 
-    # The same file again records no progress, so the plan is taken to have been followed.
+    # The same file again records no progress, so the planner says that the plan was followed.
     export = {"files": {"file": (WEEK / "unlabelled_run_time.xlsx").read_bytes()}}
-    before, after = checked_result(tried), checked_result(replanned(service, tried, **export, data={"now": WEDNESDAY}))
-    assert "taken to have gone as planned" in after.shop.notes[-1]
+    asked = service.post(f"/api/runs/{tried['id']}/replans", **export, data={"now": WEDNESDAY}).json()
+    assert [each["code"] for each in asked["questions"]] == ["truth"]
+    followed = replanned(service, tried, **export, data={"now": WEDNESDAY, "truth": "plan"})
+    before, after = checked_result(tried), checked_result(followed)
     assert after.shop.routes() == before.shop.routes()
     assert (after.shop.rules.downtime, after.shop.rules.weights) == (
         before.shop.rules.downtime,

@@ -77,6 +77,17 @@ def test_a_full_disk_refuses_new_runs_and_loses_none(tmp_path):
         assert [run["id"] for run in service.get("/api/runs").json()["runs"]] == [later, kept]
 
 
+def test_a_run_outlasts_a_disk_that_is_full_when_it_ends(tmp_path):
+    with serving(tmp_path / "data") as service:
+        service.searching(run_id := service.submit(time_limit=2))
+        (engine,) = service.processes("islandshop.service.engine.main")
+        engine.rlimit(psutil.RLIMIT_FSIZE, (1, psutil.RLIM_INFINITY))
+        assert wait_until(lambda: "Waiting to store the plan" in (service.run(run_id)["message"] or ""))
+        engine.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY,) * 2)
+        assert checked_result(service.finished(run_id)).stop_reason == "time_limit"
+        assert service.run(run_id)["status"] == "done"
+
+
 def test_a_data_folder_of_version_1(tmp_path):
     shutil.copytree(FIXTURES / "service-v1", tmp_path / "data")
     with serving(tmp_path / "data") as service:

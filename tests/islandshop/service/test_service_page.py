@@ -156,7 +156,7 @@ def test_plan_for_due_dates_and_replan_after_a_breakdown(page):
     button(page, "Start").click()
     page.get_by_role("tab", name="Changes").click()
     expect(page.get_by_role("region", name="Moved")).to_contain_text("Mill 1")
-    expect(part(page, "figures")).to_contain_text("Tardiness")
+    expect(part(page, "figures")).to_contain_text("tardiness,moves=")
 
     button(page, "Replan").click()
     page.get_by_label("Present time").fill("2027-03-02 12:00")

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import pytest
 from helpers import WORKSHOP
 from week import QUICK, calmly, export_without, finished_by, week_plan, week_shop
@@ -43,7 +45,7 @@ def test_work_that_is_behind_is_planned_again_and_a_new_order_comes_in(tmp_path)
 
 def replan(read, first, second, now, **options):
     plan = islandshop.solve(read(first), **QUICK)
-    with pytest.warns(UserWarning, match="no longer has|Planned again"):
+    with nullcontext() if options else pytest.warns(UserWarning, match="no longer has|Planned again"):
         result = islandshop.solve(read(second), replan=plan, now=now, **QUICK | options)
     return [(each.machine, each.start, each.end) for each in result.schedule]
 
@@ -65,7 +67,7 @@ def test_a_schedule_whose_numbers_have_gained_a_point(read, tmp_path):
 def test_without_step_numbers_the_machines_tell_which_end_has_gone(read):
     first = "job,machine,hours\nA,Saw,2\nA,Mill,3\nA,Paint,4\n"
     assert replan(read, first, first.replace("A,Saw,2\n", ""), 3) == [("Mill", 2, 5), ("Paint", 5, 9)]
-    assert replan(read, first, first.replace("A,Paint,4\n", ""), 3) == [("Saw", 0, 2), ("Mill", 2, 5)]
+    assert replan(read, first, first.replace("A,Paint,4\n", ""), 3, truth="plan") == [("Saw", 0, 2), ("Mill", 2, 5)]
 
 
 def test_of_steps_with_one_name_the_first_has_gone(read):

@@ -48,7 +48,9 @@ def test_a_promise_uses_the_slack_of_others_and_a_rush_says_what_it_costs():
     assert [job.completion for job in safe.jobs] == [4, 6, 11, 8]
     assert (safe.jobs[-1].due, safe.objective, safe.objective_name) == (8, 5, "tardiness")
     cost = comparison_of(plan, Outline.of(rush))
-    assert cost.summary == "New ends at 2. Newly late: 1 order, by 1. Later still: 1 order, by 2."
+    assert cost.summary == (
+        "New ends at 2. Newly late: 1 order, by 1. Later still: 1 order, by 2. Later, but in time: 1 order, by 2."
+    )
     assert [(each.job, each.added_delay) for each in cost.losses] == [("Late", 2), ("Tight", 1), ("Easy", 0)]
     assert (cost.before.late_jobs, cost.after.late_jobs, cost.after.delay, cost.moved) == (1, 2, 4, 3)
 

@@ -49,7 +49,7 @@ class WorkCentres:
             reading.note(f"Out of service, and so given no work: {listed(sorted(self.out_of_service))}.")
 
     def ask_about_unlisted(self, names: set[str]) -> None:
-        """A name that the list lacks may be another for one that it has. A list of ovens alone is not meant to be whole."""
+        """A name that the list lacks may be another for one that it has, unless that is a list of ovens alone."""
         known = [] if self._is_of_ovens else sorted({*self._listed, *self.members})
         for name in sorted(names - {*known, NO_MACHINE})[:30] if known else ():
             close = difflib.get_close_matches(name.upper()[:100], by_capitals := {e.upper(): e for e in known}, 3, 0.5)

@@ -11,7 +11,7 @@ from instances.model.shop import ShopData, job_called
 from instances.model.shop_builder import ShopBuilder
 from instances.model.times import Exact, exact, inexact
 from instances.model.variants import route_variants
-from islandshop.what_if.changes import Order
+from islandshop.state.changes import Order
 
 
 def routing_for(builder: ShopBuilder, order: Order, whole: Mapping[str, tuple[Step, ...]]) -> tuple[Step, ...]:

@@ -5,19 +5,18 @@ from statistics import median_low
 from typing import NamedTuple
 
 from instances.errors import InputError, quote, suggestion
-from instances.formats.cells.dates import present_time, time_in
+from instances.formats.cells.dates import time_in
 from instances.formats.cells.vocabulary import weight_of
-from instances.formats.options import DateOrder
 from instances.model.records import Step, supplier_hours
 from instances.model.rules import MOST_UNITS, Resource
 from instances.model.shop import ShopData, job_called, machine_called, real_machines, step_name
 from instances.model.shop_builder import ShopBuilder
-from instances.model.time_words import due_text, moment, moment_of
-from instances.model.times import Time, exact, from_ticks, inexact, show
+from instances.model.time_words import due_text, moment
+from instances.model.times import Time, exact, inexact, show
 from instances.model.variants import operations_at
-from islandshop.what_if.changes import Change, Hours, NewDates, NewMachine, NewOrder, NewPin
-from islandshop.what_if.new_machines import add_machine
-from islandshop.what_if.new_orders import add_order
+from islandshop.state.changes import Change, Hours, NewDates, NewMachine, NewOrder, NewPin
+from islandshop.state.new_machines import add_machine
+from islandshop.state.new_orders import add_order
 
 
 class Made(NamedTuple):
@@ -55,14 +54,6 @@ def make(
     else:
         text = _set_pin(builder, change)
     return Made(change, text)
-
-
-def present_of(shop: ShopData, now: Time | str | None, order: DateOrder | None = None) -> Time | str:
-    """For a replan of this shop's plan: its own present, or a later one."""
-    own = shop.rules.replanning.now if shop.rules.replanning else 0
-    if now is not None and present_time(now, shop, order) * shop.scale < own:
-        raise InputError(f"now: {quote(now)} is before this plan's present, {moment_of(shop, own)}")
-    return from_ticks(own, shop.scale) if now is None else now
 
 
 def _free_name(given: str | None, stem: str, first: int, taken: Iterable[str]) -> str:

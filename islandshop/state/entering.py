@@ -9,12 +9,11 @@ from instances.model.shop_builder import ShopBuilder
 from instances.model.time_words import due_text
 from instances.model.times import Time, exact, inexact
 from instances.model.variants import folded
-from islandshop.what_if.applying import make, noting, set_dates
-from islandshop.what_if.changes import NewDates, NewOrder
-from islandshop.what_if.entries import DATES, Entry
-from islandshop.what_if.exports import Export
-from islandshop.what_if.new_orders import first_route, routing_for
-from islandshop.what_if.parts import Parts
+from islandshop.state.applying import make, noting, set_dates
+from islandshop.state.changes import DATES, NewDates, NewOrder, NewPin
+from islandshop.state.new_orders import first_route, routing_for
+from islandshop.state.parts import Parts
+from islandshop.state.stored import Entry, State
 
 # A new machine does the work of the new orders too, and hours for all are also its own.
 _RANKS = {"order": 0, "machine": 1, "downtime": 2, "overtime": 2, "dates": 2, "pin": 2}
@@ -23,11 +22,10 @@ Finish = Callable[[ShopData, list[Entry]], ShopData]
 
 
 def with_entries(
-    export: Export, entries: Sequence[Entry], fresh: Collection[int], finish: Finish
+    export: State, entries: Sequence[Entry], fresh: Collection[int], finish: Finish
 ) -> tuple[ShopData, list[Entry]]:
     """`finish` ties the shop to its past, and refuses what cannot be planned."""
-
-    export = export.model_copy(update={"shop": folded(export.shop)})
+    export = export.having(shop=folded(export.export))
 
     def attempt(without: Collection[int]) -> tuple[ShopData, list[Entry]]:
         shop, made = _made(export, [each for each in entries if each.id not in without], fresh)
@@ -58,9 +56,10 @@ def with_entries(
     raise first
 
 
-def _made(export: Export, entries: Sequence[Entry], fresh: Collection[int]) -> tuple[ShopData, list[Entry]]:
+def _made(export: State, entries: Sequence[Entry], fresh: Collection[int]) -> tuple[ShopData, list[Entry]]:
     """Finishing a large shop takes a while, so entries share that where they can."""
-    shop, notes, made = export.shop, list[str](), [each for each in entries if each.id in export.built_in]
+    matched = {str(e.change.name): e for e in entries if isinstance(e.change, NewOrder) and e.order}
+    shop, notes, made = export.export, list[str](), [each for each in entries if each.id in export.built_in]
     if changed := [each for each in made if each.id in fresh and each.change.kind not in ("dates", "pin")]:
         raise InputError(
             f"entry {changed[0].id} was made before this version, and can be changed after the next export"
@@ -77,19 +76,35 @@ def _made(export: Export, entries: Sequence[Entry], fresh: Collection[int]) -> t
         builder = ShopBuilder(shop)
         for entry in own:
             told = notes if entry.id in fresh else []
-            made.append(_make(builder, entry.model_copy(update={"conflict": None}), export, told))
+            entry, order = (
+                entry.model_copy(update={"conflict": None}),
+                matched.get(str(getattr(entry.change, "job", ""))),
+            )
+            made.append(_make_for(order, builder, entry, export) if order else _make(builder, entry, export, told))
         shop = builder.finished()
     return noting(shop, *notes), made
 
 
-def _make(builder: ShopBuilder, entry: Entry, export: Export, notes: list[str]) -> Entry:
+def _make_for(order: Entry, builder: ShopBuilder, entry: Entry, export: State) -> Entry:
+    """A date or a pin of an entered order holds for the export's in its place, which may lack the first steps."""
+    job, change = job_called(builder.shop, order.order), entry.change.model_copy(update={"job": order.order})
+    if isinstance(change, NewPin):
+        lost = max(0, len(order.routing) - len(range(*builder.shop.job_offsets[job : job + 2])))
+        if change.operation < lost:
+            return entry
+        change = change.model_copy(update={"operation": change.operation - lost})
+    made = _make(builder, entry.model_copy(update={"change": change}), export, [])
+    return made.model_copy(update={"change": entry.change})
+
+
+def _make(builder: ShopBuilder, entry: Entry, export: State, notes: list[str]) -> Entry:
     if isinstance(entry.change, NewDates):
         return _make_dates(builder, entry, entry.change)
     if not isinstance(entry.change, NewOrder):
         return entry.model_copy(update=make(builder, entry.change, notes)._asdict())
     order = entry.change
     if entry.order:
-        job = job_called(export.shop, entry.order)
+        job = job_called(export.export, entry.order)
         set_dates(builder, job, order.model_copy(update={"due": None, "release": None}))
         guess = f"The export's new order {entry.order} has the same steps, and is planned in its place."
         entry = entry.model_copy(update={"conflict": guess if entry.is_guess else None})

@@ -13,8 +13,8 @@ from instances.model.shop import ShopData, job_holding, step_name
 from instances.model.shop_builder import ShopBuilder
 from instances.model.times import Exact, exact, inexact
 from instances.model.variants import spare_operations
-from islandshop.what_if.changes import Order
-from islandshop.what_if.new_orders import example_of, first_route, routing_for
+from islandshop.state.changes import Order
+from islandshop.state.new_orders import example_of, first_route, routing_for
 
 _MOST_STEPS = 10_000
 

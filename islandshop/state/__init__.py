@@ -1,0 +1,1 @@
+"""What a plan keeps for the next: its export, and what was entered into it."""
