@@ -47,7 +47,7 @@ class Checkpoint(Frozen):
         # The kernels do not check their indexes.
         islands = self.plan.model.islands
         problem = compile_problem(self.shop, self.plan.objective, self.plan.breaks_ties, self.plan.hands_over)
-        classic, operations = problem.is_classic, len(problem.job_of)
+        classic, operations = problem.is_classic and not self.plan.uncertainty, len(problem.job_of)
         if (problem.side.has_ovens or len(problem.variants)) and has_papers_islands(self.plan.model):
             raise ValueError("the model cannot solve the shop")
         if self.plan.start is not None:

@@ -8,6 +8,7 @@ from coordinator.model import Model
 from instances.base_model import Frozen
 from instances.model.objective import Objective
 from instances.model.times import Time
+from instances.problem.uncertainty import Uncertainty
 from islands.stored_array import StoredArray
 
 StopReason = Literal["generations", "time_limit", "target", "optimal", "stall", "evaluations", "interrupted", "failed"]
@@ -61,6 +62,7 @@ class Plan(Frozen):
     """Whether a replan's costs count its moves too. Those in the checkpoints of earlier releases do not."""
     hands_over: bool = False
     """Whether a step may go on with the next shift. Genes number the modes, and this adds some."""
+    uncertainty: Uncertainty | None = Field(default=None, exclude_if=lambda own: own is None)
     start: StoredArray | None = None
     """The genes of a schedule to start from."""
     history: bool = Field(default=False, exclude_if=lambda wanted: not wanted)
@@ -73,7 +75,7 @@ class Plan(Frozen):
     @property
     def optimal_cost(self) -> int:
         """The cost at which to stop as optimal. The paper's models run all their generations."""
-        return self.lower_bound if self.model.has_local_search else -1
+        return self.lower_bound * (not self.uncertainty) if self.model.has_local_search else -1
 
 
 def threads_for(model: Model, limits: Limits) -> int:

@@ -171,10 +171,10 @@ def timetable(problem: Problem, genes: Array) -> Array:
     """A chromosome's times, as `schedule_of` takes them."""
     if problem.is_classic:
         return start_times(classic_arrays(problem), genes)
-    from operators.search.idle import best_times
+    from operators.search.planned_times import planned_times
 
     choice, units = choice_of(problem, genes), np.diff(slot_offsets(problem)).max() * problem.teams.is_open.any()
-    _, starts, ends, modes, served, _, changeovers = best_times(choice.problem, choice.own(genes))
+    _, starts, ends, modes, served, _, changeovers = planned_times(choice, choice.own(genes))
     modes, slots = choice.modes[modes] if len(problem.variants) else modes, slot_offsets(choice.problem)
     rows = [starts, ends, modes if problem.stores_modes else problem.machine_of[modes]]
     rows += [np.append(served, 0).take(slots[:-1] + unit, mode="clip") for unit in range(units)]

@@ -109,6 +109,8 @@ def solve(
     calm: bool | None = None,
     freeze: float | str | timedelta | None = None,
     buffer: float | str | timedelta | None = None,
+    spread: float | str | None = None,
+    replan_every: float | str | timedelta | None = None,
     replan: GivenSchedule | None = None,
     now: Moment | None = None,
     truth: Truth | None = None,
@@ -139,7 +141,9 @@ def solve(
             Without one it is "balanced" if there are due dates. Else, and for the paper's models, it is the makespan.
         calm: In a replan, add "moves" to the objective, at a price that follows from the shop. It is the default.
         freeze: In a replan, what was to start within so much working time keeps its machine and its order.
-        buffer: Aim each job at so long before its due date: a number in the shop's unit, or a text such as "8 h".
+        buffer: Aim so much working time before each due date: a number in the shop's unit, or a text such as "8 h".
+        spread: By how much real durations vary, such as 0.25 or "25%". The search then aims at the expected objective.
+        replan_every: The working time until the next plan. Without it, a working day if there are shifts.
         replan: An earlier result or schedule, or its file. What it starts before `now` stays, and the rest is planned.
             A result also gives its settings, its entries, and the tables that the shop does not bring.
         now: The present time for `replan`: a number, or a date if the shop has a start.
@@ -168,9 +172,8 @@ def solve(
         own = changing_operators(model, imported) if isinstance(model, Model) else model and load_model(model)
     given = {"generations": generations, "time_limit": time_limit, "target": target, "stall": stall, "freeze": freeze}
     given |= {"calm": calm, "buffer": buffer, "seed": seed, "islands": islands, "population": population}
-    search = answering(
-        *_request(shop, replan, now, truth), own or None, given | {"objective": objective, "evaluations": evaluations}
-    )
+    given |= {"objective": objective, "evaluations": evaluations, "spread": spread, "replan_every": replan_every}
+    search = answering(*_request(shop, replan, now, truth), own or None, given)
     start = None
     if start_from is not None:
         (start, *_), disagreements = _as_plan(start_from, search.shop)

@@ -1,6 +1,7 @@
 """The options of a run. Python, the command line, the service and experiments each fill the same `SolveOptions`."""
 
 import secrets
+from operator import not_
 from typing import Any
 
 from pydantic import Field, field_validator
@@ -11,6 +12,7 @@ from instances.base_model import Frozen
 from instances.errors import InputError
 from instances.formats.options import length_as_text
 from instances.model.objective import BALANCED, TERMS, Objective
+from instances.problem.uncertainty import USUAL_SPREAD
 from islands.settings import GeneticIsland
 
 
@@ -24,11 +26,25 @@ class Choices(Frozen):
     )
     calm: bool = False
     buffer: str | None = Field(
-        default=None, max_length=50, description="Aim each job at so long before its due date, such as 8 h."
+        default=None,
+        max_length=50,
+        description="Aim each job at so much working time before its due date, such as 8 h.",
+    )
+    spread: str | None = Field(
+        default=None,
+        max_length=50,
+        exclude_if=not_,
+        description=f"By how much real durations vary, such as 25%. {BALANCED} assumes {USUAL_SPREAD:.0%}.",
+    )
+    replan_every: str | None = Field(
+        default=None,
+        max_length=50,
+        exclude_if=not_,
+        description="The working time until the next plan. Without it, a working day if there are shifts.",
     )
     seed: int | None = Field(default=None, ge=0, description="Without it, one is drawn and shown.")
 
-    @field_validator("buffer", mode="before")
+    @field_validator("buffer", "spread", "replan_every", mode="before")
     @classmethod
     def _length_as_text(cls, length: object) -> object:
         return length_as_text(length)

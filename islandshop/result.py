@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import CancelledError
 from contextlib import nullcontext
+from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
@@ -25,13 +26,16 @@ from instances.notes import warn
 from instances.version import FORMAT_VERSION
 from instances.wording import in_python_words
 from islandshop.keywords import Moment
+from islandshop.options import Choices
 from islandshop.outputs.explaining.bottlenecks import Bottlenecks, bottlenecks_of
 from islandshop.outputs.explaining.explanation import Explanation, explanation_of
 from islandshop.outputs.explaining.tracing import Tracer
 from islandshop.outputs.frames import Library, ResultTable, frame_of, result_columns
 from islandshop.outputs.rendering import RESULT_SUFFIXES, render
+from islandshop.outputs.risk import Risk, Scenarios
 from islandshop.outputs.timeline import Timeline
 from islandshop.result_data import Progress, ResultData
+from islandshop.solving.planning import uncertainty_of
 from islandshop.solving.search import Stopped
 from islandshop.state.changes import Promise, order_for
 from islandshop.state.stored import Entry
@@ -64,6 +68,13 @@ class Result(ResultData):
         """Where the job of this name spent its time; without one, the shop's bottlenecks. Print either for words."""
         tracer = Tracer(timeline := Timeline(self))
         return bottlenecks_of(timeline, tracer) if job is None else explanation_of(tracer, job)
+
+    @in_python_words("option")
+    def risk(self, spread: float | str | None = None, replan_every: float | str | timedelta | None = None) -> Risk:
+        """Each order's chance of being on time, and the expected objective. The arguments replace the plan's own."""
+        with plain_errors():
+            options = Choices.model_validate({"spread": spread, "replan_every": replan_every})
+        return Scenarios(self, uncertainty_of(self.shop, options, self.uncertainty)).risk()
 
     @in_python_words("option")
     def to_frame(self, table: ResultTable = "operations", library: Library | None = None) -> Any:

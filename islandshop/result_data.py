@@ -15,6 +15,7 @@ from instances.model.records import PlanException
 from instances.model.schedule import Schedule
 from instances.model.times import Time
 from instances.model.variants import as_planned
+from instances.problem.uncertainty import Uncertainty
 from instances.step_matching import EarlierPlan
 from instances.version import FORMAT_VERSION, VERSION
 from islands.messages import Diversity
@@ -138,6 +139,8 @@ class ResultData(Frozen):
     jobs: tuple[JobResult, ...] = Field(default_factory=_jobs, repr=False)
     moved: tuple[Move, ...] = Field(default=(), repr=False)
     """After a replan, the operations whose machine or times have changed."""
+    uncertainty: Uncertainty | None = Field(default=None, repr=False, exclude_if=not_)
+    """With it, the islands' figures are estimates of the expected objective."""
     control: Control | None = Field(default=None, repr=False, exclude_if=not_)
     state: State | None = Field(default=None, repr=False, exclude_if=not_)
 

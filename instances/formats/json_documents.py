@@ -19,7 +19,7 @@ from pydantic import (
 from instances.base_model import Frozen
 from instances.formats.table import clean
 from instances.model.records import JOB_FIELDS, STEP_FIELDS, Kind
-from instances.model.rules import MOST_DAYS, MOST_QUANTITY, MOST_UNITS, Unit
+from instances.model.rules import MOST_DAYS, MOST_QUANTITY, MOST_SPREAD, MOST_UNITS, Unit
 from instances.model.time_zones import TimeZone
 from instances.version import FORMAT_VERSION
 
@@ -40,6 +40,7 @@ _Number = Annotated[StrictInt | StrictFloat, BeforeValidator(_unquoted)]
 _NumberOrText = StrictInt | StrictFloat | StrictStr
 _Size = Annotated[_Number, Field(gt=0, le=MOST_QUANTITY)]
 _Quantity = Annotated[_Number, Field(ge=0, le=MOST_QUANTITY)]
+_Spread = Annotated[_Number, Field(ge=0, le=MOST_SPREAD)] | None
 _TYPES: dict[Kind, Any] = {
     "flag": StrictBool,
     "length": Annotated[_Number, Field(ge=0)],
@@ -51,6 +52,8 @@ _TYPES: dict[Kind, Any] = {
     "start": _NumberOrText | None,
     "end": _NumberOrText | None,
     "weight": _Number | None,
+    "share": _Spread,
+    "range": Annotated[list[_Quantity], Field(min_length=2, max_length=2)] | None,
 }
 
 
@@ -108,6 +111,9 @@ class MachineDocument(Frozen):
     name: _Name
     family: _Name | None = None
     capacity: _Size | None = None
+    spread: _Spread = None
+    mtbf: _Size | None = None
+    mttr: _Size | None = None
 
 
 class ReceiptDocument(Frozen):
@@ -184,6 +190,8 @@ class ShopDocument(Frozen):
     unit: Unit | None = None
     time_zone: TimeZone | None = None
     least_run: Annotated[_Number, Field(ge=0)] | None = None
+    spread: _Spread = None
+    replan_every: _Size | None = None
     machines: list[MachineDocument] = Field(default_factory=list)
     jobs: list[JobDocument]
     setups: list[SetupDocument] = Field(default_factory=list)

@@ -60,6 +60,8 @@ def read_json(text: str, beside: list[Table], reading: Reading) -> ShopData:
     if any(job.routes for job in parsed.jobs):
         shop = with_routes(shop, [name for job in parsed.jobs for name, _ in job.steps()])
     own = {"start": parsed.start, "unit": parsed.unit, "least_run": length_as_text(parsed.least_run)}
+    given = parsed.model_dump(include={"spread", "replan_every"}, exclude_none=True)
+    reading.uncertainty = {name: str(length_as_text(value)) for name, value in given.items()}
     own["time_zone"] = parsed.time_zone
     reading.options = options.model_copy(update={name: getattr(options, name) or each for name, each in own.items()})
     steps, own_tables = [step for job in parsed.jobs for _, step in job.steps()], _tables_of(parsed, shop, ignored)
@@ -82,7 +84,7 @@ def _tables_of(parsed: ShopDocument, shop: ShopData, ignored: set[str]) -> list[
     """The lists that have the form of a table, so that the same readers serve."""
     rows = parsed.model_dump(include=TABLE_KINDS.keys() - {"jobs", "resources", "machines", "materials"})
     rows["setups"] = [each | {"needs": list_cell(list(map(str, each["needs"])))} for each in rows["setups"]]
-    rows["machines"] = [(each.name, each.family, each.capacity) for each in parsed.machines]
+    rows["machines"] = [tuple(dict(each).values()) for each in parsed.machines]
     rows["materials"] = [(each.name, each.stock) for each in parsed.materials]
     rows["receipts"] = [(each.name, at.time, at.quantity) for each in parsed.materials for at in each.receipts]
     described = [job.model_dump(include=set(JOB_COLUMNS) - ignored, exclude_none=True) for job in parsed.jobs]

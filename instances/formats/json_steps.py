@@ -40,6 +40,7 @@ def read_steps(parsed: ShopDocument, draft: Draft) -> None:
             for field in (field for field in fields if field.key in step.model_fields_set):
                 if (value := getattr(step, key := field.key)) is not None:
                     value = tuple(sorted(value.items())) if field.kind == "amounts" else value
+                    value = _as_shares(value, step.duration) if field.kind == "range" else value
                     read = times.time if field.kind == "start" else exact
                     draft.values[field.name][operation] = read(value) if field.is_time else value
             key = "after"
@@ -53,6 +54,12 @@ def read_steps(parsed: ShopDocument, draft: Draft) -> None:
             route = f".routes[{list(routes_of(shop, job)).index(name)}]" * bool(name)
             faults.add(f"jobs[{job}]{route}.operations[{position}].{key}", str(error))
     faults.raise_if_any()
+
+
+def _as_shares(bounds: list[float], duration: float) -> tuple[float, float]:
+    if not bounds[0] <= duration <= bounds[1] <= 1000 * duration > 0:
+        raise InputError("the duration must be above 0 and within the range, which may go up to 1,000 times it")
+    return bounds[0] / duration, bounds[1] / duration
 
 
 def _own_or_steps(way: AlternativeDocument, step: AlternativeDocument, key: str) -> Any:

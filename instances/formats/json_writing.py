@@ -65,7 +65,9 @@ def json_bytes(shop: ShopData) -> bytes:
             {"name": name, "skills": skills, "count": units} for name, skills, units in rules.resources
         ]
     if machines := machine_rows(shop):
-        tables["machines"] = [_filled(dict(zip(("name", "family", "capacity"), row, strict=False))) for row in machines]
+        tables["machines"] = [
+            _filled(dict(zip(("name", *TABLE_KINDS["machines"].columns[1:]), row, strict=False))) for row in machines
+        ]
     if rules.materials:
         tables["materials"] = [
             {"name": name, "stock": stock}
@@ -79,6 +81,7 @@ def json_bytes(shop: ShopData) -> bytes:
         "time_zone": rules.time_zone,
     }
     head |= {"unit": rules.unit, "least_run": from_ticks(rules.least_run, shop.scale) or None}
+    head |= {"spread": rules.spread, "replan_every": rules.replan_every}
     parts = [json.dumps(_filled(head), default=str)[1:-1]]
     for key, rows in ({"jobs": jobs} | tables).items():
         lines = ",\n".join(json.dumps(row, ensure_ascii=False, default=str) for row in rows)
@@ -98,6 +101,8 @@ def _step_values(shop: ShopData) -> dict[int, dict[str, Any]]:
         values[operation]["pin"] = _filled(pin)
     for field in STEP_FIELDS:
         for operation, value in field_values(shop, field).items():
+            if field.kind == "range":
+                value = [round(share * shop.ticks[operation] / shop.scale, 9) for share in value]
             values[operation][field.key] = dict(value) if field.kind == "amounts" else value
     return values
 

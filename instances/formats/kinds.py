@@ -24,6 +24,7 @@ HOLIDAYS = (
     "(public|bank|plant|company)?holidays? holidaylist closures betriebsferien "
     "feiertage joursfériés festivos 휴일 节假日"
 )
+RELIABILITY = "spread", "mtbf", "mttr"
 # In the order in which they are read. Setups need the jobs' families. Shifts need the resources' names, and may name
 # further machines.
 TABLE_KINDS = {
@@ -35,9 +36,9 @@ TABLE_KINDS = {
     ),
     "machines": TableKind(
         titles="(present|current)setups? ovens furnaces öfen",  # a sheet Machines is read with the work centres
-        columns=("machine", "family", "capacity"),
+        columns=("machine", "family", "capacity", *RELIABILITY),
         needed=("machine",),
-        optional=("present_setup", "family", "capacity"),
+        optional=("present_setup", "family", "capacity", *RELIABILITY),
     ),
     "steps": TableKind(
         titles="steps steprules",

@@ -83,10 +83,12 @@ def pin_values(shop: ShopData) -> dict[int, dict[str, Any]]:
 
 
 def machine_rows(shop: ShopData) -> list[tuple[object, ...]]:
-    """All machines with their present setups and capacities, if any has one or has no work."""
+    """All machines with their present setups, capacities and reliabilities, if any has one or has no work."""
     families, used = dict(shop.rules.present_setups), {*shop.machine_of, *(each[1] for each in shop.rules.alternatives)}
-    ovens = dict(shop.rules.ovens)
+    ovens, risks = dict(shop.rules.ovens), {each.machine: each[1:] for each in shop.rules.reliabilities}
+    width = 6 if risks else 3 if ovens else 2
     rows: list[tuple[object, ...]] = [
-        (shop.machine_names[each], families.get(each), *[ovens.get(each)] * bool(ovens)) for each in real_machines(shop)
+        (shop.machine_names[each], families.get(each), ovens.get(each), *risks.get(each, [None] * 3))[:width]
+        for each in real_machines(shop)
     ]
-    return rows if families or ovens or len(used) < shop.num_machines else []
+    return rows if families or width > 2 or len(used) < shop.num_machines else []

@@ -40,6 +40,8 @@ class Reading:
     name: str = ""
     unit: Unit | None = None
     """The shop's name and the unit of its durations, if the file gives them."""
+    uncertainty: dict[str, str] = field(default_factory=dict)
+    """Likewise its `spread` and `replan_every`."""
     facts: list[str] = field(default_factory=list)
     """How it was read, for the one-line summary."""
     notes: list[str] = field(default_factory=list)

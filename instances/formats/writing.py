@@ -113,6 +113,8 @@ def _step_columns(shop: ShopData) -> dict[str, dict[int, object]]:
             values = {
                 each: _list([f"{name}: {digits(amount)}" for name, amount in own]) for each, own in values.items()
             }
+        if field.kind == "range":
+            values = {each: f"{100 * least:.10g}% to {100 * most:.10g}%" for each, (least, most) in values.items()}
         columns[heading_of(field.name)] = dict.fromkeys(values, "yes") if field.kind == "flag" else values
     return {heading: column for heading, column in columns.items() if column}
 
@@ -160,6 +162,8 @@ def _workbook(shop: ShopData) -> bytes:
         "unit": shop.rules.unit,
         "time zone": shop.rules.time_zone,
         "least run": from_ticks(shop.rules.least_run, shop.scale),
+        "spread": shop.rules.spread is not None and f"{100 * shop.rules.spread:.10g}%",
+        "replan every": shop.rules.replan_every,
     }
     # What a planner's workbook may have forgotten is meant here.
     answers = [("answer", answer) for field, answer in _AS_WRITTEN if getattr(shop.rules, field)]

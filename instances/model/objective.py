@@ -10,6 +10,7 @@ from typing import Annotated, NamedTuple
 from pydantic import AfterValidator
 
 from instances.errors import InputError, quote, suggestion
+from instances.model.calendars import Calendars
 from instances.model.measures import load_ticks, places, reordered, setup_cost, setup_ticks
 from instances.model.schedule import Schedule, completions, first_starts
 from instances.model.shop import ShopData
@@ -100,28 +101,38 @@ TERMS = {
     "load_time": Term("Load time", (), _load_time),
     "moves": Term("Moves", (), _moves, is_time=False),
 }
-BALANCED, BUFFER = "balanced", "buffer"
-"""Two more names in an objective: a sum whose weights follow from the shop, and how long before its due date each job
-is aimed."""
+BALANCED, BUFFER, WORK_BUFFER = "balanced", "buffer", "work_buffer"
+"""More names in an objective: a sum whose weights follow from the shop; and how long before its due date each job is
+aimed, on the clock or in the working time of its last step's machine."""
+_BUFFERS = BUFFER, WORK_BUFFER
 _WEIGHT = re.compile(r"[0-9]{1,15}(\.[0-9]{0,15})?|\.[0-9]{1,15}")
 _LONGEST_OBJECTIVE = 500
 
 
 def terms_of(objective: str) -> dict[str, Exact]:
     """The weight of each term in a name such as `tardiness`, or a sum such as `tardiness=2,setups=3`."""
-    return {name: Fraction(weight) for name, weight in _written_terms(objective).items() if name != BUFFER}
+    return {name: Fraction(weight) for name, weight in _written_terms(objective).items() if name not in _BUFFERS}
 
 
 def buffer_of(objective: str) -> Exact:
     """In the shop's unit."""
-    return Fraction(_written_terms(objective).get(BUFFER, 0))
+    return max(Fraction(_written_terms(objective).get(name, 0)) for name in _BUFFERS)
 
 
 def aimed(shop: ShopData, objective: str) -> ShopData:
     """The shop with the due dates that the objective aims at."""
     if not (ticks := math.ceil(buffer_of(objective) * shop.scale - Fraction(1, 1000))):  # it was written in decimals
         return shop
-    dues = tuple(None if due is None else due - ticks for due in shop.rules.dues)
+    calendars, is_work = Calendars(shop), WORK_BUFFER in _written_terms(objective)
+
+    def sooner(job: int, due: int) -> int:
+        hours = calendars.of(shop.machine_of[shop.job_offsets[job + 1] - 1])
+        work = hours.open_before(max(due, 0)) - ticks
+        if not is_work:
+            return due - ticks
+        return hours.finish(0, work) if work > 0 else min(due - ticks, work)
+
+    dues = tuple(None if due is None else sooner(job, due) for job, due in enumerate(shop.rules.dues))
     return shop.model_copy(update={"rules": shop.rules.model_copy(update={"dues": dues})})
 
 
@@ -139,7 +150,7 @@ def _written_terms(objective: str) -> dict[str, Decimal]:
     terms = {}
     for part in objective.split(","):
         name, has_weight, weight = (text.strip() for text in part.partition("="))
-        if name not in (*TERMS, BALANCED, BUFFER):
+        if name not in (*TERMS, BALANCED, *_BUFFERS):
             hint = " Write decimals with a point." if name.isdigit() else suggestion(name, [*TERMS, BALANCED])
             raise InputError(f"{quote(name)} is none of {', '.join(TERMS)}, {BALANCED}.{hint}")
         if name in terms:
@@ -147,7 +158,7 @@ def _written_terms(objective: str) -> dict[str, Decimal]:
         if has_weight and not _WEIGHT.fullmatch(weight):
             raise InputError(f"the weight of {name} must be a number such as 2 or 0.5, not {quote(weight)}")
         terms[name] = Decimal(weight if has_weight else 1).normalize(Context(prec=30))
-    if not any(weight for name, weight in terms.items() if name != BUFFER):
+    if not any(weight for name, weight in terms.items() if name not in _BUFFERS):
         raise InputError("at least one weight must be above 0")
     return {name: weight for name, weight in terms.items() if weight}
 
@@ -155,7 +166,9 @@ def _written_terms(objective: str) -> dict[str, Decimal]:
 def plainly_written(objective: str) -> str:
     """Without spaces, and without weights of 1 or terms of weight 0."""
     terms = _written_terms(objective)
-    return ",".join(name if weight == 1 and name != BUFFER else f"{name}={weight:f}" for name, weight in terms.items())
+    return ",".join(
+        name if weight == 1 and name not in _BUFFERS else f"{name}={weight:f}" for name, weight in terms.items()
+    )
 
 
 Objective = Annotated[str, AfterValidator(plainly_written)]

@@ -15,10 +15,12 @@ from pydantic import ConfigDict, Field
 from instances.base_model import Frozen
 from instances.model.times import Exact, Time, exact, inexact
 
-Kind = Literal["flag", "length", "limit", "start", "end", "weight", "count", "size", "amounts", "days"]
+Kind = Literal[
+    "flag", "length", "limit", "start", "end", "weight", "count", "size", "amounts", "days", "share", "range"
+]
 """Yes or no; a length of time, which as a limit may be 0; a moment, where a date alone is the start or the end of its
-day; a number from 0 on; a whole one from 1 on; one above 0; a number for each of some materials; and a number of
-working days."""
+day; a number from 0 on; a whole one from 1 on; one above 0; a number for each of some materials; a number of
+working days; a share of the duration; and two such shares."""
 Amounts = tuple[tuple[str, Time], ...]
 NO_MACHINE = "(no machine)"
 """It stands among a shop's machines for the steps that hold none."""
@@ -78,6 +80,9 @@ class Step(NamedTuple):
     split: Annotated[int, Rule("count", "splits", "split lots")] = 1
     route: str = ""
     """Of a product with several, which stand one after the other."""
+    spread: Annotated[float | None, Rule("share", "spreads")] = None
+    duration_range: Annotated[tuple[float, float] | None, Rule("range", "ranges", key="range")] = None
+    """The least and the most, as shares of the duration, so that they hold for any quantity and machine."""
 
 
 class State(NamedTuple):

@@ -28,6 +28,8 @@ MOST_UNITS, MOST_NEEDS, MOST_QUANTITY, MOST_DAYS = 10_000, 200, 10**12, 1000
 MOST_WEEKS_TO_OVERTIME = 520
 # Downtime that ends exactly this long after time 0 never ends. It follows the last of a machine's dated shifts.
 FOR_GOOD_SECONDS = 3653 * 86_400
+MOST_SPREAD = 2
+Spread = Annotated[float, Field(ge=0, le=MOST_SPREAD)]
 # JSON Schema's "date-time" demands a time zone.
 LocalDate = Annotated[NaiveDatetime, WithJsonSchema({"type": "string", "examples": ["2027-01-04T06:00:00"]})]
 
@@ -129,6 +131,15 @@ class SetupCost(NamedTuple):
     earlier: str
     later: str
     cost: Time
+
+
+class Reliability(NamedTuple):
+    """A machine's own spread; and in the shop's unit, its mean working times between failures and to repair one."""
+
+    machine: int
+    spread: float | None = None
+    mtbf: Time | None = None
+    mttr: Time | None = None
 
 
 class Pin(NamedTuple):
@@ -242,6 +253,14 @@ class Rules(Frozen):
     """Of a `Setup` that takes time."""
     splits: tuple[tuple[int, int], ...] = _written_if_any()
     variants: tuple[Variant, ...] = _written_if_any()
+    spreads: tuple[tuple[int, Spread], ...] = _written_if_any()
+    ranges: tuple[
+        tuple[int, tuple[Annotated[float, Field(ge=0, le=1)], Annotated[float, Field(ge=1, le=1000)]]], ...
+    ] = _written_if_any()
+    reliabilities: tuple[Reliability, ...] = _written_if_any()
+    spread: Spread | None = Field(default=None, exclude_if=lambda spread: spread is None)
+    replan_every: Annotated[Time, Field(gt=0)] | None = _written_if_any(None)
+    """In the shop's unit."""
 
     def away(self) -> set[int]:
         """The operations that hold no machine."""
@@ -369,7 +388,7 @@ class Rules(Frozen):
         spans = (*self.downtime, *self.shifts, *self.overtime)
         used = [*(each.machine for each in self.alternatives), *(each.machine for each in self.setups)]
         used += [*dict(self.present_setups), *dict(self.ovens), *(each.machine for each in self.setup_costs)]
-        used += [each[0] for each in self.changeover_needs]
+        used += [each[0] for each in (*self.changeover_needs, *self.reliabilities)]
         used += [pin.machine for pin in self.pins if pin.machine is not None]
         used += [machine for each in self.transport for machine in each[:2]]
         used += [span.machine for span in spans if span.machine not in range(-len(self.resources), 0)]

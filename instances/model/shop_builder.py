@@ -29,6 +29,7 @@ from instances.model.rules import (
     Pin,
     Planned,
     PresentSetup,
+    Reliability,
     Replanning,
     Resource,
     Rules,
@@ -92,6 +93,11 @@ class ShopBuilder:
         self.overtime = [(machine, time(start), time(end)) for machine, start, end in rules.overtime]
         self.capacities, self.setup_costs = dict(rules.ovens), {each[:3]: each.cost for each in rules.setup_costs}
         self.changeover_needs = {each[:3]: each[3] for each in rules.changeover_needs}
+        self.spread, self.replan_every = rules.spread, rules.replan_every
+        self.of_machines: dict[str, dict[int, Any]] = {
+            name: {each.machine: value for each in rules.reliabilities if (value := getattr(each, name)) is not None}
+            for name in Reliability._fields[1:]
+        }
         self.stocks = {each.name: each.stock for each in rules.materials}
         self.receipts: list[tuple[str, Exact, Time]] = [
             (each.name, time(ticks), quantity) for each in rules.materials for ticks, quantity in each.receipts
@@ -267,6 +273,9 @@ class ShopBuilder:
             least_run=ticks(self.least_run),
             time_zone=self.time_zone,
             variants=tuple(self.variants),
+            reliabilities=self._reliabilities(),
+            spread=self.spread,
+            replan_every=self.replan_every,
         )
         changes = {
             "machine_names": self.machine_names,
@@ -284,6 +293,12 @@ class ShopBuilder:
             refuse_unserved_needs(finished)
         refuse_impossible_steps(finished)
         return finished
+
+    def _reliabilities(self) -> tuple[Reliability, ...]:
+        for machine in self.of_machines["mtbf"].keys() ^ self.of_machines["mttr"].keys():
+            raise InputError(f"machine {quote(self.machine_names[machine])}: give both mtbf and mttr, or neither")
+        tables = self.of_machines.values()
+        return tuple(Reliability(each, *(own.get(each) for own in tables)) for each in sorted(set(chain(*tables))))
 
     def _materials(self, ticks: Callable[[Exact], int]) -> tuple[Material, ...]:
         """What arrives or is made need not be listed. What is only used must be, as its name may be misspelt."""

@@ -30,6 +30,7 @@ from instances.problem.pins import refuse_impossible_deadlines, refuse_impossibl
 from instances.problem.problem import (
     ALWAYS_OPEN,
     NO_DEADLINE,
+    NO_HEDGING,
     NO_RANK,
     Array,
     Problem,
@@ -165,6 +166,7 @@ def compile_problem(
         pauses=pauses,
         teams=teams,
         side=side,
+        hedging=NO_HEDGING,
         base_cost=costs.of_a_move * may_move + costs.of_the_past(fixed),
         makespan_weight=costs.makespan_weight,
         job_costs=costs.of_jobs.astype(np.int64),

@@ -83,6 +83,26 @@ class SideConstraints(NamedTuple):
     has_blocking: bool
 
 
+class Hedging(NamedTuple):
+    """What a search knows of uncertain times: see `hedging.py`. With exact times, all these arrays are empty."""
+
+    slack: Array
+    """By operation, the part of its `wait` that is only kept for safety."""
+    planned: Array
+    """By mode, its duration where `duration` is the mean. Only the whole problem has these two."""
+    knots: Array
+    """A row for each `step` of the calendar `clock`, from the reading `first` on."""
+    clock: int
+    first: int
+    step: int
+
+
+NO_HEDGING = Hedging(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 3)), 0, 0, 1)
+SOONEST, LATEST, CLOSED = range(3)
+"""Columns of `knots`: between which readings a job really ends that is planned to end there, and the integral of the
+closed time. All count from `first`."""
+
+
 class Problem(NamedTuple):
     """Flat arrays that kernels read. There are no names in it, so the search cannot depend on any.
 
@@ -148,6 +168,7 @@ class Problem(NamedTuple):
     pauses: Array
     teams: Teams
     side: SideConstraints
+    hedging: Hedging
 
     # The cost is a whole number: `base_cost`, the weighted makespan, what each job's row of `job_costs` charges, and
     # `setup_costs`, which is laid out like `setups`. `move_cost` comes off for each operation that keeps its old order.
@@ -197,7 +218,7 @@ class Problem(NamedTuple):
     def writable(self) -> "Problem":
         """Ray hands over read-only arrays, for which numba would compile every kernel a second time."""
         parts = {"teams": Teams(*_copies(self.teams)), "side": SideConstraints(*_copies(self.side))}
-        return Problem(*_copies(self))._replace(**parts)  # type: ignore[arg-type]
+        return Problem(*_copies(self))._replace(**parts, hedging=Hedging(*_copies(self.hedging)))  # type: ignore[arg-type]
 
 
 BY_MODE = Problem._fields[Problem._fields.index("machine_of") : Problem._fields.index("old_rank") + 1]
@@ -208,10 +229,13 @@ def _copies(values: tuple[Any, ...]) -> list[Any]:
     return [value.copy() if isinstance(value, np.ndarray) else value for value in values]
 
 
-FLOW_WEIGHT, FLOW_FROM, LATE_WEIGHT, DUE, LATE_FEE, CLOCK = range(6)
+FLOW_WEIGHT, FLOW_FROM, LATE_WEIGHT, DUE, LATE_FEE, CLOCK, TRUE_DUE, DUE_READING = range(8)
 """Columns of `job_costs`. A job pays each weight for each tick by which it ends after the time beside it, and the fee
-if it ends after DUE at all. CLOCK is the row of `calendars` on which these times are counted."""
-JOB_COST_COLUMNS = 6
+if it ends after DUE at all. CLOCK is the row of `calendars` on which these times are counted.
+
+A job with a DUE_READING pays what it can expect to pay for ending after TRUE_DUE, and DUE is where that begins. These
+two count from `Hedging.first`, the reading from 1."""
+JOB_COST_COLUMNS = 8
 WEIGHTS = [FLOW_WEIGHT, LATE_WEIGHT, LATE_FEE]
 
 LEAD_WEIGHT, EARLY_WEIGHT, BEGUN_AT = range(3)

@@ -10,7 +10,15 @@ import numpy as np
 from instances.model.calendars import Calendars
 from instances.model.pools import Pools, Team
 from instances.model.replan import fixed_operations
-from instances.model.schedule import NOBODY, Schedule, Served, schedule_from_starts, schedule_from_ticks
+from instances.model.schedule import (
+    NOBODY,
+    Schedule,
+    ScheduledOperation,
+    Served,
+    machine_name,
+    schedule_from_starts,
+    schedule_from_ticks,
+)
 from instances.model.shop import ShopData
 from instances.model.times import Time
 from instances.model.variants import unfolded
@@ -28,6 +36,10 @@ class Place(NamedTuple):
     machine: str
     start: Time
     served: Served
+
+
+def place_of(entry: ScheduledOperation) -> Place:
+    return Place(machine_name(entry), entry.start, Served.of(entry))
 
 
 def schedule_of(shop: ShopData, problem: Problem, timetable: Array) -> Schedule:

@@ -10,12 +10,14 @@ from coordinator.model import Model, has_papers_islands, shared_out
 from coordinator.plan import Plan
 from instances.base_model import plain_errors
 from instances.checking.checker import violations
-from instances.errors import Faults, InputError
+from instances.errors import Faults, InputError, in_file
 from instances.formats.cells.dates import length_in
+from instances.formats.cells.numbers import spread_in
 from instances.model.loads import refuse_work_beyond_dated_shifts
 from instances.model.objective import (
     BALANCED,
     BUFFER,
+    WORK_BUFFER,
     aims_at_due_dates,
     buffer_of,
     default_objective,
@@ -23,17 +25,18 @@ from instances.model.objective import (
     refuse_missing_data,
     terms_of,
 )
-from instances.model.schedule import NOBODY, Schedule, ScheduledOperation, Served, machine_name, served_earlier
+from instances.model.schedule import NOBODY, Schedule, served_earlier
 from instances.model.shop import ShopData
-from instances.model.times import Exact, exact
+from instances.model.times import Exact, exact, inexact
 from instances.model.variants import rows_by_operation, unfolded
 from instances.problem.bounds import bounds
 from instances.problem.choices import choice_of
 from instances.problem.compiling import compile_problem
 from instances.problem.problem import Array, Problem
 from instances.problem.scales import scales_of, slowness
-from instances.problem.schedules import Place, genes_like
-from islandshop.options import SolveOptions
+from instances.problem.schedules import Place, genes_like, place_of
+from instances.problem.uncertainty import USUAL_SPREAD, Uncertainty
+from islandshop.options import Choices, SolveOptions
 
 # What a move costs in a calm replan, as a share of a typical change for the worse.
 _CALM_PRICE = 0.1
@@ -74,7 +77,9 @@ def _as_a_sum(shop: ShopData, objective: str, buffer: str | None) -> str:
     if share := terms.pop(BALANCED, 0):
         for name, price in _balanced(shop).items():
             terms[name] = terms.get(name, 0) + share * price
-    terms[BUFFER] = length_in(shop.rules.unit, "buffer", buffer) if buffer else buffer_of(objective)
+    is_work = (shop.rules.shifts or shop.rules.downtime) and (buffer or WORK_BUFFER in objective)
+    length = length_in(shop.rules.unit, "buffer", buffer) if buffer else buffer_of(objective)
+    terms[WORK_BUFFER if is_work else BUFFER] = length
     return plainly_written(",".join(f"{name}={float(weight):.12f}" for name, weight in terms.items()))
 
 
@@ -104,6 +109,19 @@ def problem_for(shop: ShopData, model: Model, objective: str) -> Problem:
     return problem
 
 
+def uncertainty_of(shop: ShopData, options: Choices, usual: Uncertainty | None) -> Uncertainty | None:
+    """None if all times are exact. What the options leave open is as `usual`, or else as in the shop."""
+    rules = shop.rules
+    usual = usual or Uncertainty(spread=rules.spread or 0)
+    with in_file("spread"):
+        spread = spread_in(options.spread) if options.spread else usual.spread
+    every = options.replan_every and inexact(length_in(rules.unit, "replan_every", options.replan_every))
+    is_uncertain = spread or rules.ranges or any(each[1] for each in rules.spreads)
+    if is_uncertain or any(each.spread or each.mtbf for each in rules.reliabilities):
+        return Uncertainty(spread=spread, replan_every=every or usual.replan_every or rules.replan_every)
+    return None
+
+
 def make_plan(
     shop: ShopData, model: Model, options: SolveOptions, start: Schedule | Array | None, history: bool = False
 ) -> tuple[Plan, Problem]:
@@ -111,6 +129,8 @@ def make_plan(
     objective = objective_for(shop, model, options)
     problem = problem_for(shop, model, objective)
     least, genes, most = bounds(problem), None, problem.missed_cost
+    is_usual = BALANCED in terms_of(aim_of(shop, model, options)) and model.has_local_search
+    usual = Uncertainty(spread=USUAL_SPREAD) if is_usual and shop.rules.spread is None else None
     target = -1 if options.target is None else math.floor(exact(options.target) * problem.cost_scale)
     if isinstance(start, np.ndarray):
         genes = start
@@ -127,6 +147,7 @@ def make_plan(
             target_cost=min((target + 1) * problem.tie_scale, most) - 1,
             breaks_ties=True,
             hands_over=problem.has_handovers,
+            uncertainty=uncertainty_of(shop, options, usual),
             lower_bound=least.cost,
             makespan_bound=least.makespan,
             start=genes,
@@ -179,7 +200,3 @@ def _places_in(shop: ShopData, schedule: Schedule) -> dict[int, Place]:
     faults.raise_if_any()
     rows = rows_by_operation(shop, schedule).items()
     return {operation: place_of(entry) for operation, entry in rows}
-
-
-def place_of(entry: ScheduledOperation) -> Place:
-    return Place(machine_name(entry), entry.start, Served.of(entry))

@@ -14,6 +14,7 @@ from instances.model.schedule import Schedule
 from instances.model.shop import ShopData
 from instances.model.times import Time, from_ticks
 from instances.problem.compiling import compile_problem
+from instances.problem.hedging import hedged
 from instances.problem.lost_limits import without_missed_limits
 from instances.problem.problem import Problem, objective_cost
 from instances.problem.schedules import schedule_of
@@ -49,7 +50,8 @@ class Run:
     def __init__(self, shop: ShopData, plan: Plan, problem: Problem | None = None, is_shown: bool = True) -> None:
         """A schedule that nobody is shown need not wait for the checker."""
         self.shop, self.plan, self._is_shown = public_shop(shop), plan, is_shown
-        self.problem = problem or compile_problem(shop, plan.objective, plan.breaks_ties, plan.hands_over)
+        problem = problem or compile_problem(shop, plan.objective, plan.breaks_ties, plan.hands_over)
+        self.problem = hedged(shop, problem, plan.uncertainty) if plan.uncertainty else problem
 
     def progress(self, status: Status, island_bests: Sequence[int], leader: BestSchedule) -> Progress:
         plan, best = self.plan, min(island_bests)
@@ -84,6 +86,7 @@ class Run:
         shop, plan, status = self.shop, self.plan, outcome.status
         schedule = schedule_of(shop, self.problem, outcome.leader.timetable)
         value = self.value(min(history[-1].cost for history in outcome.histories))
+        value = objective_value(shop, schedule, plan.objective) if plan.uncertainty else value
         may_miss_a_rule = not self.keeps_pins(outcome.leader.cost) or bool(shop.rules.closed_for_good(shop.scale))
         if may_miss_a_rule and shop.rules.is_under_way():
             shop = public_shop(without_missed_limits(shop, schedule))
@@ -113,6 +116,7 @@ class Run:
             shop=shop,
             exceptions=shop.exceptions,
             moved=moves(shop, schedule),
+            uncertainty=plan.uncertainty,
         )
 
     def _check(self, shop: ShopData, schedule: Schedule, value: Time, may_miss_a_rule: bool) -> None:
@@ -125,7 +129,7 @@ class Run:
         for fault in faults if may_miss_a_rule else ():
             missed.add(f"the search found no schedule that keeps this rule{advice}, or search for longer", fault)
         missed.raise_if_any()
-        if (true_value := objective_value(shop, schedule, objective)) != value:
+        if not self.plan.uncertainty and (true_value := objective_value(shop, schedule, objective)) != value:
             faults.append(f"its {objective} is {true_value}, which is not what the search reported")
         if faults:
             raise RuntimeError(f"the checker rejected the schedule, which is a bug in Islandshop: {faults[0]}")

@@ -21,19 +21,20 @@ def add_machine(builder: ShopBuilder, like: int, name: str) -> None:
     tables: tuple[dict[tuple[int, str, str], Any], ...] = builder.setups, builder.setup_costs, builder.changeover_needs
     for table in tables:
         table |= {(new, old, later): value for (own, old, later), value in table.items() if own == like}
-    builder.capacities |= {new: builder.capacities[like]} if like in builder.capacities else {}
+    for own in (builder.capacities, *builder.of_machines.values()):
+        own |= {new: own[like]} if like in own else {}
     for (source, target), time in list(builder.transport.items()):
         sources, targets = ([each, new] if each == like else [each] for each in (source, target))
         builder.transport |= {(one, other): time for one in sources for other in targets}
     sharing = Counter(span[1:] for span in set(builder.downtime) if span[0] >= 0)
     is_dated = like in shop.rules.closed_for_good(shop.scale)
     closed = [span for span in builder.downtime if is_dated or sharing[span[1:]] >= len(real_machines(shop)) > 1]
-    for rows, own in (
+    for rows, spans in (
         (builder.shifts, builder.shifts),
         (builder.overtime, builder.overtime),
         (builder.downtime, closed),
     ):
-        rows += [(new, start, end) for holder, start, end in own if holder == like]
+        rows += [(new, start, end) for holder, start, end in spans if holder == like]
     centres = tuple((centre, (*own, new) if like in own else own) for centre, own in shop.work_centres)
     products = tuple(_also_on(product, str(shop.machine_names[like]), name) for product in shop.products)
     builder.shop = shop.model_copy(update={"work_centres": centres, "products": products})

@@ -65,6 +65,8 @@ class State(Frozen):
     objective: str | None = Field(default=None, description="As it was named.")
     buffer: str | None = None
     freeze: str | None = None
+    spread: str | None = None
+    replan_every: str | None = None
     model: Model | None = Field(default=None, description="As it was asked for, unless that is the default.")
     source: SkipJsonSchema[Any] = Field(default_factory=_Source, exclude=True)
 

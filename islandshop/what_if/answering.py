@@ -16,12 +16,12 @@ from instances.model.schedule import Schedule
 from instances.model.shop import ShopData
 from instances.model.variants import unfolded
 from instances.problem.choices import choice_of
-from instances.problem.schedules import genes_like, schedule_of
+from instances.problem.schedules import genes_like, place_of, schedule_of
 from instances.step_matching import matched
 from islandshop.options import SolveOptions
 from islandshop.result_data import Control, Progress, ResultData
 from islandshop.solving.freezing import frozen, thawed
-from islandshop.solving.planning import make_plan, place_of
+from islandshop.solving.planning import make_plan
 from islandshop.solving.run import Run, with_schedule
 from islandshop.solving.search import Search, Stopped
 from islandshop.state.changes import Promise
@@ -83,7 +83,7 @@ class Answering(NamedTuple):
         assert self.state
         asked = self.options.model_for(self.model)
         model = asked if asked != preset(DEFAULT_MODEL) and not has_papers_islands(asked) else None
-        return self.state.having(buffer=self.options.buffer, model=model)
+        return self.state.having(model=model, **self.options.model_dump(include={"buffer", "spread", "replan_every"}))
 
     def _beside_control(
         self, run: Run, result: ResultData, freeze: str | None, where: tuple[Backend, str | None], progress: Follower
@@ -92,6 +92,7 @@ class Answering(NamedTuple):
         now = Fraction(run.shop.rules.present(), run.shop.scale)
         shop = frozen(revise(self.unchanged, Request(now=now)).shop, freeze)
         alike = {"objective": result.objective_name, "calm": False, "buffer": None, "seed": result.seed}
+        alike["spread"] = run.plan.uncertainty and str(run.plan.uncertainty.spread)
         other = Run(shop, *make_plan(shop, self.model, self.options.model_copy(update=alike), None), is_shown=False)
         last = result.last_progress().model_copy(update={"fraction": None})
         control = Search(other, RunHistory(), None, progress and (lambda _: progress(last))).finish(*where)

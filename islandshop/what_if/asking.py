@@ -29,6 +29,8 @@ class SearchKeywords(TypedDict, total=False):
     calm: bool | None
     freeze: float | str | timedelta | None
     buffer: float | str | timedelta | None
+    spread: float | str | None
+    replan_every: float | str | timedelta | None
     seed: int | None
     generations: int | None
     time_limit: float | None

@@ -81,6 +81,7 @@ def like_earlier(
         objective = given.objective or state.objective
         usual = {"objective": objective if given.calm is None else objective and re.sub(",moves=[^,]*", "", objective)}
         usual |= {"seed": plan.seed, "buffer": state.buffer if aims_at_due_dates(objective or "tardiness") else None}
+        usual |= {"spread": state.spread, "replan_every": state.replan_every}
         # Generations mean the same only for the same model.
         is_alike = model in (None, state.model or preset(DEFAULT_MODEL)) and not has_papers_islands(plan.model)
         if not given.has_budget and is_alike and plan.limits.time_limit is None:
@@ -148,7 +149,11 @@ def _present(plan: ResultData | None, state: State, request: Request) -> Exact:
     if request.truth and not (plan or request.schedule):
         raise InputError("truth: it only applies to a replan")
     shop = state.export
-    own = Fraction(plan.shop.rules.present(), plan.shop.scale) if plan else 0
+    own = (
+        Fraction(plan.shop.rules.present(), plan.shop.scale)
+        if plan and plan.shop.rules.start == shop.rules.start
+        else 0
+    )
     if request.now is None:
         clock = os.environ.get("ISLANDSHOP_CLOCK") or datetime.now().replace(second=0, microsecond=0).isoformat()
         is_today = plan and shop.rules.start and (request.is_export or request.promise)

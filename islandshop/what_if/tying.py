@@ -68,7 +68,8 @@ def past_of(plan: ResultData, entries: Sequence[Entry], renamed: Mapping[str | N
 
 def truth_of(export: State, earlier: EarlierPlan, now: Exact, known: Truth | None, may_ask: bool) -> Truth | None:
     """Which tells what is done, or None for the shop's statuses. What is `known` of earlier exports holds for this."""
-    shop = unfolded(export.export)
+    if (shop := unfolded(export.export)).rules.replanning:  # a plan's own shop has no news
+        return None
     operations = matched(shop, earlier)
     if known == "shop" or lacks_finished_steps(earlier.schedule, operations, now):
         return "shop"

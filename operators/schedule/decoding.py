@@ -7,11 +7,16 @@ import numpy as np
 from instances.problem.problem import (
     ALWAYS_OPEN,
     CLOCK,
+    CLOSED,
     DUE,
+    DUE_READING,
     FLOW_FROM,
     FLOW_WEIGHT,
     LATE_FEE,
     LATE_WEIGHT,
+    LATEST,
+    SOONEST,
+    TRUE_DUE,
     Array,
     Problem,
 )
@@ -30,7 +35,7 @@ from operators.schedule.ready_times import (
     note_completions,
     reset,
 )
-from operators.support.kernel import inlined, kernel
+from operators.support.kernel import as_index, inlined, kernel, signed, unsigned
 
 _MOST_PENALTY = 2**61
 
@@ -55,10 +60,45 @@ def time_whole(problem: Problem, timing: Timing, genes: Array) -> int:
 def charge(problem: Problem, job: int, end: int, calendar: int) -> int:
     """What a job costs if it ends at this reading of a calendar's clock."""
     costs = problem.job_costs
+    if costs[job, DUE_READING]:
+        return _expected_charge(problem, as_index(job), signed(end), signed(calendar))
     end = on_clock(problem, end, calendar, costs[job, CLOCK])
     flow, late = max(0, end - costs[job, FLOW_FROM]), max(0, end - costs[job, DUE])
     cost: int = costs[job, FLOW_WEIGHT] * flow + costs[job, LATE_WEIGHT] * late + costs[job, LATE_FEE] * (late > 0)
     return cost
+
+
+@kernel
+def _expected_charge(problem: Problem, job: int, end: int, calendar: int) -> int:
+    """The real end is spread evenly over a stretch of working time, in which a night or a weekend may fall."""
+    costs, hedging, cost = problem.job_costs, problem.hedging, 0
+    if costs[job, FLOW_WEIGHT]:
+        cost = costs[job, FLOW_WEIGHT] * max(0, on_clock(problem, end, calendar, ALWAYS_OPEN) - costs[job, FLOW_FROM])
+    reading = float(max(0, on_clock(problem, end, calendar, hedging.clock) - hedging.first))
+    soonest, latest = _between_knots(problem, SOONEST, reading), _between_knots(problem, LATEST, reading)
+    late_from = max(soonest, costs[job, DUE_READING] - 1.0)
+    if late_from >= latest:
+        return cost
+    closed = _between_knots(problem, CLOSED, latest) - _between_knots(problem, CLOSED, late_from)
+    delays = max(0.0, closed + (latest - late_from) * ((latest + late_from) / 2 - costs[job, TRUE_DUE]))
+    late = costs[job, LATE_WEIGHT] * delays + costs[job, LATE_FEE] * (latest - late_from)
+    return cost + int(late / (latest - soonest) + 0.999)
+
+
+@inlined
+def _between_knots(problem: Problem, column: int, reading: float) -> float:
+    knots, place = problem.hedging.knots, reading / problem.hedging.step
+    row = min(int(place), len(knots) - 2)
+    before, after = knots[unsigned(row), column], knots[unsigned(row + 1), column]
+    value: float = before + (place - row) * (after - before)
+    return value
+
+
+@kernel
+def charge_all(problem: Problem, jobs: Array, ends: Array, calendars: Array, found: Array) -> None:
+    """`charge` for arrays."""
+    for index in range(len(jobs)):
+        found[index] = charge(problem, jobs[index], ends[index], calendars[index])
 
 
 @inlined

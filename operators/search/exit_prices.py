@@ -18,7 +18,6 @@ from instances.problem.problem import (
     NO_DEADLINE,
     Array,
     Problem,
-    job_charges,
 )
 from operators.graph.graph import (
     BLOCKS,
@@ -30,6 +29,7 @@ from operators.graph.graph import (
 )
 from operators.graph.timing import end_on, free_on, machine_ready, not_before, over_link
 from operators.schedule.clocks import convert, missed_by, on_clock
+from operators.schedule.decoding import charge_all
 from operators.support.kernel import as_index, inlined, kernel, signed, unsigned
 from operators.support.numba_internals import record
 
@@ -80,9 +80,9 @@ def price_delays(
     times = convert(problem, ends, clocks, ALWAYS_OPEN)
     completions = np.maximum.reduceat(times, graph.last_offsets[:-1])
     costs, completion, makespan = problem.job_costs[jobs], completions[jobs], int(completions.max())
-    sooner, later = (
-        job_charges(costs, convert(problem, ends + shift, clocks, costs[:, CLOCK])) for shift in (-softness, softness)
-    )
+    sooner, later = np.zeros((2, len(jobs)), np.int64)
+    charge_all(problem, jobs, ends - softness, clocks, sooner)
+    charge_all(problem, jobs, ends + softness, clocks, later)
     shares = np.exp((completions - makespan) / softness)
     rates = (later - sooner) / (2 * softness) + problem.makespan_weight * (shares / shares.sum())[jobs]
     prices.price[graph.lasts] = rates * (times == completion)

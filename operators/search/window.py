@@ -8,7 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.problem.problem import CLOCK, DUE, FLOW_FROM, FLOW_WEIGHT, LATE_FEE, LATE_WEIGHT, Array, Problem
+from instances.problem.problem import (
+    CLOCK,
+    DUE,
+    DUE_READING,
+    FLOW_FROM,
+    FLOW_WEIGHT,
+    LATE_FEE,
+    LATE_WEIGHT,
+    Array,
+    Problem,
+)
 from instances.problem.scales import Scales
 
 # Prices are fractions of a job's weight, so a window counts in finer units.
@@ -72,4 +82,4 @@ def price_exits(window: Window, exits: Exits) -> None:
     costs, (jobs, clocks, price, steeper, latest) = window.problem.job_costs, exits
     costs[jobs, FLOW_WEIGHT], costs[jobs, FLOW_FROM] = price * window.cost_factor, 0
     costs[jobs, LATE_WEIGHT], costs[jobs, DUE] = steeper * window.cost_factor, latest
-    costs[jobs, LATE_FEE], costs[jobs, CLOCK] = 0, clocks
+    costs[jobs, LATE_FEE], costs[jobs, CLOCK], costs[jobs, DUE_READING] = 0, clocks, 0

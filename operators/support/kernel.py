@@ -36,6 +36,7 @@ DISPATCHERS: list[Any] = []
 
 record(problem.Problem)
 record(problem.Teams)
+record(problem.Hedging)
 record(problem.SideConstraints)
 
 

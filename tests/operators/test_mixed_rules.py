@@ -78,7 +78,7 @@ def test_windows_improve_a_factory_with_assemblies_and_a_crew_and_keep_its_pins(
 
 def test_a_replan_with_nothing_new_keeps_its_order_and_its_people():
     first = solve(FRAMES, objective="tardiness", generations=100)
-    again = solve(FRAMES, objective="moves", replan=first, now=5)
+    again = solve(FRAMES, objective="moves", replan=first, now=5, truth="plan")
     assert objective_value(again.shop, again.schedule, "moves") == 0
     assert [entry.resources for entry in again.schedule] == [entry.resources for entry in first.schedule]
 

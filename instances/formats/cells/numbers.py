@@ -9,7 +9,7 @@ from typing import Any
 from instances.errors import InputError, quote
 from instances.formats.state import Reading
 from instances.formats.table import Percent, Uncalculated
-from instances.model.rules import Unit
+from instances.model.rules import MOST_SPREAD, Unit
 from instances.model.times import Exact, exact, plainest
 from instances.questions import choices
 
@@ -63,6 +63,24 @@ def without_percent(cell: object) -> object:
     if type(cell) is Percent:
         return plainest(Fraction(cell[:-1]))
     return cell.removesuffix("%").strip() if isinstance(cell, str) and cell.endswith("%") else cell
+
+
+def spread_in(cell: object, heading: str = "") -> float:
+    """0.25 of `25%` or `0.25`, and of `25` under a heading with a percent sign."""
+    number = NumberReader([], Reading(), ".").number(without_percent(cell))
+    if not 0 <= (spread := number / 100 if "%" in f"{cell}{heading}" else number) <= MOST_SPREAD:
+        raise InputError(f"{quote(cell)} is not a spread such as 25% or 0.25, of at most {MOST_SPREAD:.0%}")
+    return float(spread)
+
+
+def range_in(text: str) -> tuple[float, float]:
+    """The shares of `80% to 150%`."""
+    numbers = NumberReader([], Reading(), ".")
+    if found := re.fullmatch(r"([\d.,]+) ?%? ?(?:-|\N{EN DASH}|to) ?([\d.,]+) ?%", text):
+        least, most = (float(numbers.number(each) / 100) for each in found.groups())
+        if least <= 1 <= most:
+            return least, most
+    raise InputError(f"{quote(text)} is not a range around the duration, such as 80% to 150%")
 
 
 class NumberReader:

@@ -21,7 +21,7 @@ _PROGRESS = ("quantity", "status", "done", "remaining")
 # The columns of a work centre, each with what its cells must hold.
 _OF_CENTRES = dict.fromkeys(("count", "speed", "alternative", "status", "capacity"), "")
 _OF_CENTRES |= {"setup": "numbers", "teardown": "numbers", "active": "flags", "out_of_service": "flags"}
-_OF_CENTRES |= {"present_setup": "", "family": ""}
+_OF_CENTRES |= dict.fromkeys(("present_setup", "family", "spread", "mtbf", "mttr"), "")
 _Orders = tuple[Header, int | None, int | None, bool]
 """A table, its columns of orders and of products, and whether it joins the steps by product."""
 _Known = Callable[[str], str | None]

@@ -145,12 +145,14 @@ def take_settings(table: Table, sheets: Sheets) -> None:
             answers.append(text)
         elif key_of(key) in ("leastrun", "minimumrun"):
             found["least_run"] = f"{text} {unit_in(key) or ''}".strip()
+        elif key in ("spread", "replan every"):
+            reading.uncertainty[key.replace(" ", "_")] = text
         elif effect := effect_of(key) or (key == "unit" and "times have no unit"):
             doubt = f"The setting {quote(row.text(name))} in {table.place(row)} is not understood, so {effect}."
             reading.decide_one("setting", row.text(name), f"{doubt} Is that right?", none="it plays no part")
     own = reading.options.model_dump(exclude_none=True) | {"answer": (*answers, *reading.options.answer)}
     reading.options = reading.options.model_copy(update=found | own)
-    sheets.take(sheets.headers[table], "settings" if found or answers else "none")
+    sheets.take(sheets.headers[table], "settings" if found or answers or reading.uncertainty else "none")
 
 
 def _date_in(cell: object, reading: Reading) -> datetime | None:

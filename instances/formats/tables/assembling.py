@@ -47,14 +47,21 @@ _ABOUT_MACHINES = ("machines", "shifts", "setups", "downtime", "overtime")
 def has_rules(reading: Reading) -> bool:
     """Whether the options alone add any."""
     options = reading.options
-    return bool(options.start or options.unit or options.least_run or options.time_zone or reading.earlier)
+    return bool(
+        options.start
+        or options.unit
+        or options.least_run
+        or options.time_zone
+        or reading.earlier
+        or reading.uncertainty
+    )
 
 
 def kinds_of(table: MappedTable) -> list[str]:
     """The kinds of rules that it holds. A list of work centres may have ovens, present setups and hours."""
     if table.kind != "work centres":
         return [table.kind]
-    return ["machines"] * table.has("capacity", "present_setup", "family") + ["shifts"] * table.has("start")
+    return ["machines"] * table.has(*TABLE_KINDS["machines"].optional) + ["shifts"] * table.has("start")
 
 
 def new_draft(shop: ShopData, scope: Scope, reading: Reading, tables: Sequence[MappedTable]) -> Draft:

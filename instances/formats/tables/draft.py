@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from fractions import Fraction
 
-from instances.errors import InputError, quote
+from instances.errors import InputError, in_file, quote
 from instances.formats.cells.dates import DateReader, TimeReader, length_in
 from instances.formats.cells.names import Names
-from instances.formats.cells.numbers import NumberReader
+from instances.formats.cells.numbers import NumberReader, spread_in
 from instances.formats.cells.vocabulary import matches
 from instances.formats.mapping import MappedTable
 from instances.formats.state import Reading
@@ -16,7 +16,7 @@ from instances.model.records import ExceptionKind, PlanException
 from instances.model.rules import SECONDS_IN, Unit
 from instances.model.shop import ShopData
 from instances.model.shop_builder import ShopBuilder
-from instances.model.times import Exact
+from instances.model.times import Exact, inexact
 from instances.questions import UNITS, choices
 
 
@@ -80,6 +80,12 @@ class Draft(ShopBuilder):
         if options.least_run:
             self.unit = self.time_unit
             self.least_run = length_in(self.unit, "least_run", options.least_run)
+        if spread := reading.uncertainty.get("spread"):
+            with in_file("spread"):
+                self.spread = spread_in(spread)
+        if every := reading.uncertainty.get("replan_every"):
+            self.unit = self.time_unit
+            self.replan_every = inexact(length_in(self.unit, "replan_every", every)) or None
 
     @property
     def time_unit(self) -> Unit | None:

@@ -8,6 +8,7 @@ from typing import Any
 from instances.errors import InputError, listed, quote
 from instances.formats.cells.machine_lists import names_in
 from instances.formats.cells.names import spellings
+from instances.formats.cells.numbers import spread_in
 from instances.formats.cells.vocabulary import key_of
 from instances.formats.mapping import MappedTable
 from instances.formats.table import Row
@@ -23,12 +24,15 @@ _OVENS = ("ovens", "furnaces", "ofen")
 
 
 def read_machines(mapped: MappedTable, draft: Draft) -> None:
-    """Reads machines that may have no work, what each is set up for, and what a load holds."""
+    """Reads machines that may have no work, what each is set up for, what a load holds, and how reliable it is."""
     table, numbers, seen = (
         RuleTable(mapped, draft, declares=True),
         draft.numbers(mapped, "capacity"),
         dict[object, Row](),
     )
+    times = {
+        role: TimeColumn(mapped, table.columns[role], draft.reading) for role in ("mtbf", "mttr") if mapped.has(role)
+    }
     family = "present_setup" if mapped.has("present_setup") else "family"
     draft.scope.lists_machines |= mapped.kind == "machines" and key_of(mapped.table.sheet) not in _OVENS
     for row in table.rows():
@@ -39,6 +43,13 @@ def read_machines(mapped: MappedTable, draft: Draft) -> None:
             if table.has("capacity"):
                 capacity = inexact(quantity_in(table.cell("capacity"), numbers, may_be_0=False))
                 given.append(("capacity", draft.capacities, capacity))
+            if table.has("spread"):
+                spread = spread_in(table.cell("spread"), mapped.text(table.columns["spread"]))
+                given.append(("spread", draft.of_machines["spread"], spread))
+            for role in filter(table.has, times):
+                table.cell(role)
+                length = times[role].length(row, draft.time_unit)  # exports have 0 for none
+                given += [(role, draft.of_machines[role], inexact(length))] * (length > 0)
             for (role, values, value), machine in product(given, table.machines()[0] if given else ()):
                 if seen.setdefault((role, machine), row) is not row and values[machine] != value:
                     raise InputError(f"{mapped.place(seen[role, machine])} gives this machine another {role}")

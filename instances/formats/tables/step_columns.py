@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 from instances.errors import Faults, InputError, quote
 from instances.formats.cells.dates import means_no_date
 from instances.formats.cells.machine_lists import NOTHING, names_in, parts_of
-from instances.formats.cells.numbers import NumberReader, looks_numeric
+from instances.formats.cells.numbers import NumberReader, looks_numeric, range_in, spread_in
 from instances.formats.cells.vocabulary import word_kind
 from instances.formats.mapping import MappedTable
 from instances.formats.options import PER_PIECE_COLUMNS, STEP_COLUMNS
@@ -93,6 +93,8 @@ def read_step_columns(table: MappedTable, rows: Sequence[StepRow], draft: Draft,
         "count": lambda step, column: _count(step.row.cell(column), numbers),
         "size": lambda step, column: inexact(quantity_in(step.row.cell(column), numbers, may_be_0=False)),
         "days": lambda step, column: inexact(quantity_in(step.row.cell(column), numbers)),
+        "share": lambda step, column: spread_in(step.row.cell(column), table.text(column)),
+        "range": lambda step, column: range_in(step.row.text(column)),
         "amounts": lambda step, column: _amounts(step.row.text(column), numbers),
     }
     for field in STEP_FIELDS:

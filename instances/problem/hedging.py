@@ -1,0 +1,104 @@
+"""A problem whose cost estimates the expected objective under uncertain times. Any search can take it.
+
+It has the mean durations, slack on its links, and for each due date the expected cost over the job's likely ends.
+"""
+
+import math
+
+import numpy as np
+
+from instances.model.shop import ShopData
+from instances.problem.problem import (
+    DUE,
+    DUE_READING,
+    LATE_FEE,
+    LATE_WEIGHT,
+    NO_DEADLINE,
+    TRUE_DUE,
+    Array,
+    Hedging,
+    Problem,
+    has_time_lag,
+    links_of,
+    shortest_durations,
+)
+from instances.problem.scales import typical_duration
+from instances.problem.uncertainty import Durations, Uncertainty
+
+# In standard deviations: the slack on a link, and between which delays a job's real end is taken to lie.
+_SLACK, _SOONEST, _LATEST = 0.6, -1.0, 2.0
+# The power of the time by which a delay's deviation grows after the next plan. Before it, that is a half.
+_LATER_GROWTH = 0.35
+_KNOTS = 2048
+_OWN = 0.5
+
+
+def hedged(shop: ShopData, problem: Problem, uncertainty: Uncertainty) -> Problem:
+    """A chromosome means the same in it, and one that keeps its limits can keep them with the planned durations."""
+    durations, firsts = Durations(shop, problem, uncertainty), problem.mode_offsets[:-1]
+    # Under these rules, a shorter step may make another one later.
+    is_rigid = problem.has_side_constraints or problem.has_fits or problem.has_deadlines or problem.has_pools
+    longer = (durations.mean - problem.duration).round().astype(np.int64).clip(min=1 - problem.duration)
+    longer *= problem.duration > 0
+    variance = _OWN * durations.variance + (1 - _OWN) * durations.rate * durations.mean * (durations.variance > 0)
+    often = min(1, durations.replan_every / typical_duration(problem) / 8) ** 0.5
+    slack = np.minimum.reduceat(_SLACK * often * np.sqrt(variance) + longer.clip(min=0) * is_rigid, firsts)
+    slack = slack.round().astype(np.int64) * _may_wait(problem)
+    longer *= not is_rigid
+    hedging, job_costs = _with_likely_ends(shop, problem, durations)
+    return problem._replace(
+        duration=problem.duration + longer,
+        run=problem.run + longer,
+        wait=problem.wait + slack,
+        least_lag=problem.least_lag + np.repeat(slack, np.diff(problem.successor_offsets)),
+        has_lags=problem.has_lags or bool(slack.any()),
+        hedging=hedging._replace(slack=slack, planned=problem.duration),
+        job_costs=job_costs,
+        missed_cost=problem.missed_cost * max(1, min(64, 2**60 // problem.missed_cost)),
+        is_classic=False,
+    )
+
+
+def _may_wait(problem: Problem) -> Array:
+    """By operation: whether anything follows it, and no limit may be missed by a wait after it."""
+    is_bound = np.minimum.reduceat(problem.deadline, problem.mode_offsets[:-1]) < NO_DEADLINE
+    if problem.has_side_constraints and is_bound.any():
+        is_bound |= np.diff(problem.side.make_offsets) > 0
+    earlier, later = links_of(problem)
+    while (is_bound[later] & ~is_bound[earlier]).any():
+        is_bound[earlier[is_bound[later]]] = True
+    if problem.has_side_constraints:
+        is_bound |= has_time_lag(problem) | (problem.side.batches > 1)
+    may_wait: Array = ~is_bound & (np.diff(problem.successor_offsets) > 0)
+    return may_wait
+
+
+def _with_likely_ends(shop: ShopData, problem: Problem, durations: Durations) -> tuple[Hedging, Array]:
+    """A machine's delay is a random walk in its working time. Replans take some of it back."""
+    hours, costs, typical = durations.hours, problem.job_costs.copy(), typical_duration(problem)
+    first, now = durations.now, shop.rules.present()
+    is_open = ~np.logical_and.reduceat(problem.is_fixed, problem.job_offsets[:-1])
+    jobs = np.flatnonzero(costs[:, [LATE_WEIGHT, LATE_FEE]].any(axis=1) & is_open)
+    if not (len(jobs) and durations.rate and hours.opens_weekly):
+        return problem.hedging._replace(knots=np.zeros((0, 3))), costs
+    work = shortest_durations(problem).astype(float)
+    loads = np.bincount(problem.machine_of[problem.mode_offsets[:-1]], work, problem.num_machines)[: problem.unlimited]
+    released = hours.open_before(max(now, int(problem.release.max()))) - first
+    span = released + 2 * loads.max(initial=0) + 2 * np.add.reduceat(work, problem.job_offsets[:-1]).max()
+    readings = np.arange(_KNOTS) * (step := math.ceil(span / _KNOTS))
+
+    ahead = readings + 4 * max(typical, durations.rate)  # so that no end is likelier to be late than a later one
+    deviation = np.sqrt(durations.rate * ahead) / np.maximum(1, ahead / durations.replan_every) ** (0.5 - _LATER_GROWTH)
+    soonest, latest = (np.maximum(0, readings + _SOONEST * deviation), readings + _LATEST * deviation + 1e-3)
+    closed = np.array(
+        [hours.finish(now, each + (step + 1) // 2) - now - each - (step + 1) // 2 for each in readings.tolist()]
+    )
+    knots = np.column_stack((soonest, latest, np.append(0, np.cumsum(closed[:-1] * float(step)))))
+
+    dues = costs[jobs, DUE]
+    due_readings = np.array([hours.open_before(max(now, due)) - first for due in dues.tolist()])
+    margins = np.interp(due_readings, latest, latest - readings).round().astype(np.int64)
+    safe = [hours.finish(now, each) for each in np.maximum(0, due_readings - margins).tolist()]
+    costs[jobs, DUE], costs[jobs, DUE_READING] = np.minimum(dues, safe), due_readings + 1
+    costs[jobs, TRUE_DUE] = dues - now
+    return problem.hedging._replace(knots=knots, clock=durations.clock, first=first, step=step), costs
