@@ -1,6 +1,6 @@
 """A problem whose cost estimates the expected objective under uncertain times. Any search can take it.
 
-It has the mean durations, slack on its links, and for each due date the expected cost over the job's likely ends.
+It has the mean durations, some slack on its links, and for each due date the expected cost over the job's likely ends.
 """
 
 import math
@@ -25,12 +25,13 @@ from instances.problem.problem import (
 from instances.problem.scales import typical_duration
 from instances.problem.uncertainty import Durations, Uncertainty
 
-# In standard deviations: the slack on a link, and between which delays a job's real end is taken to lie.
-_SLACK, _SOONEST, _LATEST = 0.6, -1.0, 2.0
-# The power of the time by which a delay's deviation grows after the next plan. Before it, that is a half.
+# Between which delays a job's real end is taken to lie, in standard deviations.
+_SOONEST, _LATEST = -1.0, 2.0
+# The power of the time by which that deviation grows after the next plan. Before it, that is a half.
 _LATER_GROWTH = 0.35
+# The slack on a link, in standard deviations: where jobs are as long as machines' loads, and at most.
+_SLACK, _MOST_SLACK = 0.4, 4.0
 _KNOTS = 2048
-_OWN = 0.5
 
 
 def hedged(shop: ShopData, problem: Problem, uncertainty: Uncertainty) -> Problem:
@@ -40,9 +41,7 @@ def hedged(shop: ShopData, problem: Problem, uncertainty: Uncertainty) -> Proble
     is_rigid = problem.has_side_constraints or problem.has_fits or problem.has_deadlines or problem.has_pools
     longer = (durations.mean - problem.duration).round().astype(np.int64).clip(min=1 - problem.duration)
     longer *= problem.duration > 0
-    variance = _OWN * durations.variance + (1 - _OWN) * durations.rate * durations.mean * (durations.variance > 0)
-    often = min(1, durations.replan_every / typical_duration(problem) / 8) ** 0.5
-    slack = np.minimum.reduceat(_SLACK * often * np.sqrt(variance) + longer.clip(min=0) * is_rigid, firsts)
+    slack = np.minimum.reduceat(_slack(problem, durations) + longer.clip(min=0) * is_rigid, firsts)
     slack = slack.round().astype(np.int64) * _may_wait(problem)
     longer *= not is_rigid
     hedging, job_costs = _with_likely_ends(shop, problem, durations)
@@ -57,6 +56,26 @@ def hedged(shop: ShopData, problem: Problem, uncertainty: Uncertainty) -> Proble
         missed_cost=problem.missed_cost * max(1, min(64, 2**60 // problem.missed_cost)),
         is_classic=False,
     )
+
+
+def _slack(problem: Problem, durations: Durations) -> Array:
+    """By mode. It keeps work queued before each machine, and costs the makespan little where jobs have time to spare.
+
+    Where the shop is planned again, any slack costs urgent jobs more than it saves the machines.
+    """
+    if durations.replan_every < math.inf:
+        return np.zeros(len(problem.duration))
+    load, length = _most_work(problem)
+    share = min(_MOST_SLACK, _SLACK * max(1, load / max(1, length) if problem.makespan_only else 1) ** 2)
+    slack: Array = share * np.sqrt((durations.variance + durations.rate * durations.mean) / 2)
+    return slack
+
+
+def _most_work(problem: Problem) -> tuple[float, float]:
+    """Of a machine, and of a job."""
+    work = shortest_durations(problem).astype(float)
+    loads = np.bincount(problem.machine_of[problem.mode_offsets[:-1]], work, problem.num_machines)[: problem.unlimited]
+    return loads.max(initial=0), np.add.reduceat(work, problem.job_offsets[:-1]).max()
 
 
 def _may_wait(problem: Problem) -> Array:
@@ -81,10 +100,7 @@ def _with_likely_ends(shop: ShopData, problem: Problem, durations: Durations) ->
     jobs = np.flatnonzero(costs[:, [LATE_WEIGHT, LATE_FEE]].any(axis=1) & is_open)
     if not (len(jobs) and durations.rate and hours.opens_weekly):
         return problem.hedging._replace(knots=np.zeros((0, 3))), costs
-    work = shortest_durations(problem).astype(float)
-    loads = np.bincount(problem.machine_of[problem.mode_offsets[:-1]], work, problem.num_machines)[: problem.unlimited]
-    released = hours.open_before(max(now, int(problem.release.max()))) - first
-    span = released + 2 * loads.max(initial=0) + 2 * np.add.reduceat(work, problem.job_offsets[:-1]).max()
+    span = hours.open_before(max(now, int(problem.release.max()))) - first + 2 * sum(_most_work(problem)) + 1
     readings = np.arange(_KNOTS) * (step := math.ceil(span / _KNOTS))
 
     ahead = readings + 4 * max(typical, durations.rate)  # so that no end is likelier to be late than a later one
