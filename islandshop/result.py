@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
 
+from pydantic import TypeAdapter
+
 from coordinator.backends import check_backend, pool_for
 from coordinator.waiting import while_waiting
 from instances.base_model import plain_errors
@@ -32,12 +34,12 @@ from islandshop.outputs.explaining.explanation import Explanation, explanation_o
 from islandshop.outputs.explaining.tracing import Tracer
 from islandshop.outputs.frames import Library, ResultTable, frame_of, result_columns
 from islandshop.outputs.rendering import RESULT_SUFFIXES, render
-from islandshop.outputs.risk import Risk, Scenarios
+from islandshop.outputs.risk import USUALLY_SURE, Risk, Scenarios
 from islandshop.outputs.timeline import Timeline
 from islandshop.result_data import Progress, ResultData
 from islandshop.solving.planning import uncertainty_of
 from islandshop.solving.search import Stopped
-from islandshop.state.changes import Promise, order_for
+from islandshop.state.changes import Promise, Sure, order_for
 from islandshop.state.stored import Entry
 from islandshop.what_if.answering import Follower
 from islandshop.what_if.asking import Listed, SearchKeywords, answering, changes_to, order_of
@@ -106,13 +108,19 @@ class Result(ResultData):
         name: str | None = None,
         release: Moment | None = None,
         due: Moment | None = None,
+        sure: float = USUALLY_SURE,
         now: Moment | None = None,
         **search: Unpack[SearchKeywords],
     ) -> "Promised":
-        """Two plans with a new order of a product, or like a job. The keywords are as in `what_if`, for each search."""
+        """Two plans with a new order of a product, or like a job. The keywords are as in `what_if`, for each search.
+
+        Under uncertain times, each plan's `sure_end` is a date that holds in the share `sure` of all cases.
+        """
+        with in_file("sure"), plain_errors():
+            sure = TypeAdapter(Sure).validate_python(sure)
         order = order_of(self.shop, product, {"quantity": quantity, "name": name, "release": release, "due": due})
         kinds: tuple[Promise, ...] = "safe", "rush"
-        requests = [Request(now=now, changes=[order_for(kind, order)], promise=kind) for kind in kinds]
+        requests = [Request(now=now, changes=[order_for(kind, order)], promise=kind, sure=sure) for kind in kinds]
         return Promised(*self._answers(requests, search))
 
     @in_python_words("option")

@@ -104,6 +104,13 @@ class Control(Frozen):
     """A difference in the objective that the search alone may make."""
 
 
+class SureEnd(Frozen):
+    """By when a promised order ends in so great a share of the scenarios."""
+
+    end: Time
+    sure: float
+
+
 class ResultData(Frozen):
     """All that a result stores, and all that the outputs read."""
 
@@ -141,6 +148,7 @@ class ResultData(Frozen):
     """After a replan, the operations whose machine or times have changed."""
     uncertainty: Uncertainty | None = Field(default=None, repr=False, exclude_if=not_)
     """With it, the islands' figures are estimates of the expected objective."""
+    sure_end: SureEnd | None = Field(default=None, repr=False, exclude_if=not_)
     control: Control | None = Field(default=None, repr=False, exclude_if=not_)
     state: State | None = Field(default=None, repr=False, exclude_if=not_)
 

@@ -1,5 +1,6 @@
 """Reads the keys of a JSON shop that no table stands for: its resources, and what describes an operation."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from instances.errors import Faults, InputError, quote
@@ -56,7 +57,7 @@ def read_steps(parsed: ShopDocument, draft: Draft) -> None:
     faults.raise_if_any()
 
 
-def _as_shares(bounds: list[float], duration: float) -> tuple[float, float]:
+def _as_shares(bounds: Sequence[float], duration: float) -> tuple[float, float]:
     if not bounds[0] <= duration <= bounds[1] <= 1000 * duration > 0:
         raise InputError("the duration must be above 0 and within the range, which may go up to 1,000 times it")
     return bounds[0] / duration, bounds[1] / duration

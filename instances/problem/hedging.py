@@ -31,6 +31,8 @@ _SOONEST, _LATEST = -1.0, 2.0
 _LATER_GROWTH = 0.35
 # The slack on a link, in standard deviations: where jobs are as long as machines' loads, and at most.
 _SLACK, _MOST_SLACK = 0.4, 4.0
+# With each working day until a due date its weight falls by this share, towards that share of it.
+_DISCOUNT, _LEAST_WEIGHT = 0.25, 0.2
 _KNOTS = 2048
 
 
@@ -44,7 +46,7 @@ def hedged(shop: ShopData, problem: Problem, uncertainty: Uncertainty) -> Proble
     slack = np.minimum.reduceat(_slack(problem, durations) + longer.clip(min=0) * is_rigid, firsts)
     slack = slack.round().astype(np.int64) * _may_wait(problem)
     longer *= not is_rigid
-    hedging, job_costs = _with_likely_ends(shop, problem, durations)
+    hedging, job_costs = _with_likely_ends(shop, problem, durations, uncertainty.discounts)
     return problem._replace(
         duration=problem.duration + longer,
         run=problem.run + longer,
@@ -92,7 +94,7 @@ def _may_wait(problem: Problem) -> Array:
     return may_wait
 
 
-def _with_likely_ends(shop: ShopData, problem: Problem, durations: Durations) -> tuple[Hedging, Array]:
+def _with_likely_ends(shop: ShopData, problem: Problem, durations: Durations, discounts: bool) -> tuple[Hedging, Array]:
     """A machine's delay is a random walk in its working time. Replans take some of it back."""
     hours, costs, typical = durations.hours, problem.job_costs.copy(), typical_duration(problem)
     first, now = durations.now, shop.rules.present()
@@ -117,4 +119,7 @@ def _with_likely_ends(shop: ShopData, problem: Problem, durations: Durations) ->
     safe = [hours.finish(now, each) for each in np.maximum(0, due_readings - margins).tolist()]
     costs[jobs, DUE], costs[jobs, DUE_READING] = np.minimum(dues, safe), due_readings + 1
     costs[jobs, TRUE_DUE] = dues - now
+    if discounts:
+        shares = _LEAST_WEIGHT + (1 - _LEAST_WEIGHT) * np.exp(-_DISCOUNT * due_readings / durations.day)
+        costs[jobs, LATE_WEIGHT] = np.ceil(costs[jobs, LATE_WEIGHT] * shares)
     return problem.hedging._replace(knots=knots, clock=durations.clock, first=first, step=step), costs

@@ -21,6 +21,8 @@ class Uncertainty(Frozen):
 
     spread: Spread
     replan_every: Time | None = None
+    discounts: bool = False
+    """Whether far due dates count less, so that no order of this week is given up for a guess about next month's."""
 
 
 class Durations:
@@ -57,8 +59,8 @@ class Durations:
         """The calendar of most work, on which the shop's working time is counted."""
         self.hours = hours_of_calendars(problem)[self.clock]
         self.now = self.hours.open_before(rules.present())
-        day = self.hours.open_in_week / _WORKING_DAYS if self.hours.nights.starts else math.inf
-        self.replan_every = uncertainty.replan_every * shop.scale if uncertainty.replan_every else day
+        self.day = self.hours.open_in_week / _WORKING_DAYS if self.hours.nights.starts else math.inf
+        self.replan_every = uncertainty.replan_every * shop.scale if uncertainty.replan_every else self.day
 
     def drawn(self, modes: Array, rng: np.random.Generator) -> Array:
         """The real durations of these modes in one scenario. Failures come at random, and repairs are exponential."""

@@ -18,6 +18,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.command()(solving.solve)
 app.command()(solving.resume)
 app.command()(explaining.explain)
+app.command()(explaining.risk)
 app.command()(solving.what_if)
 app.command()(promising.promise)
 app.command()(experimenting.experiment)

@@ -1,4 +1,4 @@
-"""`islandshop explain`."""
+"""`islandshop explain` and `islandshop risk`."""
 
 from typing import Annotated
 
@@ -31,6 +31,26 @@ def explain(
         _print_explanation(saved, found)
     else:
         _print_bottlenecks(saved, found)
+
+
+def risk(
+    result: SavedResult,
+    spread: Annotated[str | None, typer.Option(help="In place of the plan's, such as 25%.")] = None,
+    replan_every: Annotated[str | None, typer.Option(metavar="TIME", help="In place of the plan's.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print it as JSON.")] = False,
+) -> None:
+    """Give each order's chance of being on time, the least sure first."""
+    found = (saved := load_result(result)).risk(spread, replan_every)
+    if as_json:
+        print(found.model_dump_json())
+        return
+    rows = [
+        (job.job, f"{job.chance:.0%}", moment(saved.shop, job.median), moment(saved.shop, job.p90), job.machine or "")
+        for job in sorted(found.jobs, key=lambda job: job.chance)[:_MOST_PARTS]
+    ]
+    write(f"{found}\n")
+    write_table(("order", "chance", "likely end", "nine times in ten by", "most at risk on"), rows, "<>>><")
+    _note_more(len(found.jobs) - len(rows), "orders")
 
 
 def _print_explanation(result: Result, found: Explanation) -> None:

@@ -13,6 +13,7 @@ from islandshop.cli.progress import progress_display
 from islandshop.cli.solving import Address, BackendOption, Generations
 from islandshop.cli.terminal import write, write_table
 from islandshop.outputs.rendering import RESULT_SUFFIXES
+from islandshop.outputs.risk import USUALLY_SURE
 from islandshop.result import Result, load_result
 from islandshop.state.changes import Promise
 from islandshop.what_if.comparison import Comparison
@@ -26,7 +27,8 @@ def promise(
     quantity: Annotated[float, typer.Argument(help="Pieces. For a job, how many times its work.")] = 1,
     name: Annotated[str | None, typer.Option(help="What to call the order.")] = None,
     release: Annotated[str | None, typer.Option(metavar="TIME", help="When its material is there.")] = None,
-    now: Annotated[str | None, typer.Option(metavar="TIME", help="The present time; else that of the plan.")] = None,
+    sure: Annotated[float, typer.Option(help="The share of cases in which the date must hold.")] = USUALLY_SURE,
+    now: Annotated[str | None, typer.Option(metavar="TIME", help="The present time; else the clock's.")] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each of the two searches.")] = None,
     generations: Generations = None,
     seed: Annotated[int | None, typer.Option(min=0, help="Else that of the plan.")] = None,
@@ -47,6 +49,7 @@ def promise(
             quantity,
             name=name,
             release=release,
+            sure=sure,
             now=now,
             time_limit=time_limit,
             generations=generations,

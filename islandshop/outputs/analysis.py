@@ -124,6 +124,8 @@ def _objective(result: ResultData) -> list[Fact]:
         ]
     if buffer := buffer_of(name):
         rows.append(Fact("Buffer", inexact(buffer), True))
+    if result.uncertainty:
+        rows.append(Fact("Planned for", f"uncertain times, with a usual spread of {result.uncertainty.spread:.0%}"))
     gap = f"{f'{result.gap:.2f}%' if result.objective_bound else show(result.objective)} above the lower bound"
     gap = "none: the schedule is optimal" if result.optimal else gap if has_useful_bound(result) else "no useful bound"
     if result.optimal and late_jobs(result) and not aims_at_due_dates(name):

@@ -13,9 +13,10 @@ from islandshop.outputs.timeline import Timeline
 _MOST_BREAKS = 50_000
 
 
-def chart_data(timeline: Timeline) -> dict[str, object]:
+def chart_data(timeline: Timeline, with_risk: bool = True) -> dict[str, object]:
     result, shop, rules = timeline.result, timeline.result.shop, timeline.result.shop.rules
     index_of = {(row.job, row.operation, row.part): index for index, row in enumerate(result.schedule) if result.moved}
+    risk = timeline.risk if with_risk else None
     return {
         "exceptions": list(map(str, result.exceptions)),
         "jobs": list(map(str, shop.job_names)),
@@ -52,6 +53,8 @@ def chart_data(timeline: Timeline) -> dict[str, object]:
         "breaks": timeline.breaks(result.makespan, _MOST_BREAKS),
         "dues": [job.due for job in result.jobs if rules.dues],
         "late": late_jobs(result),
+        "isUncertain": bool(result.uncertainty),
+        "risks": [job.model_dump(exclude={"job", "median_at", "p90_at"}) for job in (risk.jobs if risk else ())],
         "now": from_ticks(rules.replanning.now, shop.scale) if rules.replanning else None,
         "moved": [
             (index_of[move.job, move.operation, move.part], str(move.old_machine), move.old_start, move.old_end)

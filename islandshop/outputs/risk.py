@@ -43,6 +43,8 @@ class Risk(Frozen):
 
     def __str__(self) -> str:
         sure, late = sum(job.chance >= USUALLY_SURE for job in self.jobs), sum(1 - job.chance for job in self.jobs)
+        if self.scenarios == 1:
+            return "This plan takes all times as exact. Give a spread for its chances."
         return f"Sure nine times in ten: {sure:,} of {counted(len(self.jobs), 'order')}. Expect {late:,.1f} to be late."
 
 

@@ -17,6 +17,7 @@ from instances.model.times import Time, digits, from_ticks
 from islandshop.outputs.analysis import facts, plan_facts
 from islandshop.outputs.day_sheets import SheetRow
 from islandshop.outputs.details import with_details
+from islandshop.outputs.risk import Risk
 from islandshop.outputs.timeline import Timeline
 from islandshop.outputs.work_lists import WorkLists, handed_out
 from islandshop.result_data import ResultData
@@ -76,7 +77,7 @@ def xlsx_bytes(result: ResultData) -> bytes:
         [
             Sheet("Summary", ("Islandshop plan", ""), summary),
             schedule,
-            *_jobs_and_moves(result),
+            *_jobs_and_moves(result, timeline.risk),
             Sheet("Utilisation", ("Machine", "Operations", f"Busy{sign}", "Utilisation (%)"), usage),
             *(_day_sheets(lists, sign) if lists else ()),
             *(work_lists if len(work_lists) <= _MOST_WORK_LISTS else ()),
@@ -157,11 +158,12 @@ def _day_sheets(lists: WorkLists, sign: str) -> Iterator[Sheet]:
         for row in each.rows:
             span = clock(row.start, row.start_at), clock(row.end, row.end_at, row.end > row.start)
             rows.append((each.day, each.name, *span, *cells(row)))
+        rows.append((each.day, each.name, None, None, None, None, lists.how_to_follow, *[None] * len(lists.headings)))
     header = "Day", "For", f"From{sign}", f"Until{sign}", "Order", "Step", "Remarks", *lists.headings
     yield Sheet(BY_DAY[1], header, rows, new_pages)
 
 
-def _jobs_and_moves(result: ResultData) -> Iterator[Sheet]:
+def _jobs_and_moves(result: ResultData, risk: Risk | None) -> Iterator[Sheet]:
     """Their headings keep them from being read as a schedule."""
 
     def when(time: Time | None) -> object:
@@ -173,11 +175,16 @@ def _jobs_and_moves(result: ResultData) -> Iterator[Sheet]:
     sign = _SIGNS[result.shop.rules.unit]
     edge = "" if result.shop.rules.start else sign
     if result.shop.rules != Rules() or result.objective_name != "makespan":
-        jobs = [
+        jobs: list[tuple[object, ...]] = [
             (job.job, when(job.completion), due(job.due), job.lateness, "yes" if (job.lateness or 0) > 0 else None)
             for job in result.jobs
         ]
-        yield Sheet("Jobs", ("Job", f"Completion{edge}", f"Due{edge}", f"Lateness{sign}", "Late"), jobs)
+        headings: tuple[str, ...] = "Job", f"Completion{edge}", f"Due{edge}", f"Lateness{sign}", "Late"
+        if risk:
+            headings += "Chance (%)", f"Likely end{edge}", f"Nine times in ten by{edge}", "Most at risk on"
+            pairs = sorted(zip(jobs, risk.jobs, strict=True), key=lambda pair: pair[1].chance)
+            jobs = [(*row, round(100 * own.chance), when(own.median), when(own.p90), own.machine) for row, own in pairs]
+        yield Sheet("Jobs", headings, jobs)
     if result.shop.rules.replanning:
         header = "Job", "Operation", "Old machine", "Old start", "Old end", "New machine", "New start", "New end"
         moves = [

@@ -17,6 +17,7 @@ from instances.model.schedule import NOBODY, Served, machine_name
 from instances.model.shop import Label
 from instances.model.times import Time, exact, from_ticks, inexact, show
 from instances.model.work import Timing, Work
+from islandshop.outputs.risk import Risk, Scenarios
 from islandshop.result_data import ResultData
 
 _MOST_LANES = 20
@@ -112,6 +113,11 @@ class Timeline:
             self._ticks[load[0]] = max(self._ticks[each] for each in load)
             for each in load:
                 self._ticks[each] = self._ticks[load[0]]
+
+    @cached_property
+    def risk(self) -> Risk | None:
+        """If the plan was made for uncertain times."""
+        return Scenarios(self.result, self.result.uncertainty).risk() if self.result.uncertainty else None
 
     @cached_property
     def _places(self) -> dict[int, Fixed]:

@@ -15,6 +15,9 @@ from islandshop.outputs.timeline import Timeline
 
 # The workbook and the report hold whole days up to about so many steps and changeovers.
 _MOST_HANDED_OUT = 10_000
+# Each did better on a simulated floor: the first where a step needs only its machine, the second where it needs more.
+_WAIT = "Keep to this order. If the next step is not there, set up for it and wait."
+_GO_ON = "If the next step is not there, take the first one on this list that is ready."
 
 
 class WorkItem(ScheduledOperation):
@@ -46,6 +49,7 @@ class WorkLists(Frozen):
     names: tuple[str, ...] = Field(description="Of all machines, and then of the people and tools.")
     headings: tuple[str, ...] = Field(description="Of the items' details: the file's other columns.")
     lists: tuple[WorkList, ...]
+    how_to_follow: str = Field(description="What to do if a list's next step is not there.")
     releases: tuple[ReleaseList, ...] = Field(default=(), description="Unless one machine or person was asked for.")
 
 
@@ -75,6 +79,7 @@ def handed_out(timeline: Timeline) -> tuple[WorkLists | None, str]:
 
 def _lists(timeline: Timeline, sheets: DaySheets, name: str | None, days: list[int], with_items: bool) -> WorkLists:
     title, releases = sheets.days.title, sheets.releases() if name is None else {}
+    rules = timeline.result.shop.rules
     lists = (
         WorkList(
             name=own,
@@ -91,6 +96,7 @@ def _lists(timeline: Timeline, sheets: DaySheets, name: str | None, days: list[i
         names=sheets.names,
         headings=sheets.headings,
         lists=tuple(lists),
+        how_to_follow=_GO_ON if rules.ovens or rules.resources or rules.materials else _WAIT,
         releases=tuple(ReleaseList(day=title(day), rows=tuple(releases[day])) for day in days if day in releases),
     )
 

@@ -24,8 +24,8 @@ _MOST_PLANS, _MOST_OPERATIONS = 4, 100_000
 class OpenPlan:
     """A result, and what is worked out from it when first needed."""
 
-    def __init__(self, result: Result) -> None:
-        self.result = result
+    def __init__(self, result: Result, is_final: bool = True) -> None:
+        self.result, self._is_final = result, is_final
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -37,7 +37,7 @@ class OpenPlan:
 
     @cached_property
     def chart(self) -> bytes:
-        return json.dumps(chart_data(self.timeline), separators=(",", ":")).encode()
+        return json.dumps(chart_data(self.timeline, self._is_final), separators=(",", ":")).encode()
 
 
 class OpenPlans:

@@ -19,7 +19,7 @@ from islandshop.options import Choices
 from islandshop.result import Result
 from islandshop.result_data import Progress
 from islandshop.service.limits import ServiceLimits
-from islandshop.state.changes import Change, Name, Promise
+from islandshop.state.changes import Change, Name, Promise, Sure
 from islandshop.state.stored import Entry, State
 from islandshop.what_if.comparison import Comparison
 
@@ -96,6 +96,7 @@ class RunSettings(Choices):
     freeze: str | None = Field(
         default=None, description="For so much working time, its replans keep the order of work."
     )
+    sure: Sure | None = None
     is_what_if: bool = Field(
         default=False, description="Whether it is tried beside the same replan without its changes."
     )

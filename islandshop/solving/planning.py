@@ -118,8 +118,18 @@ def uncertainty_of(shop: ShopData, options: Choices, usual: Uncertainty | None) 
     every = options.replan_every and inexact(length_in(rules.unit, "replan_every", options.replan_every))
     is_uncertain = spread or rules.ranges or any(each[1] for each in rules.spreads)
     if is_uncertain or any(each.spread or each.mtbf for each in rules.reliabilities):
-        return Uncertainty(spread=spread, replan_every=every or usual.replan_every or rules.replan_every)
+        return Uncertainty(
+            spread=spread, replan_every=every or usual.replan_every or rules.replan_every, discounts=usual.discounts
+        )
     return None
+
+
+def planned_uncertainty(shop: ShopData, model: Model, options: SolveOptions) -> Uncertainty | None:
+    """The paper's models assume none, so that their runs repeat."""
+    usual = None
+    if BALANCED in terms_of(aim_of(shop, model, options)) and model.has_local_search:
+        usual = Uncertainty(spread=USUAL_SPREAD if shop.rules.spread is None else shop.rules.spread, discounts=True)
+    return uncertainty_of(shop, options, usual)
 
 
 def make_plan(
@@ -129,8 +139,6 @@ def make_plan(
     objective = objective_for(shop, model, options)
     problem = problem_for(shop, model, objective)
     least, genes, most = bounds(problem), None, problem.missed_cost
-    is_usual = BALANCED in terms_of(aim_of(shop, model, options)) and model.has_local_search
-    usual = Uncertainty(spread=USUAL_SPREAD) if is_usual and shop.rules.spread is None else None
     target = -1 if options.target is None else math.floor(exact(options.target) * problem.cost_scale)
     if isinstance(start, np.ndarray):
         genes = start
@@ -147,7 +155,7 @@ def make_plan(
             target_cost=min((target + 1) * problem.tie_scale, most) - 1,
             breaks_ties=True,
             hands_over=problem.has_handovers,
-            uncertainty=uncertainty_of(shop, options, usual),
+            uncertainty=planned_uncertainty(shop, model, options),
             lower_bound=least.cost,
             makespan_bound=least.makespan,
             start=genes,

@@ -11,6 +11,7 @@ from instances.model.shop import Label
 Moment = Annotated[int | float | str, Field(description="A number in the shop's unit, or a date.")]
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"\S")]
 Quantity = Annotated[float, Field(gt=0, le=1e9)]
+Sure = Annotated[float, Field(ge=0.5, le=0.99, description="The share of cases in which a promised date holds.")]
 DATES = "due", "release", "priority"
 Promise = Literal["safe", "rush"]
 """The earliest end that makes no other order late or later; or the earliest at all."""

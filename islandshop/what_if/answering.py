@@ -19,6 +19,7 @@ from instances.problem.choices import choice_of
 from instances.problem.schedules import genes_like, place_of, schedule_of
 from instances.step_matching import matched
 from islandshop.options import SolveOptions
+from islandshop.outputs.risk import USUALLY_SURE
 from islandshop.result_data import Control, Progress, ResultData
 from islandshop.solving.freezing import frozen, thawed
 from islandshop.solving.planning import make_plan
@@ -47,6 +48,7 @@ class Answering(NamedTuple):
     """The plan that a what-if changes."""
     start: Schedule | None = None
     history: bool = False
+    sure: float | None = None
 
     def result(
         self,
@@ -60,9 +62,8 @@ class Answering(NamedTuple):
         offer = best_so_far and (lambda found: best_so_far(self.finished(found)))
         try:
             if self.promise:
-                return self.finished(
-                    Promising(shop, self.promise, self.model, self.options).solve(*where, progress, preview)
-                )
+                promising = Promising(shop, self.promise, self.model, self.options, self.sure or USUALLY_SURE)
+                return self.finished(promising.solve(*where, progress, preview))
             run = Run(shop, *make_plan(shop, self.model, self.options, self.start, self.history))
             with pool_for(*where) if self.unchanged else nullcontext():
                 result = Search(run, RunHistory(), folder, progress, offer, preview).finish(*where)
@@ -92,8 +93,8 @@ class Answering(NamedTuple):
         now = Fraction(run.shop.rules.present(), run.shop.scale)
         shop = frozen(revise(self.unchanged, Request(now=now)).shop, freeze)
         alike = {"objective": result.objective_name, "calm": False, "buffer": None, "seed": result.seed}
-        alike["spread"] = run.plan.uncertainty and str(run.plan.uncertainty.spread)
-        other = Run(shop, *make_plan(shop, self.model, self.options.model_copy(update=alike), None), is_shown=False)
+        plan, problem = make_plan(shop, self.model, self.options.model_copy(update=alike), None)
+        other = Run(shop, plan.model_copy(update={"uncertainty": run.plan.uncertainty}), problem, is_shown=False)
         last = result.last_progress().model_copy(update={"fraction": None})
         control = Search(other, RunHistory(), None, progress and (lambda _: progress(last))).finish(*where)
         results = _with_order_of(run, result, control), _with_order_of(other, control, result)

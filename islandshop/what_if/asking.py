@@ -77,9 +77,8 @@ def answering(plan: ResultData | None, request: Request, model: Model | None, gi
     for note in (note for note in (*shop.notes, *conflicts) if note not in known and request.promise != "rush"):
         warn(note, "schedule" if request.export else "shop")
     is_what_if = (request.changes or request.edits) and not request.promise
-    return Answering(
-        shop, state.having(objective=options.objective), model, options, request.promise, plan if is_what_if else None
-    )
+    search = Answering(shop, state.having(objective=options.objective), model, options, request.promise)
+    return search._replace(unchanged=plan if is_what_if else None, sure=request.sure)
 
 
 def _as_text(value: Any) -> Any:

@@ -13,7 +13,7 @@ from instances.model.time_words import days_text, moment
 from instances.model.times import Time
 from instances.model.variants import rows_by_operation, unfolded
 from instances.step_matching import matched
-from islandshop.result_data import Control, ResultData
+from islandshop.result_data import Control, ResultData, SureEnd
 
 
 class Outline(NamedTuple):
@@ -25,11 +25,13 @@ class Outline(NamedTuple):
     behind: Sequence[Label]
     control: Control | None = None
     objective: Time = 0
+    sure_end: SureEnd | None = None
 
     @classmethod
     def of(cls, result: ResultData) -> "Outline":
         elsewhere = sum(str(move.machine) != str(move.old_machine) for move in result.moved)
-        return cls(result.jobs, len(result.moved), elsewhere, _behind(result.shop), result.control, result.objective)
+        own = result.control, result.objective, result.sure_end
+        return cls(result.jobs, len(result.moved), elsewhere, _behind(result.shop), *own)
 
     @classmethod
     def against(cls, result: ResultData, other: ResultData) -> "Outline":
@@ -43,7 +45,8 @@ class Outline(NamedTuple):
         pairs = [(old, rows.get(at) or old.model_copy(update={"machine": ""})) for at, old in olds if at is not None]
         elsewhere = [str(old.machine) != str(new.machine) for old, new in pairs]
         retimed = ((old.start, old.end) != (new.start, new.end) for old, new in pairs)
-        return cls(result.jobs, sum(map(max, elsewhere, retimed)), sum(elsewhere), _behind(result.shop))
+        moved = sum(map(max, elsewhere, retimed))
+        return cls(result.jobs, moved, sum(elsewhere), _behind(result.shop), sure_end=result.sure_end)
 
 
 def _behind(shop: ShopData) -> list[Label]:
@@ -81,6 +84,7 @@ class Comparison(Frozen):
     behind: tuple[Label, ...] = Field(description="Jobs whose work has not got as far as the earlier plan had it.")
     moved: int = Field(description="Operations with another time or machine.")
     changed_machine: int
+    sure_end: SureEnd | None = Field(description="Of a promise under uncertain times.")
     has_control: bool = Field(description="Whether `before` is the same replan without the changes, or else a plan.")
     is_noise: bool = Field(description="Whether the two differ by no more than the search alone may make them.")
 
@@ -98,8 +102,13 @@ def comparison_of(before: ResultData, after: Outline) -> Comparison:
     losses = [each for each in reversed(changed) if (each.added_delay, each.shift) > (0, 0)]
     added = [job for name, job in new.items() if name not in old]
     is_noise = bool(control and changed and abs(after.objective - control.objective) <= control.noise > 0)
+    summary = _summary(before.shop, added, gains, losses) + " That is within the noise of the search." * is_noise
+    if sure := after.sure_end:
+        date = moment(before.shop, sure.end)
+        summary = f"{summary} Promise {date}, which holds in {sure.sure:.0%} of all cases."
     return Comparison(
-        summary=_summary(before.shop, added, gains, losses) + " That is within the noise of the search." * is_noise,
+        summary=summary,
+        sure_end=sure,
         has_control=bool(control),
         is_noise=is_noise,
         before=_standing(list(old.values())),

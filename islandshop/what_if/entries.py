@@ -40,7 +40,9 @@ def entries_of(plan: ResultData, entries: Sequence[Entry], changes: Sequence[Cha
     found = list(entries) or [_from_change(plan, number, change) for number, change in enumerate(changes, 1)]
     if is_promise and found and found[-1].promised is None:
         job = plan.jobs[-1]
-        found[-1] = found[-1].model_copy(update={"promised": max(job.completion, job.due or 0)})
+        found[-1] = found[-1].model_copy(
+            update={"promised": max((plan.sure_end and plan.sure_end.end) or job.completion, job.due or 0)}
+        )
     return found
 
 

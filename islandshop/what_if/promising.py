@@ -1,7 +1,7 @@
 """Promise dates. Each is a search on a copy of the shop whose due dates and weights state the question."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -18,12 +18,14 @@ from instances.model.times import MOST_TICKS, from_ticks
 from instances.problem.bounds import bounds
 from instances.problem.choices import choice_of, genes_done
 from instances.problem.compiling import compile_problem
-from instances.problem.problem import Array, Problem
+from instances.problem.hedging import hedged
+from instances.problem.problem import DUE, Array, Problem
 from islandshop.options import SolveOptions
 from islandshop.outputs.days import Days
-from islandshop.result_data import HistoryPoint, Progress, ResultData
+from islandshop.outputs.risk import USUALLY_SURE, Scenarios
+from islandshop.result_data import HistoryPoint, Progress, ResultData, SureEnd
 from islandshop.shop import public_shop
-from islandshop.solving.planning import make_plan, objective_for, old_plan
+from islandshop.solving.planning import make_plan, objective_for, old_plan, planned_uncertainty
 from islandshop.solving.run import Run
 from islandshop.solving.search import Search, Stopped
 from islandshop.state.changes import Promise
@@ -34,17 +36,28 @@ _LEAST_RUSH_FACTOR = 20
 class Promising:
     """For a replan whose last job is new. Its result is an ordinary plan, valued by the options' objective."""
 
-    def __init__(self, shop: ShopData, kind: Promise, model: Model, options: SolveOptions) -> None:
-        self._shop, self._kind, self._model, self._options = shop, kind, model, options
+    def __init__(
+        self, shop: ShopData, kind: Promise, model: Model, options: SolveOptions, sure: float = USUALLY_SURE
+    ) -> None:
+        self._shop, self._kind, self._model, self._options, self._sure = shop, kind, model, options, sure
+        self._uncertainty = planned_uncertainty(shop, model, options)
         self._objective = objective_for(shop, model, options.model_copy(update={"calm": False}))
         assert shop.rules.replanning
         self._now, job_of, self._old_ends = shop.rules.replanning.now, shop.job_of(), [0] * (shop.num_jobs - 1)
         for operation, _, _, end in shop.rules.replanning.earlier:
             self._old_ends[job_of[operation]] = max(self._old_ends[job_of[operation]], end)
-        dues = shop.rules.dues or [None] * shop.num_jobs
+        dues = self._safe_dues() or [None] * shop.num_jobs
         self._dues = [end if due is None else due for end, due in zip(self._old_ends, dues, strict=False)]
         self._limits = list(map(max, self._dues, self._old_ends))
         """The latest end of each other job that counts as no harm."""
+
+    def _safe_dues(self) -> Sequence[int | None]:
+        """Under uncertain times, a job that ends after these may well be late."""
+        dues = self._shop.rules.dues
+        if not (self._uncertainty and any(due is not None for due in dues)):
+            return dues
+        costs = hedged(self._shop, compile_problem(self._shop, "tardiness"), self._uncertainty).job_costs
+        return [due if due is None else safe or due for due, safe in zip(dues, costs[:, DUE].tolist(), strict=True)]
 
     def solve(
         self,
@@ -70,13 +83,13 @@ class Promising:
         start = _fitted_in(shop, problem, self._limits)
         ends = decoded(problem, genes_done(start)).ends
         fee = math.ceil((int(ends[shop.job_offsets[-2] :].max()) - self._now + 1) / shop.scale)
-        return Run(shop, *make_plan(shop, self._model, self._aiming_at(f"tardiness,late_jobs={fee}"), start))
+        return self._run(shop, f"tardiness,late_jobs={fee}", start)
 
     def _rush_run(self) -> Run:
         weights = (self._shop.rules.weights or (1,) * self._shop.num_jobs)[:-1]
         shop = self._asking(self._dues, (*weights, math.ceil(max(sum(weights), _LEAST_RUSH_FACTOR * max(*weights, 1)))))
         start = _fitted_in(shop, compile_problem(shop, "tardiness"), [MOST_TICKS] * len(weights))
-        return Run(shop, *make_plan(shop, self._model, self._aiming_at("tardiness"), start))
+        return self._run(shop, "tardiness", start)
 
     def _asking(self, dues: list[int], weights: tuple[float, ...]) -> ShopData:
         """The new job is due at once."""
@@ -95,8 +108,13 @@ class Promising:
             max(own, firsts.get(job, own)) for job, own in enumerate(shop.rules.releases or [0] * shop.num_jobs)
         )
 
-    def _aiming_at(self, objective: str) -> SolveOptions:
-        return self._options.model_copy(update={"objective": objective, "calm": True, "buffer": None, "target": None})
+    def _run(self, shop: ShopData, objective: str, start: Array) -> Run:
+        """The limits have the safety in them, so the search takes times as exact."""
+        options = self._options.model_copy(
+            update={"objective": objective, "calm": True, "buffer": None, "target": None}
+        )
+        plan, problem = make_plan(shop, self._model, options, start)
+        return Run(shop, plan.model_copy(update={"uncertainty": None}), problem)
 
     def _promised(self, found: ResultData) -> ResultData:
         """The result as a plan. A safe promise is first checked on the schedule itself, apart from the search."""
@@ -106,13 +124,12 @@ class Promising:
                 f"no date is safe, as {listed(harmed)} can no longer end as planned even without the new order; "
                 "replan first"
             )
-        return self._as_plan(found)
+        end = int(Scenarios(self._as_plan(found), self._uncertainty).end_of(-1, self._sure)) if self._uncertainty else 0
+        return self._as_plan(found, end)
 
-    def _as_plan(self, found: ResultData) -> ResultData:
-        shop, objective = (
-            self._with_promise(round(found.jobs[-1].completion * self._shop.scale)),
-            self._objective,
-        )
+    def _as_plan(self, found: ResultData, sure_end: int = 0) -> ResultData:
+        end, objective = max(sure_end, round(found.jobs[-1].completion * self._shop.scale)), self._objective
+        shop, promised = self._with_promise(end), SureEnd(end=from_ticks(end, self._shop.scale), sure=self._sure)
         value = objective_value(shop, found.schedule, objective)
         history = (HistoryPoint(generation=found.generations, seconds=found.search_seconds, best=value),)
         real = {
@@ -120,6 +137,8 @@ class Promising:
             "jobs": job_results(shop, found.schedule),
             "objective_name": objective,
             "objective": value,
+            "uncertainty": self._uncertainty,
+            "sure_end": promised if self._uncertainty else None,
             "objective_bound": self._bound,
             "islands": tuple(each.model_copy(update={"best": value, "history": history}) for each in found.islands),
         }

@@ -47,6 +47,7 @@ class Request(NamedTuple):
     edits: Sequence[Edit] = ()
     promise: Promise | None = None
     """How to place the order that is the last of the `changes`, or else the `quote`."""
+    sure: float | None = None
     quote: ResultData | None = None
     """A plan that has promised an order, which is to be booked at that date."""
     freeze: str | None = None

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.problem.problem import ALWAYS_OPEN, Array, Problem
+from instances.problem.problem import ALWAYS_OPEN, WEEK, Array, Problem
 from instances.problem.uncertainty import Durations
 from operators.schedule.clocks import convert
 from operators.schedule.decoding import decoded
 
-# Fitted on a simulated floor. With each replan before a job's end, the delay that the lists would hand on shrinks: its
-# mean and its scatter as these powers of their number. The replans add a scatter of their own, and put work off.
-_MEAN_MENDED, _SCATTER_MENDED, _RESHUFFLED, _PUT_OFF = 0.5, 0.3, 0.5, 0.0
+# Fitted on a simulated floor. The mean delay that the lists would hand on falls as this power of the number of plans
+# until a job's end. Replans also reorder the work, which adds this share of a machine's own scatter.
+_MENDED, _RESHUFFLED = 0.8, 0.7
 
 
 class Outcomes(NamedTuple):
@@ -28,6 +28,10 @@ def outcomes(problem: Problem, genes: Array, durations: Durations, seed: int, co
     """Each scenario has a seed of its own, so the threads do not change the answer."""
     firsts, planned = problem.job_offsets[:-1], decoded(problem, genes)
     readings = convert(problem, planned.ends, ALWAYS_OPEN, durations.clock)
+
+    # A step that has become too long for any opening pauses after all, as it does past a deadline.
+    latest = planned.starts[problem.operation_of] + 2 * problem.calendars[:, WEEK].max()
+    problem = problem._replace(deadline=np.minimum(problem.deadline, latest)) if problem.has_fits else problem
 
     def scenario(number: int) -> tuple[Array, Array]:
         real = _with_durations(
@@ -65,10 +69,9 @@ def _with_replans(problem: Problem, durations: Durations, planned: Array, ends: 
     ahead = (planned - durations.now).clip(min=0)
     later = np.flatnonzero(ahead > every)
     delays = convert(problem, ends[:, later].ravel(), ALWAYS_OPEN, clock).reshape(len(ends), -1) - planned[later]
-    mean, plans = delays.mean(axis=0), ahead[later] / every
-    deviation = np.sqrt(durations.rate * (ahead[later] - every))
-    added = deviation * (_PUT_OFF + _RESHUFFLED * np.random.default_rng(seed).standard_normal(delays.shape))
-    readings = planned[later] + mean / plans**_MEAN_MENDED + (delays - mean) / plans**_SCATTER_MENDED + added
+    mended = delays.mean(axis=0) * (1 - (every / ahead[later]) ** _MENDED)
+    deviation = _RESHUFFLED * np.sqrt(durations.rate * (ahead[later] - every))
+    readings = planned[later] + delays - mended + deviation * np.random.default_rng(seed).standard_normal(delays.shape)
     ends[:, later] = convert(problem, readings.round().clip(min=durations.now + 1).ravel(), clock, ALWAYS_OPEN).reshape(
         delays.shape
     )

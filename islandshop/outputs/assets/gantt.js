@@ -222,7 +222,8 @@ class Gantt {
     if (width < 0) return;
     const [stripe, stripes] = this.marks.stripeOf(operation, row);
     [top, height] = [top + (stripe * height) / stripes, height / stripes];
-    context.fillStyle = palette[this.colourOf[operation] % palette.length];
+    const chance = this.byChance ? this.plan.risks[this.jobOf[operation]]?.chance : undefined;
+    context.fillStyle = chance === undefined ? palette[this.colourOf[operation] % palette.length] : chance >= 0.9 ? "#9ecae1" : chance >= 0.5 ? "#fdd870" : "#f0806a";
     context.fillRect(left, top, width > 3 ? width - 1 : Math.max(width, 1), height);
     if (this.lit ? this.jobOf[operation] === this.lit.job : this.onlyCritical && this.critical.has(operation)) context.strokeRect(left, top, width, height);
   }

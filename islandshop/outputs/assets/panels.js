@@ -26,6 +26,9 @@ function wireGanttControls(panel, ...charts) {
   day.parentNode.hidden = !plan.calendar;
   if (plan.calendar) [day.min, day.max] = [0, plan.makespan].map((time) => formatMoment(plan, time).slice(4, 14));
   day.onchange = () => (day.value ? charts[0].goToDay(day.value) : charts[0].zoom(0));
+  const chance = panel.querySelector("[name=chance]");
+  chance.parentNode.hidden = !charts.some(({ plan }) => plan.isUncertain && plan.dues.length);
+  chance.onchange = each((chart) => Object.assign(chart, { byChance: chance.checked }).redraw());
   const critical = panel.querySelector("[name=critical]");
   critical.onchange = each((chart) => chart.highlightCritical(critical.checked));
 }

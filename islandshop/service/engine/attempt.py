@@ -88,6 +88,7 @@ class Attempt:
         shop, state = Shop.model_validate_json(store.document(run.id, "shop") or b""), store.document(run.id, "state")
         options = SolveOptions(**run.choices(), **dict(run.limits))
         search = Answering(shop, State.model_validate_json(state) if state else None, run.model, options, run.promise)
+        search = search._replace(sure=run.sure)
         if run.is_what_if and run.parent and (parent := OpenPlans(store).get(run.parent)):
             search = search._replace(unchanged=parent.result)
         result = self._resumed(search) if self._folder.exists() else None
@@ -133,7 +134,7 @@ class Attempt:
 
     def _show(self, result: ResultData) -> None:
         outline = Outline.of(result) if self._run.parent else None
-        self._tell(Live(self._run.id, chart=OpenPlan(public_result(result)).chart, outline=outline))
+        self._tell(Live(self._run.id, chart=OpenPlan(public_result(result), is_final=False).chart, outline=outline))
 
 
 def without_paths(message: str) -> str:

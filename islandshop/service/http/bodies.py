@@ -20,7 +20,8 @@ from instances.formats.unpacking import MOST_FILES
 from instances.model.schedule import ScheduledOperation
 from instances.replanning import Truth
 from islandshop.options import SolveOptions
-from islandshop.state.changes import Change, Moment, Name, Order
+from islandshop.outputs.risk import USUALLY_SURE
+from islandshop.state.changes import Change, Moment, Name, Order, Sure
 from islandshop.what_if.entries import Edit
 
 
@@ -99,6 +100,7 @@ class RunJson(RunOptions):
 class PromiseJson(Order, Limits):
     """An order to find a date for. The limits are those of each search."""
 
+    sure: Sure = USUALLY_SURE
     now: Moment | None = Field(default=None, description="The present time. Without it, the clock's.")
 
 

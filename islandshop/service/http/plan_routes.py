@@ -9,6 +9,7 @@ from instances.errors import InputError, printable
 from instances.model.time_words import due_text, moment
 from islandshop.outputs.explaining.bottlenecks import Bottlenecks, bottlenecks_of
 from islandshop.outputs.explaining.explanation import Explanation, explanation_of
+from islandshop.outputs.risk import Risk
 from islandshop.outputs.work_lists import WorkLists, work_lists_of
 from islandshop.service.http.bodies import REQUEST_BODY, Booking, PromiseJson, RunJson, parsed, read_body
 from islandshop.service.http.context import Service, TheService, refusals
@@ -29,6 +30,12 @@ async def explain_job(id: str, job: Annotated[str, Query(description="Its name."
 @router.get("/bottlenecks")
 async def find_bottlenecks(id: str, service: TheService) -> Bottlenecks:
     return await service.render(lambda: bottlenecks_of((plan := service.plan(id)).timeline, plan.tracer))
+
+
+@router.get("/risk")
+async def find_risk(id: str, service: TheService) -> Risk:
+    """What `islandshop risk RESULT --json` prints."""
+    return await service.render(lambda: (plan := service.plan(id)).timeline.risk or plan.result.risk())
 
 
 @router.get("/work-lists")
@@ -106,7 +113,7 @@ def replan_of(run_id: str, body: Body, service: Service, **promising: object) ->
 def _promise(run_id: str, asked: PromiseJson, kind: Promise, service: Service) -> NewRun:
     order = order_for(kind, Order(**asked.model_dump(include=set(Order.model_fields))))
     limits = asked.model_dump(include=set(Limits.model_fields), exclude_none=True)
-    return replan_of(run_id, RunJson(changes=(order,), now=asked.now, **limits), service, promise=kind)
+    return replan_of(run_id, RunJson(changes=(order,), now=asked.now, **limits), service, promise=kind, sure=asked.sure)
 
 
 def comparison_with_parent(run_id: str, service: Service) -> Comparison:

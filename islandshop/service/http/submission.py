@@ -84,6 +84,7 @@ def submitted(body: Body, service: Service, reading: Reading | None = None, **pr
         draft=asked.draft,
         changes=tuple(each.change for each in state.entries),
         promise=request.promise,
+        sure=request.sure,
         tables=state.beside,
         is_what_if=bool(plan and not (request.is_export or request.promise) and (changes or edits or reading.mapping)),
     )

@@ -34,7 +34,7 @@ export async function promiseView(signal, ...ids) {
       bar.hidden = isOver(run);
     }, (text) => setText(waiting, text));
     if (!run?.has_result) return;
-    const { summary, added, losses } = await getJson(`/api/runs/${id}/comparison`, { signal }), harmed = losses.filter(isHarmed);
+    const { summary, added, losses, sure_end } = await getJson(`/api/runs/${id}/comparison`, { signal }), harmed = losses.filter(isHarmed);
     const keep = act(async () => {
       await changeRun(id, { draft: false });
       await dropRun(other);
@@ -47,7 +47,7 @@ export async function promiseView(signal, ...ids) {
       go(`/runs/${(await getJson(`/api/runs/${current}/bookings`, { method: "POST", json: { quote: id } })).id}`);
     });
     place.replaceChildren(
-      styled("answer", "p", formatMoment(plan, added[0].completion)),
+      styled("answer", "p", formatMoment(plan, sure_end?.end ?? added[0].completion)),
       element("p", summary),
       harmed.length ? differencesTable("Who loses", plan, harmed) : "",
       styled("toolbar", "p", buttonFor("Keep this plan", keep, { className: "primary" }), buttonFor("Book only this order", book), link(`/runs/${id}`, "See the plan, or quote another")),

@@ -75,6 +75,7 @@ const FORMS = {
   }),
   unpin: (_plan, { title, ...given }) => ({ title, given: { ...given, kind: "pin" }, fields: [] }),
 };
+const SURE = { name: "sure", label: "The date must hold", options: [["0.9", "nine times in ten"], ["0.98", "nearly always"], ["0.5", "every other time"]] };
 const TRUTHS = [["", "as the file suggests"], ["shop", "are all still to do"], ["plan", "went as planned until now"]];
 
 export class WhatIf {
@@ -138,7 +139,7 @@ export class WhatIf {
 
   askForPromise() {
     const about = "The earliest date that makes no other order late or later, and what a rush would cost.";
-    const form = { title: "A date for a new order", about, verb: "Find a date", isForToday: true, fields: orderFields(this.plan) };
+    const form = { title: "A date for a new order", about, verb: "Find a date", isForToday: true, fields: [...orderFields(this.plan), ...(this.plan.isUncertain ? [SURE] : [])] };
     this.open(form, "promises", (json) => ({ json }), ({ safe, rush }) => `/promise/${safe}/${rush}`);
   }
 

@@ -254,5 +254,5 @@ def test_schemathesis_finds_nothing(service, tmp_path):
         cwd=tmp_path,
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert re.search(r"Tested: 30\b", done.stdout), done.stdout
+    assert re.search(r"Tested: 31\b", done.stdout), done.stdout
     assert wait_until(lambda: service.get("/api/health").is_success)
