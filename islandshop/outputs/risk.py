@@ -18,7 +18,9 @@ from islandshop.result_data import ResultData
 
 USUALLY_SURE = 0.9
 # A large shop gets fewer scenarios, so that they have about so many steps in all.
-_MOST_SCENARIOS, _FEWEST_SCENARIOS, _STEPS = 1000, 100, 2_000_000
+_MOST_SCENARIOS, _FEWEST_SCENARIOS, _STEPS = 500, 100, 2_000_000
+# In a smaller shop, threads only wait for each other.
+_THREADED_FROM = 2000
 
 
 class JobRisk(Frozen):
@@ -70,7 +72,8 @@ class Scenarios:
             starts = np.array([round(row.start * shop.scale) for row in result.schedule])
             problem = with_earliest_starts(problem, starts * may_delay_first(problem))
         count = min(_MOST_SCENARIOS, max(_FEWEST_SCENARIOS, _STEPS // shop.num_operations))
-        return outcomes(problem, genes, Durations(shop, problem, uncertainty), result.seed, count, available_cores())
+        threads = available_cores() if shop.num_operations >= _THREADED_FROM else 1
+        return outcomes(problem, genes, Durations(shop, problem, uncertainty), result.seed, count, threads)
 
     def end_of(self, job: int | slice, sure: float) -> Array:
         """The earliest by which it has ended in that share of the scenarios."""
