@@ -54,8 +54,9 @@ class Scenarios:
     """A plan's `ends` in ticks, with a row for each scenario. Without uncertain times, the only one is the plan."""
 
     def __init__(self, result: ResultData, uncertainty: Uncertainty | None) -> None:
-        self._result = result.as_planned()
-        shop = self._result.shop
+        shop = result.as_planned().shop
+        shop = shop.model_copy(update={"rules": shop.rules.model_copy(update={"splits": ()})})  # those are settled
+        self._result = result.model_copy(update={"shop": shop})
         self._problem = compile_problem(shop, result.objective_name, False, not has_papers_islands(result.model))
         self._planned = np.array([round(job.completion * shop.scale) for job in result.jobs])
         self.ends, self._losses = self._planned[np.newaxis], np.zeros(shop.num_operations)

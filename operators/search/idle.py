@@ -71,7 +71,9 @@ def with_idle_time(problem: Problem, genes: Array) -> Delayed:
         at_due = problem.job_costs[problem.job_of, DUE] - problem.duration[soonest.times.modes]
         timings.append(_delayed(problem, late.genes, np.maximum(late.earliest, at_due * _may_delay_last(problem))))
     best = min(timings, key=lambda each: each.times.cost)
-    if len(genes) > MOST_ANNEALED:
+    # Time lags can make each trial a thousand times as slow, and an estimate of the cost needs no such polish.
+    is_too_slow = len(problem.hedging.slack) and (problem.side.has_max_waits or problem.side.has_blocking)
+    if len(genes) > MOST_ANNEALED or is_too_slow:
         return best
     annealing, heat = IdleAnnealing(problem, new_stream(0, 0)), scales_of(problem, with_suppliers=True).cost
     _, earliest = annealing.run(

@@ -9,7 +9,7 @@ from instances.model.records import FIELDS, ROUTING_FIELDS, STEP_FIELDS
 from islandshop.state.changes import NewOrder
 
 EXAMPLES = {"flag": True, "length": 2.5, "start": 3, "end": 7, "weight": 4, "limit": 0, "count": 3, "size": 2.5}
-EXAMPLES |= {"amounts": (("Steel, 4 mm", 1.5),), "days": 2}
+EXAMPLES |= {"amounts": (("Steel, 4 mm", 1.5),), "days": 2, "share": 0.25, "range": (0.5, 2)}
 
 
 def shop_with(field):

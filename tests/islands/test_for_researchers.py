@@ -72,7 +72,9 @@ def test_a_search_under_rules_gains_and_replans_and_mixes_with_local_search():
     options = {"objective": "flowtime", "generations": 30}
     first, last = solve(WORKSHOP, **options | {"generations": 0}), solve(WORKSHOP, **options)
     assert last.objective < first.objective
-    assert solve(WORKSHOP, objective="flowtime", replan=last, now=9, calm=True).objective <= last.objective
+    assert (
+        solve(WORKSHOP, objective="flowtime", replan=last, now=9, truth="plan", calm=True).objective <= last.objective
+    )
     mixed = Model(islands=[GeneticIsland(size=6), MemeticIsland(size=2)], migration_interval=1)
     papers, other = solve(WORKSHOP, mixed, objective="flowtime", generations=3).islands
     assert papers.best <= other.history[0].best

@@ -25,7 +25,7 @@ def test_tiny_shops_and_their_replans_reach_the_enumerated_optimum(objective):
         assert result.objective_bound <= result.objective == tiny.optimum(objective), seed
         assert result.lower_bound <= tiny.optimum("makespan"), seed
         later = disturbed(tiny, result, seed)
-        again = solve(later.shop(), objective=objective, replan=result, now=later.now)
+        again = solve(later.shop(), objective=objective, replan=result, now=later.now, calm=False)
         assert again.objective_bound <= again.objective == later.optimum(objective), seed
 
 
@@ -81,7 +81,9 @@ def test_a_replan_says_what_moved_and_keeps_what_has_started():
 
 def test_a_replan_with_nothing_new_moves_nothing_for_the_worse():
     first = solve(WORKSHOP, objective="tardiness")
-    again = solve(WORKSHOP, objective="tardiness", replan=first, now="2027-03-02 10:00", generations=0, seed=2)
+    again = solve(
+        WORKSHOP, objective="tardiness", replan=first, now="2027-03-02 10:00", truth="plan", generations=0, seed=2
+    )
     assert again.objective <= first.objective
     assert solve(WORKSHOP, objective="tardiness", start_from=first, generations=0).objective <= first.objective
 
@@ -109,7 +111,7 @@ def test_what_cannot_be_honoured_is_refused():
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 def test_a_resumed_replan_ends_as_an_unbroken_one(objective, tmp_path):
-    options = {"objective": objective, "replan": solve(WORKSHOP), "now": 9, "generations": 25}
+    options = {"objective": objective, "replan": solve(WORKSHOP), "now": 9, "truth": "plan", "generations": 25}
     with pytest.raises(Interrupted):
         solve(WORKSHOP, checkpoint=tmp_path, progress=stop_after(1), **options)
     resumed, unbroken = islandshop.resume(tmp_path, backend="inline"), solve(WORKSHOP, **options)

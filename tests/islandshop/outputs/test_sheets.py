@@ -103,7 +103,7 @@ def test_the_bottleneck_is_what_would_really_help(file, name, kind):
 
 def test_an_order_that_is_with_idle_time_waits_for_no_machine():
     result = planned(islandshop.load(SAMPLES / "floor/due_day.csv", start="2027-03-01"), "balanced")
-    assert "116 h held back" in result.explain("A").summary
+    assert "9 h early: 107 h held back" in result.explain("A").summary
     assert result.explain().waits == ()
 
 

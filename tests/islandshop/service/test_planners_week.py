@@ -152,7 +152,8 @@ def test_the_week_on_the_page(page, tmp_path):
     date, _ = browser.locator(".answer").all_inner_texts()
     checked_result(page.service.run(browser.url.rpartition("/")[2]))
     promised = page.arrives(lambda: page.press("Keep this plan"))
-    assert date.startswith(f"{promised.jobs[-1].completion_at:%a %Y-%m-%d %H:%M}")
+    assert promised.sure_end.end >= promised.jobs[-1].completion
+    assert date.startswith(f"{promised.shop.rules.date_at(promised.sure_end.end):%a %Y-%m-%d %H:%M}")
     assert all(
         new.completion <= max(old.completion, old.due) for old, new in zip(broken.jobs, promised.jobs, strict=False)
     )
@@ -186,7 +187,7 @@ def test_the_week_on_the_page(page, tmp_path):
     done = finished_by(pinned, 2880)
     page.drop(export_without(tmp_path / "wednesday.xlsx", lambda *step: step in done), part("standing"))
     page.fill(now=WEDNESDAY)
-    wednesday = page.arrives(lambda: page.press("Update the plan"))
+    wednesday = page.arrives(lambda: page.press("Try it"))  # the plan in view is a what-if
     assert len(wednesday.schedule) == len(pinned.schedule) - len(done)
     assert [wednesday.schedule[pin.operation].start_at for pin in wednesday.shop.rules.pins] == [
         datetime(2027, 3, 4, 8)
