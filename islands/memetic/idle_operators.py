@@ -10,7 +10,7 @@ from islands.messages import Candidate, IslandSetup
 from islands.settings import MemeticIsland
 from islands.strategy import Strategy
 from operators.schedule.decoding import by_start, decoded
-from operators.search.idle import MOST_ANNEALED, best_times, with_earliest_starts, with_idle_time
+from operators.search.idle import MOST_ANNEALED, best_times, is_annealed, with_earliest_starts, with_idle_time
 from operators.search.idle_annealing import IdleAnnealing
 from operators.support.kernel import NEVER
 from operators.support.rng import uniform
@@ -19,6 +19,8 @@ from operators.support.rng import uniform
 _TRIALS_PER_OPERATION, _MOST_ROUNDS, _HEAT = 20, 30, 0.2
 # For a small shop's annealing, trials times operations.
 _PLACINGS = 200_000
+# Where trials are slow, it makes so many times fewer.
+_FEWER = 20
 
 
 class IdleOperators(GeneralOperators):
@@ -55,9 +57,8 @@ class IdleOperators(GeneralOperators):
     def _with_its_idle_time(self, genes: Array) -> Iterator[Array | None]:
         (genes, earliest, _), hot = with_idle_time(self._true, genes), self._heat * 3 ** (2 * uniform(self._rng) - 1)
         annealing = IdleAnnealing(self._true, self._rng)
-        genes, earliest = annealing.run(
-            genes, earliest, min(_PLACINGS // len(genes), 1000 * len(genes)), (hot, self._heat / 100), True
-        )
+        trials = min(_PLACINGS // len(genes), 1000 * len(genes)) // (1 if is_annealed(self._true) else _FEWER)
+        genes, earliest = annealing.run(genes, earliest, trials, (hot, self._heat / 100), True)
         yield by_start(self._true, genes, decoded(with_earliest_starts(self._true, earliest), genes).starts)
 
     def _under_earliest_starts(self, genes: Array, rival: int) -> Iterator[Array | None]:

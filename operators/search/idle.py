@@ -56,6 +56,12 @@ class Delayed(NamedTuple):
     times: Decoded
 
 
+def is_annealed(problem: Problem) -> bool:
+    """Time lags can make each trial a thousand times as slow, and a hedged cost is too rough to be worth that."""
+    is_too_slow = len(problem.hedging.slack) and (problem.side.has_max_waits or problem.side.has_blocking)
+    return len(problem.job_of) <= MOST_ANNEALED and not is_too_slow
+
+
 def best_times(problem: Problem, genes: Array) -> Decoded:
     """A chromosome's true cost and times, under any objective."""
     return with_idle_time(problem, genes).times if problem.has_idle else decoded(problem, genes)
@@ -71,9 +77,7 @@ def with_idle_time(problem: Problem, genes: Array) -> Delayed:
         at_due = problem.job_costs[problem.job_of, DUE] - problem.duration[soonest.times.modes]
         timings.append(_delayed(problem, late.genes, np.maximum(late.earliest, at_due * _may_delay_last(problem))))
     best = min(timings, key=lambda each: each.times.cost)
-    # Time lags can make each trial a thousand times as slow, and an estimate of the cost needs no such polish.
-    is_too_slow = len(problem.hedging.slack) and (problem.side.has_max_waits or problem.side.has_blocking)
-    if len(genes) > MOST_ANNEALED or is_too_slow:
+    if not is_annealed(problem):
         return best
     annealing, heat = IdleAnnealing(problem, new_stream(0, 0)), scales_of(problem, with_suppliers=True).cost
     _, earliest = annealing.run(

@@ -172,3 +172,15 @@ def test_version_5_with_a_state_and_a_control():
     assert kept_of(stored, result) == stored
     again = result.what_if(edits={"id": 2, "action": "remove"}, backend="inline")
     assert (result.effect().has_control, again.state.freeze, again.entries) == (True, "4 h", result.entries[:1])
+
+
+def test_version_5_with_uncertain_times():
+    stored = json.loads((FIXTURES / "result-v5-uncertain.json").read_text())
+    result = islandshop.load_result(FIXTURES / "result-v5-uncertain.json")
+    assert kept_of(stored, result) == stored
+    assert islandshop.load(FIXTURES / "shop-v5-uncertain.json").rules == result.state.shop.rules
+    assert (result.uncertainty.spread, result.sure_end.sure, "work_buffer=1" in result.objective_name) == (
+        0.25,
+        0.9,
+        True,
+    )
