@@ -26,7 +26,7 @@ def proving_seconds(problem: Problem, plan: Plan) -> float:
     """0 unless the exact model has every rule of the problem. A run that must repeat cannot depend on its pace."""
     limits, modes = plan.limits, len(problem.duration)
     is_plain = not (problem.stores_modes or problem.has_setups or problem.has_breaks or problem.has_deadlines)
-    is_plain = is_plain and not problem.machine_ready.any()
+    is_plain = is_plain and not (problem.machine_ready.any() or plan.uncertainty)
     is_makespan = (
         problem.makespan_only and problem.makespan_weight == 1 and not (problem.move_cost or problem.base_cost)
     )
@@ -44,7 +44,7 @@ class Prover:
         self._problem, self._plan, self._seconds = problem, plan, proving_seconds(problem, plan)
         self._process: subprocess.Popen[bytes] | None = None
         self._best, self._found = NO_LIMIT, list[Finding]()
-        self.bound = plan.lower_bound
+        self.bound = 0 if plan.uncertainty else plan.lower_bound
 
     def joined(self, step: Step) -> Step:
         """A schedule of the prover's counts as the first island's."""

@@ -60,6 +60,14 @@ def test_the_search_goes_by_the_means_and_the_plan_shows_the_likeliest():
     assert [each.completion for each in solve(document, objective="flowtime").jobs] == [300, 200]
 
 
+def test_no_proof_or_bound_for_exact_times_ends_a_search_for_uncertain_ones():
+    steps = [
+        [{"machine": (job + at) % 4, "duration": 20 + 3 * job, "range": [2, 40]} for at in range(4)] for job in range(5)
+    ]
+    plan = solve({"jobs": [{"operations": own} for own in steps]}, generations=None, islands=None, time_limit=1.5)
+    assert (plan.stop_reason, islandshop.check(plan.shop, plan)) == ("time_limit", [])
+
+
 def test_no_order_ends_in_the_last_minute_before_a_weekend_where_that_is_cheap_to_avoid():
     """By the clock, `Heavy` can follow on Friday. If it slips, it is a whole weekend late."""
     friday = 4 * 1440
