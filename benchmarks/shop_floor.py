@@ -48,7 +48,7 @@ def aims(options: argparse.Namespace) -> Rows:
                 shop = case(name, seed)
                 alone, balanced = (
                     [objective_value(shop, schedule, each) for each in MEASURES]
-                    for aim in ({"objective": "tardiness"}, {"objective": "balanced"})
+                    for aim in ({"objective": "tardiness"}, {"objective": "balanced", "spread": 0})
                     for schedule in [islandshop.solve(shop, seed=seed, time_limit=options.seconds, **aim).schedule]
                 )
                 rows.append([own / other for own, other in zip(balanced, alone, strict=True)])

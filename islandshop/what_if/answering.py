@@ -103,9 +103,14 @@ class Answering(NamedTuple):
             for island in control.islands
             for point in (island.history[0], *(e for e in island.history if 2 * e.generation <= control.generations))
         )
-        noise = max(halfway - results[1].objective, result.objective - results[0].objective)
+        noise = max(halfway - _searched(control), result.objective - results[0].objective)
         found = Control(jobs=results[1].jobs, objective=results[1].objective, noise=round(noise, 9))
         return results[0].model_copy(update={"control": found})
+
+
+def _searched(result: ResultData) -> float:
+    """The value that the search has reached. Under uncertain times it is not the schedule's own."""
+    return min(island.best for island in result.islands)
 
 
 def _with_order_of(run: Run, result: ResultData, other: ResultData) -> ResultData:
@@ -116,7 +121,7 @@ def _with_order_of(run: Run, result: ResultData, other: ResultData) -> ResultDat
     rows = zip(matched(shop, other.as_earlier_plan()), other.schedule, strict=True)
     genes = genes_like(shop, run.problem, {at: place_of(row) for at, row in rows if at is not None})
     cost = best_times((choice := choice_of(run.problem, genes)).problem, choice.own(genes)).cost
-    if not run.keeps_pins(cost) or run.value(cost) >= result.objective or result.exceptions != shop.exceptions:
+    if not run.keeps_pins(cost) or run.value(cost) >= _searched(result) or result.exceptions != shop.exceptions:
         return result
     from islands.subpopulation import timetable
 
