@@ -42,7 +42,7 @@ def test_a_finished_step_still_binds(rule, now, step, start):
 
 
 def test_a_half_made_promise_takes_its_material_once():
-    tuesday = next_day(solved("heat_mon.xlsx"), "heat_tue.xlsx", "2027-03-02 06:00")
+    tuesday = next_day(solved("heat_mon.xlsx", spread=0), "heat_tue.xlsx", "2027-03-02 06:00")
     promised = tuesday.promise("Shaft", 8, name="P", now="2027-03-02 12:00", **INLINE).rush
     wednesday = next_day(promised, "heat_wed.xlsx", "2027-03-03 06:00")
     assert min(each.start_at.day for each in wednesday.schedule if each.job == "P") == 2
