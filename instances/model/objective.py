@@ -126,10 +126,10 @@ def aimed(shop: ShopData, objective: str) -> ShopData:
     calendars, is_work = Calendars(shop), WORK_BUFFER in _written_terms(objective)
 
     def sooner(job: int, due: int) -> int:
-        hours = calendars.of(shop.machine_of[shop.job_offsets[job + 1] - 1])
-        work = hours.open_before(max(due, 0)) - ticks
         if not is_work:
             return due - ticks
+        hours = calendars.of(shop.machine_of[shop.job_offsets[job + 1] - 1])
+        work = hours.open_before(max(due, 0)) - ticks
         return hours.finish(0, work) if work > 0 else min(due - ticks, work)
 
     dues = tuple(None if due is None else sooner(job, due) for job, due in enumerate(shop.rules.dues))

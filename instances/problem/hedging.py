@@ -101,7 +101,7 @@ def _with_likely_ends(shop: ShopData, problem: Problem, durations: Durations, di
     is_open = ~np.logical_and.reduceat(problem.is_fixed, problem.job_offsets[:-1])
     jobs = np.flatnonzero(costs[:, [LATE_WEIGHT, LATE_FEE]].any(axis=1) & is_open)
     if not (len(jobs) and durations.rate and hours.opens_weekly):
-        return problem.hedging._replace(knots=np.zeros((0, 3))), costs
+        return problem.hedging, costs
     span = hours.open_before(max(now, int(problem.release.max()))) - first + 2 * sum(_most_work(problem)) + 1
     readings = np.arange(_KNOTS) * (step := math.ceil(span / _KNOTS))
 

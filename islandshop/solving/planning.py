@@ -170,8 +170,6 @@ def old_plan(shop: ShopData, problem: Problem, last: int | None = None, first: C
     A new job that is to be `last` goes behind all, where it holds up none. The operations that are to be `first` go
     ahead of all that they do not wait for.
     """
-    from operators.schedule.link_order import in_link_order  # numba is slow to import
-
     assert shop.rules.replanning
     served, earlier = served_earlier(shop), shop.rules.replanning.earlier
     places = {index: Place(name, start, served.get(index, NOBODY)) for index, name, start, _ in earlier}
@@ -182,14 +180,14 @@ def old_plan(shop: ShopData, problem: Problem, last: int | None = None, first: C
     }
     choice = choice_of(problem, genes := genes_like(shop, problem, places))
     genes, own = choice.own(genes), choice.problem
-    behind = own.job_of[own.operation_of[genes]] == last
     if first:
-        behind = ~np.isin(
-            choice.operations[own.operation_of[genes]],
-            [*first, *shop.rules.begun(), *dict.fromkeys(pin[0] for pin in shop.rules.pins)],
-        )
-    genes = genes[np.argsort(behind, kind="stable")]
-    genes = in_link_order(own, genes) if first else genes
+        from operators.schedule.link_order import in_link_order  # numba is slow to import
+
+        ahead = [*first, *shop.rules.begun(), *(pin.operation for pin in shop.rules.pins)]
+        behind = ~np.isin(choice.operations[own.operation_of[genes]], ahead)
+        genes = in_link_order(own, genes[np.argsort(behind, kind="stable")])
+    else:
+        genes = genes[np.argsort(own.job_of[own.operation_of[genes]] == last, kind="stable")]
     if not problem.has_deadlines or not shop.rules.pins:
         return choice.of_whole(genes)
     from operators.starts.insertion import around_pins  # numba is slow to import

@@ -91,16 +91,14 @@ class Attempt:
         search = search._replace(sure=run.sure)
         if run.is_what_if and run.parent and (parent := OpenPlans(store).get(run.parent)):
             search = search._replace(unchanged=parent.result)
-        result = self._resumed(search) if self._folder.exists() else None
+        if self._folder.exists() and (result := self._resumed(search)):
+            return result
         with ExitStack() as stack:
             folder = None
-            with suppress(InputError):  # it goes on without checkpoints
-                folder = (
-                    None
-                    if result or run.promise
-                    else stack.enter_context(checkpoint_folder(self._folder, new_run=True))
-                )
-            return result or delivered(
+            if not run.promise:  # which is short
+                with suppress(InputError):  # it goes on without checkpoints
+                    folder = stack.enter_context(checkpoint_folder(self._folder, new_run=True))
+            return delivered(
                 lambda follow: search.result(("ray", None), follow, folder, None, self._show), self._progress
             )
 
